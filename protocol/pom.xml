@@ -1,0 +1,11 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.freshcast</groupId>
+    <artifactId>freshcast</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>protocol</artifactId>
+  <description>What both ends share: frames, the handshake, sealing, and the files and addresses people type.</description>
+</project>

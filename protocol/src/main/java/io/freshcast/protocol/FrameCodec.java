@@ -1,0 +1,152 @@
+package io.freshcast.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Frames to bytes and back. A field without a width is a varint.
+ *
+ * <pre>
+ * whole     1 | spread u8 | version | payload
+ * deletion  2 | spread u8 | version
+ * fragment  3 | spread u8 | version | size | stride | index | bytes
+ * topic     4 | lane u32  | key, 32 bytes | name
+ * pong      5
+ * ack       6 | flags u8  | held µs | count u8 | receipts
+ * bye       7
+ *
+ * receipt   gap × 4 + whole × 2 + new lane | lane u32, if new
+ * </pre>
+ */
+public final class FrameCodec {
+  /** The most that a {@link Frame.Whole} adds to its payload. */
+  public static final int WHOLE_OVERHEAD_BYTES = 2 + 8;
+
+  /** The most that a {@link Frame.Fragment} adds to its bytes. */
+  public static final int FRAGMENT_OVERHEAD_BYTES = WHOLE_OVERHEAD_BYTES + 3 + 2 + 2;
+
+  /** What a {@link Frame.Topic} adds to its name. */
+  public static final int TOPIC_OVERHEAD_BYTES = 1 + Integer.BYTES + Wire.KEY_BYTES;
+
+  private static final byte WHOLE = 1;
+  private static final byte DELETION = 2;
+  private static final byte FRAGMENT = 3;
+  private static final byte TOPIC = 4;
+  private static final byte PONG = 5;
+  private static final byte ACK = 6;
+  private static final byte BYE = 7;
+
+  private static final int MIN_STRIDE = 256;
+  private static final long MAX_HELD_US = 0xffff_ffffL;
+
+  private FrameCodec() {}
+
+  static void encode(Frame frame, ByteBuffer out) {
+    if (frame instanceof Frame.Whole whole) {
+      putUpdate(WHOLE, whole, out);
+      out.put(whole.payload());
+    } else if (frame instanceof Frame.Deletion deletion) {
+      putUpdate(DELETION, deletion, out);
+    } else if (frame instanceof Frame.Fragment fragment) {
+      putUpdate(FRAGMENT, fragment, out);
+      Fields.putVarint(out, fragment.size());
+      Fields.putVarint(out, fragment.stride());
+      Fields.putVarint(out, fragment.index());
+      out.put(fragment.bytes());
+    } else if (frame instanceof Frame.Topic topic) {
+      out.put(TOPIC).putInt(topic.lane()).put(topic.key()).put(topic.name().getBytes(UTF_8));
+    } else if (frame instanceof Frame.Ack ack) {
+      putAck(ack, out);
+    } else if (frame instanceof Frame.Pong) {
+      out.put(PONG);
+    } else if (frame instanceof Frame.Bye) {
+      out.put(BYE);
+    } else {
+      throw new IllegalArgumentException("an unknown frame has no layout");
+    }
+  }
+
+  public static Frame decode(byte[] plain) throws Rejected {
+    ByteBuffer in = ByteBuffer.wrap(plain);
+    try {
+      return switch (in.get()) {
+        case WHOLE ->
+            new Frame.Whole(in.get() & 0xff, version(in), Fields.bytes(in, in.remaining()));
+        case DELETION -> new Frame.Deletion(in.get() & 0xff, version(in));
+        case FRAGMENT -> fragment(in);
+        case TOPIC -> topic(in);
+        case PONG -> new Frame.Pong();
+        case ACK -> ack(in);
+        case BYE -> new Frame.Bye();
+        default -> new Frame.Unknown();
+      };
+    } catch (BufferUnderflowException e) {
+      throw new Rejected(Rejected.Reason.MALFORMED);
+    }
+  }
+
+  private static void putUpdate(byte type, Frame.Update update, ByteBuffer out) {
+    out.put(type).put((byte) update.spread());
+    Fields.putVarint(out, update.version());
+  }
+
+  private static void putAck(Frame.Ack ack, ByteBuffer out) {
+    out.put(ACK).put((byte) (ack.ping() ? 1 : 0));
+    Fields.putVarint(out, Math.min(ack.heldNs() / 1_000, MAX_HELD_US));
+    out.put((byte) ack.receipts().size());
+    long number = 0;
+    int lane = 0;
+    for (Receipt receipt : ack.receipts()) {
+      boolean newLane = receipt.lane() != lane;
+      Fields.putVarint(
+          out, ((receipt.number() - number) << 2) | (receipt.whole() ? 2 : 0) | (newLane ? 1 : 0));
+      number = receipt.number();
+      lane = receipt.lane();
+      if (newLane) {
+        out.putInt(lane);
+      }
+    }
+  }
+
+  private static long version(ByteBuffer in) throws Rejected {
+    return Fields.varint(in, 1, Long.MAX_VALUE);
+  }
+
+  private static Frame fragment(ByteBuffer in) throws Rejected {
+    int spread = in.get() & 0xff;
+    long version = version(in);
+    int size = (int) Fields.varint(in, 1, Wire.MAX_VALUE_BYTES);
+    int stride = (int) Fields.varint(in, MIN_STRIDE, Wire.MAX_DATAGRAM_BYTES);
+    int index = (int) Fields.varint(in, 0, Frame.Fragment.count(size, stride) - 1);
+    Fields.require(in.remaining() == Math.min(stride, size - index * stride));
+    return new Frame.Fragment(
+        spread, version, size, stride, index, Fields.bytes(in, in.remaining()));
+  }
+
+  private static Frame topic(ByteBuffer in) throws Rejected {
+    int lane = in.getInt();
+    byte[] key = Fields.bytes(in, Wire.KEY_BYTES);
+    Fields.require(in.hasRemaining() && in.remaining() <= Wire.MAX_TOPIC_BYTES);
+    return new Frame.Topic(lane, key, Fields.text(in, in.remaining()));
+  }
+
+  private static Frame ack(ByteBuffer in) throws Rejected {
+    boolean ping = (in.get() & 1) != 0;
+    long heldNs = Fields.varint(in, 0, MAX_HELD_US) * 1_000;
+    int count = in.get() & 0xff;
+    List<Receipt> receipts = new ArrayList<>(count);
+    long number = 0;
+    int lane = 0;
+    for (int i = 0; i < count; i++) {
+      long packed = Fields.varint(in, 0, Long.MAX_VALUE);
+      number += packed >>> 2;
+      lane = (packed & 1) == 0 ? lane : in.getInt();
+      receipts.add(new Receipt(number, lane, (packed & 2) != 0));
+    }
+    return new Frame.Ack(ping, heldNs, receipts);
+  }
+}
