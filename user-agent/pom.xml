@@ -23,7 +23,7 @@
     </dependency>
     <dependency>
       <groupId>org.eclipse.paho</groupId>
-      <artifactId>org.eclipse.paho.client.mqttv3</artifactId>
+      <artifactId>org.eclipse.paho.mqttv5.client</artifactId>
       <version>${paho.version}</version>
       <optional>true</optional>
     </dependency>

@@ -33,6 +33,19 @@ public final class Failures {
     return failure instanceof BadInput ? 2 : 1;
   }
 
+  /** Reports a wrong command line, and returns its exit status. */
+  public static int usage(String command, Exception mistake, PrintWriter err) {
+    err.println(
+        command
+            + ": "
+            + Printable.of(String.valueOf(mistake.getMessage()))
+            + " (see "
+            + command
+            + " --help)");
+    err.flush();
+    return 2;
+  }
+
   /** Describes the root cause in a few words, without the name of a file. */
   public static String cause(Throwable failure) {
     Throwable root = failure;

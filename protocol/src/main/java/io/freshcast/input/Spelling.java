@@ -13,13 +13,16 @@ public final class Spelling {
 
   /** Returns a clause to end an error with: the nearest known word, or else all of them. */
   public static String hint(String word, Collection<String> known) {
-    String typed = word.toLowerCase(Locale.ROOT).replace('_', '-');
     return known.stream()
-        .filter(candidate -> typed.length() <= 2 * candidate.length())
-        .min(Comparator.comparingInt(candidate -> distance(typed, candidate)))
-        .filter(nearest -> distance(typed, nearest) <= Math.max(2, nearest.length() / 3))
+        .filter(candidate -> isNear(word, candidate))
+        .min(Comparator.comparingInt(candidate -> distance(plain(word), candidate)))
         .map(nearest -> "; did you mean '" + nearest + "'?")
         .orElse("; expected one of: " + String.join(", ", known));
+  }
+
+  public static boolean isNear(String word, String known) {
+    return word.length() <= 2 * known.length()
+        && distance(plain(word), known) <= Math.max(2, known.length() / 3);
   }
 
   /** Returns the constant that the user named, where {@code ROUND_ROBIN} is {@code round-robin}. */
@@ -35,6 +38,10 @@ public final class Spelling {
   /** Returns a constant as users type it. */
   public static String name(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  private static String plain(String word) {
+    return word.toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
   private static int distance(String a, String b) {

@@ -30,8 +30,12 @@ public sealed interface Frame {
   /** Gives an agent a source's name, lane and key. */
   record Topic(int lane, byte[] key, String name) implements Frame {}
 
-  /** A sign of life from the station. */
-  record Pong() implements Frame {}
+  /**
+   * A sign of life from the station.
+   *
+   * @param caughtUp whether this connection has acknowledged a value of each of its topics
+   */
+  record Pong(boolean caughtUp) implements Frame {}
 
   /**
    * The records that an agent heard last, in ascending order. It doubles as the keep-alive.

@@ -15,7 +15,7 @@ import java.util.List;
  * deletion  2 | spread u8 | version
  * fragment  3 | spread u8 | version | size | stride | index | bytes
  * topic     4 | lane u32  | key, 32 bytes | name
- * pong      5
+ * pong      5 | flags u8
  * ack       6 | flags u8  | held µs | count u8 | receipts
  * bye       7
  *
@@ -32,6 +32,8 @@ public final class FrameCodec {
   /** What a {@link Frame.Topic} adds to its name. */
   public static final int TOPIC_OVERHEAD_BYTES = 1 + Integer.BYTES + Wire.KEY_BYTES;
 
+  public static final int PONG_BYTES = 2;
+
   private static final byte WHOLE = 1;
   private static final byte DELETION = 2;
   private static final byte FRAGMENT = 3;
@@ -44,6 +46,15 @@ public final class FrameCodec {
   private static final long MAX_HELD_US = 0xffff_ffffL;
 
   private FrameCodec() {}
+
+  /** The most bytes that an update takes. */
+  public static int mostBytes(Frame.Update update) {
+    if (update instanceof Frame.Fragment fragment) {
+      return FRAGMENT_OVERHEAD_BYTES + fragment.bytes().length;
+    }
+    return WHOLE_OVERHEAD_BYTES
+        + (update instanceof Frame.Whole whole ? whole.payload().length : 0);
+  }
 
   static void encode(Frame frame, ByteBuffer out) {
     if (frame instanceof Frame.Whole whole) {
@@ -61,8 +72,8 @@ public final class FrameCodec {
       out.put(TOPIC).putInt(topic.lane()).put(topic.key()).put(topic.name().getBytes(UTF_8));
     } else if (frame instanceof Frame.Ack ack) {
       putAck(ack, out);
-    } else if (frame instanceof Frame.Pong) {
-      out.put(PONG);
+    } else if (frame instanceof Frame.Pong pong) {
+      out.put(PONG).put((byte) (pong.caughtUp() ? 1 : 0));
     } else if (frame instanceof Frame.Bye) {
       out.put(BYE);
     } else {
@@ -79,7 +90,7 @@ public final class FrameCodec {
         case DELETION -> new Frame.Deletion(in.get() & 0xff, version(in));
         case FRAGMENT -> fragment(in);
         case TOPIC -> topic(in);
-        case PONG -> new Frame.Pong();
+        case PONG -> new Frame.Pong((in.get() & 1) != 0);
         case ACK -> ack(in);
         case BYE -> new Frame.Bye();
         default -> new Frame.Unknown();

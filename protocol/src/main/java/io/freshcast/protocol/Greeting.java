@@ -39,12 +39,14 @@ public final class Greeting {
     return hello;
   }
 
+  /** Whether a welcome claims to answer this hello. */
+  public boolean isAnsweredBy(byte[] welcome) {
+    return welcome.length >= 2 + Hello.ID_BYTES && ByteBuffer.wrap(welcome).getLong(2) == id;
+  }
+
   public Welcome finish(byte[] welcome) throws Rejected {
-    Fields.require(welcome.length >= 2 + Hello.ID_BYTES);
-    ByteBuffer in = ByteBuffer.wrap(welcome).position(2);
-    if (in.getLong() != id) {
-      throw new Rejected(Rejected.Reason.UNKNOWN_CONNECTION);
-    }
+    Fields.require(isAnsweredBy(welcome));
+    ByteBuffer in = ByteBuffer.wrap(welcome).position(2 + Hello.ID_BYTES);
     Terms terms = Terms.decode(noise.readSecond(Fields.bytes(in, in.remaining())));
     return new Welcome(terms, noise.split());
   }

@@ -1,0 +1,276 @@
+package io.freshcast.station.cell;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.FrameCodec;
+import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.RecordWriter;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.config.Roster;
+import io.freshcast.station.config.User;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.AosTally;
+import io.freshcast.station.schedule.Feed;
+import io.freshcast.station.schedule.Interest;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.schedule.Receiver;
+import io.freshcast.station.schedule.Scheduler;
+import io.freshcast.station.schedule.Source;
+import io.freshcast.station.theory.Mdp;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One radio cell: the station's state machine. Hand it events, then call {@link #poll}, and call
+ * that again by the time it returns.
+ *
+ * <p>Times are nanoseconds from the start of slot 0, and never go back.
+ */
+public final class Cell {
+  public static final long NEVER = Long.MAX_VALUE;
+
+  /** Strangers can ask for resets, so on a busy link those get one packet in so many. */
+  private static final int RESET_SHARE = 25;
+
+  /**
+   * What is fixed for a run.
+   *
+   * @param strictSlots whether packets leave only at the start of a slot
+   * @param group where broadcast or multicast goes, or null in unicast
+   * @param keepAlive null to go by the number of users
+   */
+  public record Settings(
+      Airtime airtime,
+      boolean strictSlots,
+      PolicyName policy,
+      @Nullable Mdp mdp,
+      Origin origin,
+      @Nullable InetSocketAddress group,
+      @Nullable Duration keepAlive) {}
+
+  private final Settings settings;
+  private final Outlet outlet;
+  private final Counters counters;
+  private final Scheduler scheduler;
+  private final Transmitter transmitter;
+  private final Switchboard switchboard;
+  private final Lanes lanes;
+  private final Map<String, Member> members = new HashMap<>();
+  private final Map<String, Source> sources = new HashMap<>();
+  private Roster roster = new Roster(List.of());
+  private boolean controlsTurn = true;
+  private long turns;
+
+  /** The start of the slot that waiting work was put off to. */
+  private long putOffToNs = NEVER;
+
+  public Cell(Settings settings, RandomGenerator random, Outlet outlet, Counters counters) {
+    this.settings = settings;
+    this.outlet = outlet;
+    this.counters = counters;
+    scheduler =
+        new Scheduler(
+            new Scheduler.Settings(
+                settings.airtime(),
+                settings.policy(),
+                settings.group() != null,
+                settings.mdp(),
+                /* exhaustive= */ false),
+            outlet);
+    transmitter = new Transmitter(settings.airtime(), outlet, counters);
+    switchboard = new Switchboard(scheduler, transmitter, counters, settings.group());
+    lanes = new Lanes(random);
+  }
+
+  /** Sets the users. One whose key is unchanged keeps its connection. */
+  public void setRoster(Roster next, Map<String, Double> learntP, long nowNs) {
+    roster = next;
+    for (Member member : List.copyOf(members.values())) {
+      User user = next.named(member.user.name());
+      if (user == null || !user.hasKeyOf(member.user)) {
+        switchboard.revoke(member, nowNs);
+        members.remove(member.user.name());
+      } else {
+        member.user = user;
+        scheduler.configure(member.receiver, user.profile());
+      }
+    }
+    for (User user : next.users()) {
+      members.computeIfAbsent(
+          user.name(),
+          name -> new Member(user, scheduler.addReceiver(name, user.profile(), learntP.get(name))));
+    }
+    sources.values().forEach(source -> findAudience(source, nowNs));
+  }
+
+  /** Takes what the {@link Inbox} has for a topic. */
+  public void apply(Change change, long nowNs) {
+    Source source = sources.get(change.topic());
+    if (change.isForgotten()) {
+      if (source != null) {
+        scheduler.setAudience(source, List.of(), nowNs);
+        lanes.close(source);
+        sources.remove(change.topic());
+      }
+      return;
+    }
+    if (source == null) {
+      source = new Source(change.topic(), change.learntLambda());
+      sources.put(change.topic(), source);
+      lanes.rekey(source);
+      findAudience(source, nowNs);
+    }
+    long changedNs = Math.min(change.changedNs(), nowNs);
+    counters.add(Counters.Count.UPDATES_REPLACED, source.isUnsent() ? 1 : 0);
+    scheduler.update(source, change.version(), change.payload(), changedNs, nowNs);
+    outlet.changed(source, changedNs);
+  }
+
+  /** Takes a hello that the {@link Doorman} has answered. */
+  public void admit(Admission admission) throws Rejected {
+    Member member = members.get(admission.user().name());
+    if (member == null || !member.user.hasKeyOf(admission.user())) {
+      throw new Rejected(Rejected.Reason.UNKNOWN_USER);
+    }
+    switchboard.admit(member, admission);
+  }
+
+  /** Takes any datagram but a hello. */
+  public void receive(byte[] datagram, InetSocketAddress from, long nowNs) throws Rejected {
+    if (Wire.kindOf(datagram) != Wire.Kind.UP) {
+      throw new Rejected(Rejected.Reason.MALFORMED);
+    }
+    switchboard.receive(datagram, from, nowNs);
+  }
+
+  /** Sends what the budget allows, and returns when to call again if nothing else happens. */
+  public long poll(long nowNs) {
+    Budget budget = transmitter.budget;
+    budget.advance(nowNs);
+    scheduler.advance(nowNs);
+    boolean due = nowNs >= putOffToNs;
+    if (due) {
+      outlet.slotBegan(nowNs - putOffToNs);
+      counters.add(Counters.Count.SLOTS_MISSED, (nowNs - putOffToNs) / settings.airtime().slotNs());
+    }
+    if (due || !settings.strictSlots()) {
+      while (budget.isOpen() && sendOne(nowNs)) {}
+      transmitter.flush();
+    }
+    if (scheduler.mayHaveWork(nowNs) || switchboard.owesAnything()) {
+      putOffToNs = budget.nextOpeningNs();
+      return putOffToNs;
+    }
+    long nextNs = scheduler.nextNs();
+    boolean waitsForSlot = settings.strictSlots() && nextNs != NEVER;
+    putOffToNs = waitsForSlot ? budget.slotStartFrom(nextNs) : NEVER;
+    return waitsForSlot ? putOffToNs : nextNs;
+  }
+
+  public Collection<Member> members() {
+    return Collections.unmodifiableCollection(members.values());
+  }
+
+  public @Nullable Member member(String name) {
+    return members.get(name);
+  }
+
+  public Collection<Source> sources() {
+    return Collections.unmodifiableCollection(sources.values());
+  }
+
+  /** The AoS of all pairs whose user is online. */
+  public AosTally aos() {
+    return scheduler.aos();
+  }
+
+  /** Control and values take turns while both wait. Resets get a small share, and what is left. */
+  private boolean sendOne(long nowNs) {
+    if (++turns % RESET_SHARE == 0 && switchboard.reset()) {
+      return true;
+    }
+    if (controlsTurn && switchboard.answer(nowNs)) {
+      controlsTurn = false;
+      return true;
+    }
+    controlsTurn = true;
+    Feed feed = scheduler.choose(nowNs);
+    if (feed != null) {
+      send(feed, nowNs);
+      return true;
+    }
+    return switchboard.answer(nowNs) || switchboard.reset();
+  }
+
+  private void send(Feed feed, long nowNs) {
+    Source source = feed.source();
+    Frame.Update update = feed.frame(settings.airtime().stride());
+    InetSocketAddress to =
+        settings.group() != null ? settings.group() : connection(feed.inTurn(0)).address;
+    if (introduce(feed, to, FrameCodec.mostBytes(update))) {
+      outlet.sent(feed, nowNs);
+      scheduler.sent(feed, transmitter.add(source.lane(), lanes.key(source), update), nowNs);
+      transmitter.end(Counters.Count.VALUE_PACKETS);
+    } else {
+      scheduler.introduced(feed, nowNs);
+      transmitter.end(Counters.Count.CONTROL_PACKETS);
+    }
+  }
+
+  /**
+   * Begins a packet with the topic's name and key, for as many as fit of those who lack them.
+   * Returns whether the value is to follow. If not even one fits beside it, they go without it.
+   */
+  private boolean introduce(Feed feed, InetSocketAddress to, int valueBytes) {
+    int first = 0;
+    while (first < feed.waiting() && !feed.inTurn(first).needsIntroduction()) {
+      first++;
+    }
+    if (first == feed.waiting()) {
+      transmitter.begin(to, valueBytes);
+      return true;
+    }
+    Source source = feed.source();
+    Frame.Topic topic =
+        new Frame.Topic(source.lane(), lanes.key(source).getEncoded(), source.topic());
+    int topicBytes = FrameCodec.TOPIC_OVERHEAD_BYTES + source.topic().getBytes(UTF_8).length;
+    int bothBytes = topicBytes + RecordWriter.RECORD_OVERHEAD_BYTES + valueBytes;
+    boolean together = transmitter.canEverFit(bothBytes);
+    int roomBytes = together ? bothBytes : topicBytes;
+    transmitter.begin(to, roomBytes);
+    for (int i = first; i < feed.waiting() && transmitter.fits(roomBytes); i++) {
+      Interest interest = feed.inTurn(i);
+      if (interest.needsIntroduction()) {
+        Connection connection = connection(interest);
+        transmitter.add(connection.lane, connection.keys.down(), topic);
+        interest.introduce();
+      }
+    }
+    return together;
+  }
+
+  private Connection connection(Interest interest) {
+    return requireNonNull(requireNonNull(members.get(interest.receiver().name())).live);
+  }
+
+  private void findAudience(Source source, long nowNs) {
+    List<Receiver> audience = new ArrayList<>();
+    for (User user : roster.wanting(source.topic())) {
+      audience.add(requireNonNull(members.get(user.name())).receiver);
+    }
+    if (scheduler.setAudience(source, audience, nowNs)) {
+      lanes.rekey(source);
+    }
+  }
+}

@@ -1,0 +1,229 @@
+package io.freshcast.station.cell;
+
+import io.freshcast.station.config.Config;
+import io.freshcast.station.config.Roster;
+import io.freshcast.station.config.Topics;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The latest value of each wanted topic: the one place where publishers' threads meet the slot
+ * thread and the store's. A topic is one cell, so nothing here can hold an old value. The lock is
+ * only ever held for work in memory.
+ */
+public final class Inbox {
+  /** What a topic counts against the stored bytes, beyond its name and payload. */
+  static final int ENTRY_BYTES = 64;
+
+  /** One topic. */
+  private static final class Entry {
+    final String topic;
+    long version;
+    byte @Nullable [] payload;
+    long changedNs;
+    boolean restored;
+    @Nullable Double learntLambda;
+
+    Entry(String topic) {
+      this.topic = topic;
+    }
+
+    long bytes() {
+      return ENTRY_BYTES + topic.length() + (payload == null ? 0L : payload.length);
+    }
+  }
+
+  private final Config.Intake limits;
+  private final Counters counters;
+  private final Map<String, Entry> entries = new HashMap<>();
+
+  /** Deletions are kept for agents that were away, until their room is needed. Oldest first. */
+  private final Set<Entry> deleted = new LinkedHashSet<>();
+
+  private final Map<String, Entry> forCell = new LinkedHashMap<>();
+  private Map<String, Entry> forStore = new HashMap<>();
+  private Roster roster;
+  private long storedBytes;
+  private final long runFloor;
+
+  /** Where a new topic's versions start: above those of every topic that was forgotten. */
+  private long newTopicFloor;
+
+  /** Versions made in this run are above {@code floor}. */
+  public Inbox(Config.Intake limits, Roster roster, long floor, Counters counters) {
+    this.limits = limits;
+    this.roster = roster;
+    this.counters = counters;
+    runFloor = floor;
+    newTopicFloor = floor;
+  }
+
+  /** Puts back what the store held. Nothing stored is refused, even if a limit has been lowered. */
+  public synchronized void restore(Change stored) {
+    Entry entry = new Entry(stored.topic());
+    entry.version = stored.version();
+    entry.payload = stored.payload();
+    entry.learntLambda = stored.learntLambda();
+    entry.restored = true;
+    entries.put(entry.topic, entry);
+    storedBytes += entry.bytes();
+    if (entry.payload == null) {
+      deleted.add(entry);
+    }
+    forCell.put(entry.topic, entry);
+  }
+
+  /**
+   * Offers a value, or with a null payload a deletion. The array is kept, and must not change.
+   *
+   * @return why it was refused, or null if it was taken or there was nothing to take
+   */
+  public synchronized Counters.@Nullable Refusal offer(
+      String topic, byte @Nullable [] payload, long nowNs) {
+    counters.add(Counters.Count.UPDATES_RECEIVED);
+    Entry entry = entries.get(topic);
+    if (entry == null && !Topics.isName(topic)) {
+      return refuse(Counters.Refusal.BAD_TOPIC);
+    } else if (entry == null && roster.wanting(topic).isEmpty()) {
+      counters.add(Counters.Count.UPDATES_UNWANTED);
+      return null;
+    } else if (payload != null && payload.length > limits.maxPayloadBytes()) {
+      return refuse(Counters.Refusal.TOO_LARGE);
+    } else if (isUnchanged(entry, payload)) {
+      counters.add(Counters.Count.UPDATES_UNCHANGED);
+      return null;
+    }
+    Entry target = entry != null ? entry : new Entry(topic);
+    long growth = (entry == null ? target.bytes() : 0) + length(payload) - length(target.payload);
+    Counters.Refusal refusal = makeRoom(target, entry == null ? 1 : 0, growth);
+    if (refusal != null) {
+      return refuse(refusal);
+    }
+    if (entry == null) {
+      target.version = newTopicFloor;
+      entries.put(topic, target);
+    }
+    storedBytes += growth;
+    change(target, payload, nowNs);
+    return null;
+  }
+
+  /** Sets the users, and forgets the topics that none of them wants. */
+  public void setRoster(Roster next) {
+    List<String> topics;
+    synchronized (this) {
+      roster = next;
+      topics = new ArrayList<>(entries.keySet());
+    }
+    topics.removeIf(topic -> !next.wanting(topic).isEmpty());
+    synchronized (this) {
+      topics.stream().map(entries::get).filter(Objects::nonNull).forEach(this::forget);
+    }
+  }
+
+  /** Returns up to {@code limit} changes that the cell has not seen, the longest waiting first. */
+  public synchronized List<Change> takeForCell(int limit) {
+    List<Change> changes = new ArrayList<>();
+    for (Iterator<Entry> waiting = forCell.values().iterator();
+        waiting.hasNext() && changes.size() < limit; ) {
+      changes.add(snapshot(waiting.next()));
+      waiting.remove();
+    }
+    return changes;
+  }
+
+  /** Returns every change that the store has not seen. */
+  public List<Change> takeForStore() {
+    Collection<Entry> taken;
+    synchronized (this) {
+      taken = forStore.values();
+      forStore = new HashMap<>();
+    }
+    return taken.stream().map(this::snapshot).toList();
+  }
+
+  public synchronized int topics() {
+    return entries.size() - deleted.size();
+  }
+
+  public synchronized long storedBytes() {
+    return storedBytes;
+  }
+
+  /** After a restart an agent may hold a later value than the store did, so nothing is skipped. */
+  private boolean isUnchanged(@Nullable Entry entry, byte @Nullable [] payload) {
+    if (entry == null) {
+      return payload == null;
+    }
+    return !entry.restored
+        && (limits.skipUnchanged() || payload == null)
+        && Arrays.equals(entry.payload, payload);
+  }
+
+  private Counters.@Nullable Refusal makeRoom(Entry keeping, int moreTopics, long moreBytes) {
+    while (true) {
+      boolean tooMany = moreTopics > 0 && entries.size() + moreTopics > limits.maxTopics();
+      if (!tooMany && (moreBytes <= 0 || storedBytes + moreBytes <= limits.maxStoredBytes())) {
+        return null;
+      }
+      Optional<Entry> oldest = deleted.stream().filter(entry -> !entry.equals(keeping)).findFirst();
+      if (oldest.isEmpty()) {
+        return tooMany ? Counters.Refusal.TOO_MANY_TOPICS : Counters.Refusal.STORE_FULL;
+      }
+      forget(oldest.get());
+    }
+  }
+
+  private void change(Entry entry, byte @Nullable [] payload, long nowNs) {
+    if (payload == null) {
+      deleted.add(entry);
+    } else if (entry.payload == null) {
+      deleted.remove(entry);
+    }
+    entry.version = Math.max(entry.version, runFloor) + 1;
+    entry.payload = payload;
+    entry.restored = false;
+    if (entry.equals(forCell.put(entry.topic, entry))) {
+      counters.add(Counters.Count.UPDATES_REPLACED);
+    } else {
+      entry.changedNs = nowNs;
+    }
+    forStore.put(entry.topic, entry);
+  }
+
+  private void forget(Entry entry) {
+    entries.remove(entry.topic);
+    deleted.remove(entry);
+    storedBytes -= entry.bytes();
+    newTopicFloor = Math.max(newTopicFloor, entry.version);
+    entry.version = 0;
+    entry.payload = null;
+    forCell.put(entry.topic, entry);
+    forStore.put(entry.topic, entry);
+  }
+
+  private Counters.Refusal refuse(Counters.Refusal refusal) {
+    counters.add(refusal);
+    return refusal;
+  }
+
+  private synchronized Change snapshot(Entry entry) {
+    return new Change(
+        entry.topic, entry.version, entry.payload, entry.changedNs, entry.learntLambda);
+  }
+
+  private static int length(byte @Nullable [] payload) {
+    return payload == null ? 0 : payload.length;
+  }
+}

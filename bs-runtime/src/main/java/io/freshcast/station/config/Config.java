@@ -1,0 +1,169 @@
+package io.freshcast.station.config;
+
+import io.freshcast.input.Addresses;
+import io.freshcast.input.BadInput;
+import io.freshcast.input.Printable;
+import io.freshcast.input.Quantities;
+import io.freshcast.input.Spelling;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.theory.Mdp;
+import io.freshcast.station.theory.Rates;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A station's settings, checked.
+ *
+ * @param effective every setting by its dotted name, with its value as text, or null if it has none
+ */
+public record Config(
+    Path file,
+    Airtime airtime,
+    boolean strictSlots,
+    PolicyName policy,
+    Mdp.Options mdp,
+    Intake intake,
+    Storage storage,
+    UdpConfig udp,
+    MqttConfig mqtt,
+    @Nullable HttpConfig http,
+    int usersWithMetrics,
+    @Nullable Recording recording,
+    Roster roster,
+    Map<String, @Nullable String> effective) {
+  public static final int MAX_TOPICS = 100_000;
+
+  /** Which updates are taken. */
+  public record Intake(
+      boolean skipUnchanged, int maxPayloadBytes, int maxTopics, long maxStoredBytes) {}
+
+  /** Where state is kept, and whether an acknowledgement waits for it. */
+  public record Storage(Path folder, Duration flushInterval, boolean durableAcks) {}
+
+  /** Where events are recorded for a report. */
+  public record Recording(Path file, long maxBytes) {}
+
+  public static Config read(Path file) {
+    return of(file, Section.read(file));
+  }
+
+  /** Reads {@code text} as if it were the content of {@code file}. */
+  public static Config parse(Path file, String text) {
+    return of(file, Section.parse(file, text));
+  }
+
+  private static Config of(Path file, Section root) {
+    UdpConfig udp = UdpConfig.read(root.section("udp"));
+    Airtime airtime = airtime(root, udp.datagramBytes());
+    Config config =
+        new Config(
+            file,
+            airtime,
+            root.flag("strict-slots", false),
+            root.get("policy", text -> Spelling.choice(text, PolicyName.class), "whittle"),
+            mdp(root.section("mdp")),
+            intake(root.flag("skip-unchanged", true), root.section("limits")),
+            storage(root.get("state-dir", root::path, "state"), root.section("store")),
+            udp,
+            MqttConfig.read(root.section("mqtt")),
+            HttpConfig.read(root.section("http")),
+            root.section("metrics").whole("max-users", 0, Roster.MAX_USERS, 100),
+            recording(root.section("record")),
+            UserReader.read(root),
+            root.effective());
+    root.finish();
+    if (config.policy() == PolicyName.MDP) {
+      try {
+        config.mdp().states(config.mdpUsers().size());
+      } catch (BadInput e) {
+        throw e.at(root.place("policy"));
+      }
+    }
+    return config;
+  }
+
+  /** Reads the slot and its budget, which scenarios give in the same way. */
+  public static Airtime airtime(Section root, int datagramBytes) {
+    long slotNs = root.time("slot", "0.1ms", "1h", "10ms").toNanos();
+    if (!root.has("bit-rate")) {
+      root.optional("bit-rate", Quantities::bitsPerSecond);
+      return new Airtime(slotNs, root.whole("packets-per-slot", 1, 10_000, 1), 0, datagramBytes);
+    } else if (root.has("packets-per-slot")) {
+      throw root.error("bit-rate", "give this or packets-per-slot, not both");
+    }
+    return new Airtime(
+        slotNs, 1, root.required("bit-rate", Quantities::bitsPerSecond), datagramBytes);
+  }
+
+  public static Mdp.Options mdp(Section mdp) {
+    return new Mdp.Options(
+        mdp.whole("cap", 2, 10_000, Mdp.Options.DEFAULT.cap()),
+        mdp.get("discount", Quantities::rate, "1"));
+  }
+
+  public static double weight(String text) {
+    return Quantities.number(text, 0.001, 1_000_000);
+  }
+
+  /** The users as the MDP sees them. It refuses whatever the MDP does not model. */
+  public List<Rates> mdpUsers() {
+    if (airtime.countsBytes() || airtime.packetsPerSlot() > 1) {
+      throw new BadInput("the policy mdp needs packets-per-slot: 1");
+    }
+    List<Rates> rates = new ArrayList<>();
+    for (User user : roster.users()) {
+      Double lambda = user.profile().updateProbability();
+      Double p = user.profile().successProbability();
+      String topic = user.topics().get(0);
+      if (lambda == null
+          || p == null
+          || user.profile().weight() != 1
+          || user.topics().size() > 1
+          || !Topics.isName(topic)
+          || roster.wanting(topic).size() > 1) {
+        throw new BadInput(
+            "the policy mdp needs user "
+                + Printable.quoted(user.name())
+                + " to have both probabilities, no weight, and one topic of its own");
+      }
+      rates.add(new Rates(lambda, p));
+    }
+    return rates;
+  }
+
+  static Optional<InetSocketAddress> listener(String text, int defaultPort) {
+    boolean off = Set.of("off", "false", "no").contains(text.strip().toLowerCase(Locale.ROOT));
+    return off ? Optional.empty() : Optional.of(Addresses.resolve(text, defaultPort));
+  }
+
+  private static Intake intake(boolean skipUnchanged, Section limits) {
+    return new Intake(
+        skipUnchanged,
+        (int) limits.size("max-payload", "1B", Quantities.sizeText(Wire.MAX_VALUE_BYTES), "64KiB"),
+        limits.whole("max-topics", 1, MAX_TOPICS, MAX_TOPICS),
+        limits.size("max-stored", "1KiB", "16GiB", "32MiB"));
+  }
+
+  private static Storage storage(Path folder, Section store) {
+    return new Storage(
+        folder,
+        store.time("flush-interval", "10ms", "24h", "1s"),
+        store.flag("durable-acks", true));
+  }
+
+  private static @Nullable Recording recording(Section record) {
+    Path file = record.optional("file", record::path);
+    long maxBytes = record.size("max-size", "64KiB", "1GiB", "64MiB");
+    return file == null ? null : new Recording(file, maxBytes);
+  }
+}

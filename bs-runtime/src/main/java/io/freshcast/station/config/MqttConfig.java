@@ -1,0 +1,105 @@
+package io.freshcast.station.config;
+
+import io.freshcast.input.Addresses;
+import io.freshcast.input.BadInput;
+import io.freshcast.input.Credentials;
+import io.freshcast.input.Printable;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Where updates come from. */
+public sealed interface MqttConfig {
+  /** Publishers connect to the station. */
+  record Embedded(InetSocketAddress listen, Login login, Tls tls, int maxConnections)
+      implements MqttConfig {}
+
+  /**
+   * The station subscribes to a broker.
+   *
+   * @param clientId null for one made from the store's identity
+   */
+  record Broker(URI url, Login login, Tls tls, @Nullable String clientId, Duration keepAlive)
+      implements MqttConfig {
+    public boolean isSecure() {
+      return url.getScheme().equals("ssl");
+    }
+  }
+
+  /** Only the program that embeds the station gives it updates. */
+  record Off() implements MqttConfig {}
+
+  static MqttConfig read(Section mqtt) {
+    if (mqtt.has("url") && mqtt.has("embedded")) {
+      throw mqtt.error("url", "give mqtt.url or mqtt.embedded, not both");
+    }
+    URI url = mqtt.optional("url", MqttConfig::url);
+    Login login = Login.read(mqtt, "password");
+    Tls tls = Tls.read(mqtt);
+    return url == null ? embedded(mqtt, login, tls) : broker(mqtt, url, login, tls);
+  }
+
+  private static MqttConfig embedded(Section mqtt, Login login, Tls tls) {
+    Optional<InetSocketAddress> listen =
+        mqtt.get("embedded", text -> Config.listener(text, 1883), "127.0.0.1:1883");
+    boolean anonymous = mqtt.flag("allow-anonymous", false);
+    int maxConnections = mqtt.whole("max-connections", 1, 100_000, 1000);
+    refuse(mqtt, "mqtt.url", "client-id", "keep-alive");
+    mqtt.finish();
+    if (tls.trust() != null && tls.identity() == null) {
+      throw mqtt.missing("cert-file");
+    } else if (login.username() != null && login.password() == null) {
+      throw mqtt.missing("password-file");
+    } else if (listen.isEmpty()) {
+      return new Off();
+    }
+    login.guard(mqtt, "embedded", listen.get(), anonymous, "password");
+    return new Embedded(listen.get(), login, tls, maxConnections);
+  }
+
+  private static Broker broker(Section mqtt, URI url, Login login, Tls tls) {
+    Broker broker =
+        new Broker(
+            url,
+            login,
+            tls,
+            mqtt.optional("client-id", Credentials::name),
+            mqtt.time("keep-alive", "1s", "1h", "10s"));
+    refuse(mqtt, "the embedded listener", "allow-anonymous", "max-connections");
+    mqtt.finish();
+    if (tls.isGiven() && !broker.isSecure()) {
+      throw mqtt.error("url", "certificates are given, so it must begin with ssl://");
+    } else if (login.password() != null && login.username() == null) {
+      throw mqtt.missing("username");
+    }
+    return broker;
+  }
+
+  private static void refuse(Section mqtt, String owner, String... keys) {
+    for (String key : keys) {
+      if (mqtt.has(key)) {
+        throw mqtt.error(key, "applies only with " + owner);
+      }
+    }
+  }
+
+  private static URI url(String text) {
+    if (text.contains("@")) {
+      throw new BadInput("must hold no password; use mqtt.username and mqtt.password-file");
+    }
+    String[] parts = text.strip().replaceFirst("/$", "").split("://", 2);
+    String scheme =
+        switch (parts.length == 1 ? "tcp" : parts[0].toLowerCase(Locale.ROOT)) {
+          case "tcp", "mqtt" -> "tcp";
+          case "ssl", "tls", "mqtts" -> "ssl";
+          default ->
+              throw new BadInput(Printable.quoted(text) + " must begin with tcp:// or ssl://");
+        };
+    InetSocketAddress host =
+        Addresses.parse(parts[parts.length - 1], scheme.equals("ssl") ? 8883 : 1883);
+    return URI.create(scheme + "://" + Addresses.text(host));
+  }
+}

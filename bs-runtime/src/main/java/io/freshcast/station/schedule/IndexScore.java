@@ -1,0 +1,29 @@
+package io.freshcast.station.schedule;
+
+/** Scores a feed as the weighted sum of an index over those who wait for it. */
+abstract class IndexScore implements Score {
+  /** A larger audience is estimated from a sample of this size. */
+  private static final int SAMPLE = 64;
+
+  final Airtime airtime;
+
+  IndexScore(Airtime airtime) {
+    this.airtime = airtime;
+  }
+
+  abstract double index(Interest interest, long nowNs);
+
+  @Override
+  public double of(Feed feed, long nowNs) {
+    int waiting = feed.waiting();
+    double sum = 0;
+    int seen = 0;
+    for (int counted = 0; seen < waiting && counted < SAMPLE; seen++) {
+      Interest interest = feed.inTurn(seen);
+      double index = interest.lacksAPacket() ? index(interest, nowNs) : 0;
+      sum += interest.receiver.profile.weight() * index;
+      counted += index > 0 ? 1 : 0;
+    }
+    return seen == waiting ? sum : sum * waiting / seen;
+  }
+}

@@ -1,0 +1,141 @@
+package io.freshcast.station.schedule;
+
+import org.jspecify.annotations.Nullable;
+
+/** One receiver's interest in one source: the pair for which AoS is kept. */
+public final class Interest {
+  /** Whether the receiver has the topic's name, lane and key. */
+  enum Introduction {
+    OWED,
+    ASSUMED,
+    CONFIRMED
+  }
+
+  final Receiver receiver;
+  final Feed feed;
+  int placeInFeed;
+  int placeInReceiver;
+  boolean cancelled;
+  Introduction introduction = Introduction.OWED;
+
+  /** The newest version confirmed on this connection, or 0. */
+  long held;
+
+  long heldCreatedNs;
+  long staleSinceNs = Agenda.NEVER;
+  int misses;
+  @Nullable Flight oldestFlight;
+  private @Nullable Flight newestFlight;
+  private @Nullable Pieces pieces;
+
+  Interest(Receiver receiver, Feed feed, long nowNs) {
+    this.receiver = receiver;
+    this.feed = feed;
+    heldCreatedNs = nowNs;
+  }
+
+  public Receiver receiver() {
+    return receiver;
+  }
+
+  public Source source() {
+    return feed.source;
+  }
+
+  public long heldVersion() {
+    return held;
+  }
+
+  public long aosNs(long nowNs) {
+    return staleSinceNs > nowNs ? 0 : nowNs - staleSinceNs;
+  }
+
+  public boolean needsIntroduction() {
+    return introduction == Introduction.OWED;
+  }
+
+  /** Notes that an introduction was sent. It is owed again if the next packet goes unanswered. */
+  public void introduce() {
+    if (needsIntroduction()) {
+      introduction = Introduction.ASSUMED;
+    }
+  }
+
+  boolean isReachable() {
+    return !cancelled && receiver.reachable;
+  }
+
+  /** False only while all that is missing of a large value is on its way. */
+  boolean lacksAPacket() {
+    return feed.version().fragments == 1 || pieces().lacking(0) >= 0;
+  }
+
+  /**
+   * The cost to score by. Counting only what is left would hurry to finish a large value at the
+   * expense of small ones, and counting the whole would let it grow old half sent.
+   */
+  double slotsToFinish() {
+    Version version = feed.version();
+    return version.fragments == 1
+        ? version.slots
+        : version.slots * Math.sqrt((double) pieces().unconfirmed() / version.fragments);
+  }
+
+  /** The progress of the large value that the feed is sending. */
+  Pieces pieces() {
+    if (pieces == null || pieces.version != feed.version().number) {
+      pieces = new Pieces(feed.version());
+    }
+    return pieces;
+  }
+
+  void takeOff(Flight flight) {
+    if (newestFlight == null) {
+      oldestFlight = flight;
+    } else {
+      newestFlight.next = flight;
+    }
+    newestFlight = flight;
+    feed.flights++;
+    if (flight.version.fragments > 1) {
+      pieces().sent(flight.fragment);
+    }
+  }
+
+  /** Ends the oldest flight. */
+  void land(Flight flight) {
+    oldestFlight = flight.next;
+    newestFlight = oldestFlight == null ? null : newestFlight;
+    flight.next = null;
+    feed.flights--;
+    if (!flight.heard) {
+      misses++;
+      introduction = introduction == Introduction.ASSUMED ? Introduction.OWED : introduction;
+      if (pieces != null && pieces.version == flight.version.number) {
+        pieces.missed(flight.fragment);
+      }
+    }
+  }
+
+  void heard(Flight flight, boolean whole) {
+    misses = 0;
+    if (flight.lane == feed.source.lane) {
+      introduction = Introduction.CONFIRMED;
+    }
+    if (pieces != null && pieces.version == flight.version.number) {
+      if (whole) {
+        pieces = null;
+      } else {
+        pieces.confirm(flight.fragment);
+      }
+    }
+  }
+
+  /** Forgets what an earlier connection held. */
+  void startOver() {
+    held = 0;
+    misses = 0;
+    pieces = null;
+    introduction = Introduction.OWED;
+  }
+}

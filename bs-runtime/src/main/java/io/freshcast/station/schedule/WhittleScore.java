@@ -1,0 +1,54 @@
+package io.freshcast.station.schedule;
+
+/**
+ * The default policy: the Whittle index, mended where the paper's assumptions fail.
+ *
+ * <ul>
+ *   <li>ACKs take time, so the index is averaged over the versions that the user may hold by now.
+ *   <li>Links fade, so it is scaled by (q/p)², where q is the chance of success right now.
+ *   <li>Values differ in size, so it is divided by the airtime that the value takes.
+ * </ul>
+ *
+ * <p>With prompt ACKs, memoryless links and small values, it is the paper's rule.
+ */
+final class WhittleScore extends IndexScore {
+  /** A version this likely to have arrived is not repeated, even if the link is idle. */
+  private static final double SURE_ENOUGH = 0.9;
+
+  WhittleScore(Airtime airtime) {
+    super(airtime);
+  }
+
+  @Override
+  double index(Interest interest, long nowNs) {
+    LinkEstimate link = interest.receiver.link;
+    IndexTable table = link.table();
+    Version sending = interest.feed.version();
+    double a = interest.feed.source.rate.quietSlots();
+    double q = link.chance(nowNs);
+    double index = table.at(airtime.age(interest.staleSinceNs, nowNs), a);
+    // Squared, because waiting for the ACK also has a value: it tells which state is the true one.
+    double stays = (1 - q) * (1 - q);
+    double allLost = 1;
+    Flight oldest = sending.fragments == 1 ? interest.oldestFlight : null;
+    for (Flight flight = oldest; flight != null; flight = flight.next) {
+      if (flight.version.number > interest.held && flight.version.fragments == 1) {
+        double ifHeard = table.at(airtime.age(flight.version.supersededNs, nowNs), a);
+        index = stays * index + (1 - stays) * ifHeard;
+        allLost *= flight.version.number == sending.number ? 1 - q : 1;
+      }
+    }
+    if (allLost < 1 - SURE_ENOUGH) {
+      return 0;
+    }
+    double fading = q / link.p();
+    return index * fading * fading * patience(interest) / interest.slotsToFinish();
+  }
+
+  /** Fades out a topic that never arrives although others do, as when it exceeds the path's MTU. */
+  private static double patience(Interest interest) {
+    return interest.misses <= Presence.MOST_MISSES
+        ? 1
+        : Math.pow((double) Presence.MOST_MISSES / interest.misses, 4);
+  }
+}

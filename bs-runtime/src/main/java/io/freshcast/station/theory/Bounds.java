@@ -1,0 +1,75 @@
+package io.freshcast.station.theory;
+
+import java.util.List;
+
+/**
+ * Lower bounds on mean AoS, in slots. Both assume memoryless links and one user to a source.
+ *
+ * @param paper Theorem 1, with the corrections in the manual
+ * @param relaxed the best that can be done if the budget need only hold on average
+ */
+public record Bounds(double paper, double relaxed) {
+  private static final int BISECTIONS = 50;
+
+  public static Bounds of(List<Rates> users, double packetsPerSlot) {
+    return new Bounds(paper(users, packetsPerSlot), relaxed(users, packetsPerSlot));
+  }
+
+  public static double relaxed(List<Rates> users, double packetsPerSlot) {
+    double price =
+        clearingPrice(users, packetsPerSlot, (user, w) -> user.share(user.bestThreshold(w)));
+    double cost = sum(users, price, (user, w) -> user.cost(user.bestThreshold(w), w));
+    return (cost - price * packetsPerSlot) / users.size();
+  }
+
+  private static double paper(List<Rates> users, double packetsPerSlot) {
+    double price = clearingPrice(users, packetsPerSlot, (user, w) -> gamma(user, w) / user.p());
+    return sum(users, price, Bounds::aosAtPrice) / users.size();
+  }
+
+  private static double aosAtPrice(Rates user, double price) {
+    double gamma = gamma(user, price);
+    double wait = 1 / gamma - user.a();
+    return gamma * wait * (wait + 1) / 2;
+  }
+
+  /** The rate of deliveries to a user, where the price is the theorem's μN. */
+  private static double gamma(Rates user, double price) {
+    double square = user.a() * user.a() - user.a() + 2 * price / user.p();
+    return square > 0 ? Math.min(1 / Math.sqrt(square), user.lambda()) : user.lambda();
+  }
+
+  /** The least price at which the users ask for no more than there is. */
+  private static double clearingPrice(List<Rates> users, double supply, AtPrice demand) {
+    if (sum(users, 0, demand) <= supply) {
+      return 0;
+    }
+    double low = 0;
+    double high = 1;
+    while (sum(users, high, demand) > supply) {
+      low = high;
+      high *= 4;
+    }
+    for (int i = 0; i < BISECTIONS; i++) {
+      double middle = (low + high) / 2;
+      if (sum(users, middle, demand) > supply) {
+        low = middle;
+      } else {
+        high = middle;
+      }
+    }
+    return high;
+  }
+
+  private static double sum(List<Rates> users, double price, AtPrice term) {
+    double sum = 0;
+    for (Rates user : users) {
+      sum += term.of(user, price);
+    }
+    return sum;
+  }
+
+  private interface AtPrice {
+    double of(Rates user, double price);
+  }
+}

@@ -1,0 +1,77 @@
+package io.freshcast.agent.core;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Rejected;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Puts large values together, one version of a topic at a time, within a limit on memory. */
+final class Reassembly {
+  static final int MAX_BYTES = 8 << 20;
+
+  private static final class Partial {
+    final long version;
+    final int stride;
+    final byte[] bytes;
+    final BitSet pieces = new BitSet();
+    long touchedNs;
+
+    Partial(Frame.Fragment first) {
+      version = first.version();
+      stride = first.stride();
+      bytes = new byte[first.size()];
+    }
+  }
+
+  private final Map<String, Partial> partials = new HashMap<>();
+  private final long staleNs;
+  private int usedBytes;
+
+  /** A value that has made no progress for {@code staleNs} gives way to one that needs the room. */
+  Reassembly(long staleNs) {
+    this.staleNs = staleNs;
+  }
+
+  /** Returns the value if this piece completes it. It throws if the piece was not kept. */
+  byte @Nullable [] add(String topic, Frame.Fragment piece, long nowNs) throws Rejected {
+    Partial partial = partials.get(topic);
+    if (partial == null || partial.version < piece.version()) {
+      partial = begin(topic, piece, nowNs);
+    } else if (partial.version > piece.version()) {
+      throw new Rejected(Rejected.Reason.REPLAYED);
+    } else if (partial.bytes.length != piece.size() || partial.stride != piece.stride()) {
+      throw new Rejected(Rejected.Reason.MALFORMED);
+    }
+    System.arraycopy(
+        piece.bytes(), 0, partial.bytes, piece.index() * piece.stride(), piece.bytes().length);
+    partial.pieces.set(piece.index());
+    partial.touchedNs = nowNs;
+    if (partial.pieces.cardinality() < Frame.Fragment.count(piece.size(), piece.stride())) {
+      return null;
+    }
+    drop(topic);
+    return partial.bytes;
+  }
+
+  void drop(String topic) {
+    Partial partial = partials.remove(topic);
+    usedBytes -= partial == null ? 0 : partial.bytes.length;
+  }
+
+  private Partial begin(String topic, Frame.Fragment first, long nowNs) throws Rejected {
+    drop(topic);
+    if (usedBytes + first.size() > MAX_BYTES) {
+      partials.values().removeIf(partial -> nowNs - partial.touchedNs > staleNs);
+      usedBytes = partials.values().stream().mapToInt(partial -> partial.bytes.length).sum();
+    }
+    if (usedBytes + first.size() > MAX_BYTES) {
+      throw new Rejected(Rejected.Reason.BUSY);
+    }
+    Partial partial = new Partial(first);
+    partials.put(topic, partial);
+    usedBytes += first.size();
+    return partial;
+  }
+}

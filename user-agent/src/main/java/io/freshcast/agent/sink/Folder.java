@@ -1,0 +1,77 @@
+package io.freshcast.agent.sink;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.freshcast.agent.core.Delivery;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
+/**
+ * Keeps one file for each topic, replaced atomically. The folder is flat and names are
+ * percent-encoded, so no topic can leave it or take another's place.
+ */
+public final class Folder implements Sink {
+  private static final int MAX_NAME_CHARS = 240;
+  private static final int KEPT_CHARS = 160;
+
+  private final Path folder;
+
+  /** No topic's file begins with a dot. */
+  private final Path scratch;
+
+  public Folder(Path folder) throws IOException {
+    this.folder = Files.createDirectories(folder);
+    scratch = folder.resolve(".freshcast-" + ProcessHandle.current().pid());
+    if (!Files.isWritable(folder)) {
+      throw new AccessDeniedException(folder.toString());
+    }
+  }
+
+  @Override
+  public void accept(Delivery delivery) throws IOException {
+    Path file = folder.resolve(nameOf(delivery.topic()));
+    byte[] payload = delivery.payload();
+    if (payload == null) {
+      Files.deleteIfExists(file);
+      return;
+    }
+    try {
+      Files.createDirectories(folder);
+      Files.move(Files.write(scratch, payload), file, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      Files.deleteIfExists(scratch);
+      throw e;
+    }
+  }
+
+  static String nameOf(String topic) {
+    byte[] bytes = topic.getBytes(UTF_8);
+    StringBuilder name = new StringBuilder();
+    for (byte b : bytes) {
+      if ((b > 0 && Character.isLetterOrDigit(b))
+          || b == '_'
+          || ((b == '.' || b == '-') && !name.isEmpty())) {
+        name.append((char) b);
+      } else {
+        name.append('%').append(HexFormat.of().withUpperCase().toHexDigits(b));
+      }
+    }
+    return name.length() <= MAX_NAME_CHARS
+        ? name.toString()
+        : name.substring(0, KEPT_CHARS) + "~" + sha256(bytes);
+  }
+
+  private static String sha256(byte[] bytes) {
+    try {
+      return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(bytes));
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("this Java has no SHA-256", e);
+    }
+  }
+}

@@ -1,0 +1,77 @@
+package io.freshcast.agent.sink;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.freshcast.agent.core.Delivery;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.Base64;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Prints one line of JSON for each value, in UTF-8 whatever the locale. */
+public final class JsonLines implements Sink {
+  private final Set<String> printed = new HashSet<>();
+  private final OutputStream out;
+  private final Consumer<IOException> onBroken;
+
+  public JsonLines(OutputStream out, Consumer<IOException> onBroken) {
+    this.out = out;
+    this.onBroken = onBroken;
+  }
+
+  @Override
+  public void accept(Delivery delivery) {
+    byte[] payload = delivery.payload();
+    if (payload != null) {
+      printed.add(delivery.topic());
+    } else if (!printed.remove(delivery.topic())) {
+      return; // the reader never knew of the value that is gone
+    }
+    StringBuilder line = quote(new StringBuilder("{\"topic\":"), delivery.topic());
+    line.append(",\"version\":").append(delivery.version());
+    if (payload == null) {
+      line.append(",\"deleted\":true");
+    } else {
+      appendPayload(line, payload);
+    }
+    try {
+      out.write(line.append("}\n").toString().getBytes(UTF_8));
+      out.flush();
+    } catch (IOException e) {
+      onBroken.accept(e);
+    }
+  }
+
+  private static void appendPayload(StringBuilder line, byte[] payload) {
+    try {
+      CharBuffer text = UTF_8.newDecoder().decode(ByteBuffer.wrap(payload));
+      quote(line.append(",\"payload\":"), text);
+    } catch (CharacterCodingException e) {
+      quote(line.append(",\"payload_base64\":"), Base64.getEncoder().encodeToString(payload));
+    }
+  }
+
+  /** Escapes more than JSON asks, so that no value can act on a terminal or split a line. */
+  private static StringBuilder quote(StringBuilder line, CharSequence text) {
+    line.append('"');
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c == '"' || c == '\\') {
+        line.append('\\').append(c);
+      } else if (c == '\n') {
+        line.append("\\n");
+      } else if (Character.isISOControl(c) || c == 0x2028 || c == 0x2029) {
+        line.append("\\u").append(HexFormat.of().toHexDigits(c));
+      } else {
+        line.append(c);
+      }
+    }
+    return line.append('"');
+  }
+}

@@ -1,0 +1,138 @@
+package io.freshcast.agent.sink;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.input.Failures;
+import io.freshcast.input.Printable;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Holds the latest value of each topic that a sink has yet to take, and feeds it on a thread. */
+public final class Mailbox implements AutoCloseable {
+  private static final long FIRST_RETRY_NS = 250_000_000;
+  private static final long LONGEST_RETRY_NS = 8_000_000_000L;
+  private static final long UPKEEP_NS = 3_000_000_000L;
+  private static final long COMPLAINT_GAP_NS = 60_000_000_000L;
+
+  private final Map<String, Delivery> fresh = new LinkedHashMap<>();
+  private final Map<String, Delivery> failed = new LinkedHashMap<>();
+  private final Sink sink;
+  private final Consumer<String> warnings;
+  private final Thread thread;
+  private boolean busy;
+  private boolean closed;
+  private long retryGapNs = FIRST_RETRY_NS;
+  private long retryNs;
+  private long complainedNs = System.nanoTime() - COMPLAINT_GAP_NS;
+
+  public Mailbox(String name, Sink sink, Consumer<String> warnings) {
+    this.sink = sink;
+    this.warnings = warning -> warnings.accept(name + ": " + warning);
+    thread = new Thread(this::run, "freshcast-" + name);
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  public synchronized void offer(Delivery delivery) {
+    failed.remove(delivery.topic());
+    fresh.put(delivery.topic(), delivery);
+    notifyAll();
+  }
+
+  /** Waits until everything offered has been tried, and returns whether all of it was taken. */
+  public synchronized boolean drain(Duration limit) throws InterruptedException {
+    long endNs = System.nanoTime() + limit.toNanos();
+    while ((busy || !fresh.isEmpty()) && endNs - System.nanoTime() > 0) {
+      NANOSECONDS.timedWait(this, endNs - System.nanoTime());
+    }
+    return !busy && fresh.isEmpty() && failed.isEmpty();
+  }
+
+  /** Interrupts the sink, and waits a moment for it to let go. */
+  @Override
+  public void close() {
+    synchronized (this) {
+      closed = true;
+      notifyAll();
+    }
+    if (!thread.equals(Thread.currentThread())) {
+      thread.interrupt();
+      try {
+        thread.join(1_000);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private void run() {
+    try {
+      while (!isClosed()) {
+        Delivery next = take();
+        try {
+          if (next != null) {
+            sink.accept(next);
+          } else if (!isClosed()) {
+            sink.upkeep();
+          }
+        } catch (IOException | RuntimeException e) {
+          if (putBack(next)) {
+            warnings.accept(
+                Printable.of((next == null ? "" : next.topic() + ": ") + Failures.cause(e))
+                    + "; will try again");
+          }
+        }
+      }
+    } catch (InterruptedException closing) {
+      // Only close interrupts this thread.
+    } finally {
+      sink.close();
+    }
+  }
+
+  private synchronized boolean isClosed() {
+    return closed;
+  }
+
+  /** Returns the next value, or null when it is time for upkeep. */
+  private synchronized @Nullable Delivery take() throws InterruptedException {
+    busy = false;
+    notifyAll();
+    long upkeepNs = System.nanoTime() + UPKEEP_NS;
+    while (!closed && upkeepNs - System.nanoTime() > 0) {
+      if (!failed.isEmpty() && System.nanoTime() - retryNs >= 0) {
+        fresh.putAll(failed);
+        failed.clear();
+        retryGapNs = Math.min(2 * retryGapNs, LONGEST_RETRY_NS);
+      } else if (!fresh.isEmpty()) {
+        busy = true;
+        return fresh.remove(fresh.keySet().iterator().next());
+      } else if (failed.isEmpty()) {
+        retryGapNs = FIRST_RETRY_NS;
+        NANOSECONDS.timedWait(this, upkeepNs - System.nanoTime());
+      } else {
+        NANOSECONDS.timedWait(this, retryNs - System.nanoTime());
+      }
+    }
+    return null;
+  }
+
+  /**
+   * Keeps a value for later unless a newer has come, and returns whether it is time to complain.
+   */
+  private synchronized boolean putBack(@Nullable Delivery delivery) {
+    long nowNs = System.nanoTime();
+    if (delivery != null && !fresh.containsKey(delivery.topic())) {
+      retryNs = failed.isEmpty() ? nowNs + retryGapNs : retryNs;
+      failed.put(delivery.topic(), delivery);
+    }
+    boolean complain = !closed && nowNs - complainedNs >= COMPLAINT_GAP_NS;
+    complainedNs = complain ? nowNs : complainedNs;
+    return complain;
+  }
+}

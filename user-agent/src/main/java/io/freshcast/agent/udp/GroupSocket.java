@@ -1,0 +1,52 @@
+package io.freshcast.agent.udp;
+
+import io.freshcast.input.Addresses;
+import java.io.IOException;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
+import java.nio.channels.DatagramChannel;
+
+/** Opens the socket on which broadcast or multicast arrives. Agents on one host share its port. */
+public final class GroupSocket {
+  private GroupSocket() {}
+
+  /** For multicast it joins on the interface that leads to {@code station}. */
+  public static DatagramChannel open(InetSocketAddress group, InetSocketAddress station)
+      throws IOException {
+    InetAddress address = group.getAddress();
+    DatagramChannel channel =
+        DatagramChannel.open(
+            address instanceof Inet4Address
+                ? StandardProtocolFamily.INET
+                : StandardProtocolFamily.INET6);
+    try {
+      channel.setOption(StandardSocketOptions.SO_REUSEADDR, true);
+      channel.setOption(StandardSocketOptions.SO_RCVBUF, Radio.RECEIVE_BUFFER_BYTES);
+      // Bound to the group it hears nothing else, but only loopback's is sure to be bindable.
+      channel.bind(address.isLoopbackAddress() ? group : new InetSocketAddress(group.getPort()));
+      if (address.isMulticastAddress()) {
+        channel.join(address, interfaceTowards(station));
+      }
+      return channel;
+    } catch (IOException e) {
+      channel.close();
+      throw e;
+    }
+  }
+
+  private static NetworkInterface interfaceTowards(InetSocketAddress station) throws IOException {
+    try (DatagramChannel route = DatagramChannel.open()) {
+      InetSocketAddress own =
+          (InetSocketAddress) route.connect(station).getLocalAddress(); // sends nothing
+      NetworkInterface device = NetworkInterface.getByInetAddress(own.getAddress());
+      if (device == null) {
+        throw new IOException("no interface leads to " + Addresses.text(station));
+      }
+      return device;
+    }
+  }
+}
