@@ -26,8 +26,9 @@
     <logback.version>1.6.8</logback.version>
     <paho.version>1.2.5</paho.version>
     <picocli.version>4.7.7</picocli.version>
-    <!-- Records carry payloads as arrays, and none is compared or hashed. Buffers wrap whole arrays. -->
-    <errorprone>-Xplugin:ErrorProne -Xep:ArrayRecordComponent:OFF -Xep:ByteBufferBackingArray:OFF -XepExcludedPaths:.*/generated-.*</errorprone>
+    <!-- Records carry payloads as arrays, and none is compared or hashed. Buffers wrap whole arrays.
+         Netty returns a future from every write and close, and reports failures to the pipeline. -->
+    <errorprone>-Xplugin:ErrorProne -Xep:ArrayRecordComponent:OFF -Xep:ByteBufferBackingArray:OFF -Xep:FutureReturnValueIgnored:OFF -XepExcludedPaths:.*/generated-.*</errorprone>
   </properties>
 
   <dependencyManagement>
@@ -88,6 +89,7 @@
   </dependencies>
 
   <build>
+    <finalName>${project.artifactId}</finalName>
     <pluginManagement>
       <plugins>
         <plugin>
@@ -113,8 +115,6 @@
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.4.2</version>
           <configuration>
-            <!-- The launchers compare a jar's time with its sources'. -->
-            <forceCreation>true</forceCreation>
             <archive>
               <manifest>
                 <addDefaultImplementationEntries>true</addDefaultImplementationEntries>

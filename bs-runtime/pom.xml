@@ -36,9 +36,8 @@
       <scope>runtime</scope>
     </dependency>
     <dependency>
-      <groupId>io.vertx</groupId>
-      <artifactId>vertx-mqtt</artifactId>
-      <version>5.2.3</version>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-mqtt</artifactId>
     </dependency>
     <dependency>
       <groupId>org.eclipse.paho</groupId>

@@ -1,6 +1,7 @@
 package io.freshcast.input;
 
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Locale;
@@ -122,7 +123,10 @@ public final class Quantities {
 
   /** Writes a number with no exponent and no trailing zeros. */
   public static String plain(double number) {
-    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+    return BigDecimal.valueOf(number)
+        .round(new MathContext(15))
+        .stripTrailingZeros()
+        .toPlainString();
   }
 
   private static double parse(String text, Map<String, Double> units, String expected) {

@@ -15,6 +15,7 @@ import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.AosTally;
 import io.freshcast.station.schedule.Feed;
 import io.freshcast.station.schedule.Interest;
+import io.freshcast.station.schedule.Pacer;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.schedule.Receiver;
 import io.freshcast.station.schedule.Scheduler;
@@ -23,8 +24,6 @@ import io.freshcast.station.theory.Mdp;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,24 +59,23 @@ public final class Cell {
       @Nullable Duration keepAlive) {}
 
   private final Settings settings;
-  private final Outlet outlet;
+  private final Events events;
   private final Counters counters;
   private final Scheduler scheduler;
   private final Transmitter transmitter;
   private final Switchboard switchboard;
   private final Lanes lanes;
+  private final Pacer pacer;
   private final Map<String, Member> members = new HashMap<>();
   private final Map<String, Source> sources = new HashMap<>();
   private Roster roster = new Roster(List.of());
   private boolean controlsTurn = true;
   private long turns;
 
-  /** The start of the slot that waiting work was put off to. */
-  private long putOffToNs = NEVER;
-
-  public Cell(Settings settings, RandomGenerator random, Outlet outlet, Counters counters) {
+  public Cell(
+      Settings settings, RandomGenerator random, Outlet outlet, Events events, Counters counters) {
     this.settings = settings;
-    this.outlet = outlet;
+    this.events = events;
     this.counters = counters;
     scheduler =
         new Scheduler(
@@ -87,8 +85,9 @@ public final class Cell {
                 settings.group() != null,
                 settings.mdp(),
                 /* exhaustive= */ false),
-            outlet);
-    transmitter = new Transmitter(settings.airtime(), outlet, counters);
+            events);
+    pacer = new Pacer(settings.airtime(), settings.strictSlots());
+    transmitter = new Transmitter(settings.airtime(), pacer, outlet, counters);
     switchboard = new Switchboard(scheduler, transmitter, counters, settings.group());
     lanes = new Lanes(random);
   }
@@ -96,7 +95,7 @@ public final class Cell {
   /** Sets the users. One whose key is unchanged keeps its connection. */
   public void setRoster(Roster next, Map<String, Double> learntP, long nowNs) {
     roster = next;
-    for (Member member : List.copyOf(members.values())) {
+    for (Member member : members()) {
       User user = next.named(member.user.name());
       if (user == null || !user.hasKeyOf(member.user)) {
         switchboard.revoke(member, nowNs);
@@ -134,7 +133,7 @@ public final class Cell {
     long changedNs = Math.min(change.changedNs(), nowNs);
     counters.add(Counters.Count.UPDATES_REPLACED, source.isUnsent() ? 1 : 0);
     scheduler.update(source, change.version(), change.payload(), changedNs, nowNs);
-    outlet.changed(source, changedNs);
+    events.changed(source, changedNs);
   }
 
   /** Takes a hello that the {@link Doorman} has answered. */
@@ -156,38 +155,32 @@ public final class Cell {
 
   /** Sends what the budget allows, and returns when to call again if nothing else happens. */
   public long poll(long nowNs) {
-    Budget budget = transmitter.budget;
-    budget.advance(nowNs);
+    long usedBefore = pacer.slotsUsed();
+    long latenessNs = pacer.advance(nowNs);
+    if (latenessNs >= 0) {
+      events.slotBegan(latenessNs);
+      counters.add(Counters.Count.SLOTS_MISSED, latenessNs / settings.airtime().slotNs());
+    }
     scheduler.advance(nowNs);
-    boolean due = nowNs >= putOffToNs;
-    if (due) {
-      outlet.slotBegan(nowNs - putOffToNs);
-      counters.add(Counters.Count.SLOTS_MISSED, (nowNs - putOffToNs) / settings.airtime().slotNs());
-    }
-    if (due || !settings.strictSlots()) {
-      while (budget.isOpen() && sendOne(nowNs)) {}
-      transmitter.flush();
-    }
-    if (scheduler.mayHaveWork(nowNs) || switchboard.owesAnything()) {
-      putOffToNs = budget.nextOpeningNs();
-      return putOffToNs;
-    }
-    long nextNs = scheduler.nextNs();
-    boolean waitsForSlot = settings.strictSlots() && nextNs != NEVER;
-    putOffToNs = waitsForSlot ? budget.slotStartFrom(nextNs) : NEVER;
-    return waitsForSlot ? putOffToNs : nextNs;
+    while (pacer.isOpen(nowNs) && sendOne(nowNs)) {}
+    transmitter.flush();
+    counters.add(Counters.Count.SLOTS_USED, pacer.slotsUsed() - usedBefore);
+    return pacer.rest(
+        scheduler.mayHaveWork(nowNs) || switchboard.owesAnything(), scheduler.nextNs());
   }
 
-  public Collection<Member> members() {
-    return Collections.unmodifiableCollection(members.values());
+  /** A copy, which can be gone through a few at a time. */
+  public List<Member> members() {
+    return new ArrayList<>(members.values());
   }
 
   public @Nullable Member member(String name) {
     return members.get(name);
   }
 
-  public Collection<Source> sources() {
-    return Collections.unmodifiableCollection(sources.values());
+  /** A copy, like {@link #members}. */
+  public List<Source> sources() {
+    return new ArrayList<>(sources.values());
   }
 
   /** The AoS of all pairs whose user is online. */
@@ -219,12 +212,12 @@ public final class Cell {
     InetSocketAddress to =
         settings.group() != null ? settings.group() : connection(feed.inTurn(0)).address;
     if (introduce(feed, to, FrameCodec.mostBytes(update))) {
-      outlet.sent(feed, nowNs);
+      events.sent(feed, nowNs);
       scheduler.sent(feed, transmitter.add(source.lane(), lanes.key(source), update), nowNs);
-      transmitter.end(Counters.Count.VALUE_PACKETS);
+      transmitter.end(Counters.Count.PACKETS_VALUE);
     } else {
       scheduler.introduced(feed, nowNs);
-      transmitter.end(Counters.Count.CONTROL_PACKETS);
+      transmitter.end(Counters.Count.PACKETS_CONTROL);
     }
   }
 

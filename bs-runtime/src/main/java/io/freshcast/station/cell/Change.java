@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * @param version 0 if the topic is to be forgotten altogether
  * @param payload null for a deletion
  * @param changedNs when it first differed from what was last handed over
+ * @param retainedMark stands for the last retained payload that was seen, or is 0
  * @param learntLambda what an earlier run learnt of it
  */
 public record Change(
@@ -15,6 +16,7 @@ public record Change(
     long version,
     byte @Nullable [] payload,
     long changedNs,
+    int retainedMark,
     @Nullable Double learntLambda) {
   public boolean isForgotten() {
     return version == 0;

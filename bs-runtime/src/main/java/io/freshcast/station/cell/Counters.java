@@ -12,26 +12,36 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class Counters {
   /** The plain counts. */
   public enum Count {
-    SLOTS_USED,
-    SLOTS_MISSED,
-    VALUE_PACKETS,
-    CONTROL_PACKETS,
-    DATAGRAMS,
-    BYTES_SENT,
-    BYTES_RECEIVED,
-    SEND_ERRORS,
-    ACKS,
-    JOINS,
-    UPDATES_RECEIVED,
-    UPDATES_REPLACED,
-    UPDATES_UNCHANGED,
-    UPDATES_UNWANTED,
-    BROKER_CONNECTS,
-    STORE_COMMITS,
-    STORE_ERRORS,
-    RELOADS,
-    RELOADS_FAILED,
-    EVENTS_DROPPED
+    SLOTS_USED("Slots in which something was sent"),
+    SLOTS_MISSED("Slots that passed while work waited, because the station was held up"),
+    PACKETS_VALUE("Packets that carried a value or a fragment"),
+    PACKETS_CONTROL("Packets that carried only welcomes, introductions, pongs or resets"),
+    DATAGRAMS_SENT("Datagrams sent"),
+    SENT_BYTES("UDP payload sent"),
+    RECEIVED_BYTES("UDP payload received"),
+    SEND_ERRORS("Datagrams that the system would not take"),
+    ACKS("Authentic ACKs and keep-alives received"),
+    JOINS("Connections made by agents"),
+    UPDATES_RECEIVED("Updates offered, whatever became of them"),
+    UPDATES_REPLACED("Updates replaced by a newer one before they were ever sent"),
+    UPDATES_UNCHANGED("Updates that repeated the current value"),
+    UPDATES_UNWANTED("Updates of topics that no user wants"),
+    BROKER_CONNECTS("Connections made to the external broker"),
+    STORE_COMMITS("Writes to the store"),
+    STORE_ERRORS("Failed writes, and damaged stores set aside"),
+    RELOADS("Reloads that were applied"),
+    RELOADS_FAILED("Reloads that were refused"),
+    EVENTS_DROPPED("Events that could not be recorded");
+
+    private final String meaning;
+
+    Count(String meaning) {
+      this.meaning = meaning;
+    }
+
+    public String meaning() {
+      return meaning;
+    }
   }
 
   /** Why an update or a client was turned away. */
@@ -43,7 +53,11 @@ public final class Counters {
     MQTT_LOGIN,
     MQTT_CONNECTIONS,
     HTTP_LOGIN,
-    HTTP_CONNECTIONS
+    HTTP_CONNECTIONS;
+
+    public boolean isOfUpdate() {
+      return compareTo(MQTT_LOGIN) < 0;
+    }
   }
 
   private final Map<Count, AtomicLong> counts = zeros(Count.class);

@@ -1,5 +1,7 @@
 package io.freshcast.station.cell;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Roster;
 import io.freshcast.station.config.Topics;
@@ -15,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +29,14 @@ public final class Inbox {
   /** What a topic counts against the stored bytes, beyond its name and payload. */
   static final int ENTRY_BYTES = 64;
 
+  /** How a broker treats a message. */
+  public enum Retention {
+    NONE,
+    RETAINED,
+    /** It comes from the broker's memory, and may be older than messages that were not retained. */
+    REPLAYED
+  }
+
   /** One topic. */
   private static final class Entry {
     final String topic;
@@ -33,6 +44,7 @@ public final class Inbox {
     byte @Nullable [] payload;
     long changedNs;
     boolean restored;
+    int retainedMark;
     @Nullable Double learntLambda;
 
     Entry(String topic) {
@@ -76,6 +88,7 @@ public final class Inbox {
     entry.payload = stored.payload();
     entry.learntLambda = stored.learntLambda();
     entry.restored = true;
+    entry.retainedMark = stored.retainedMark();
     entries.put(entry.topic, entry);
     storedBytes += entry.bytes();
     if (entry.payload == null) {
@@ -90,7 +103,7 @@ public final class Inbox {
    * @return why it was refused, or null if it was taken or there was nothing to take
    */
   public synchronized Counters.@Nullable Refusal offer(
-      String topic, byte @Nullable [] payload, long nowNs) {
+      String topic, byte @Nullable [] payload, Retention retention, long nowNs) {
     counters.add(Counters.Count.UPDATES_RECEIVED);
     Entry entry = entries.get(topic);
     if (entry == null && !Topics.isName(topic)) {
@@ -100,7 +113,12 @@ public final class Inbox {
       return null;
     } else if (payload != null && payload.length > limits.maxPayloadBytes()) {
       return refuse(Counters.Refusal.TOO_LARGE);
-    } else if (isUnchanged(entry, payload)) {
+    }
+    int mark = retention == Retention.NONE ? 0 : markOf(payload);
+    boolean seenBefore =
+        retention == Retention.REPLAYED && entry != null && entry.retainedMark == mark;
+    if (seenBefore || isUnchanged(entry, payload)) {
+      remark(entry, mark);
       counters.add(Counters.Count.UPDATES_UNCHANGED);
       return null;
     }
@@ -116,6 +134,7 @@ public final class Inbox {
     }
     storedBytes += growth;
     change(target, payload, nowNs);
+    remark(target, mark);
     return null;
   }
 
@@ -202,6 +221,19 @@ public final class Inbox {
     forStore.put(entry.topic, entry);
   }
 
+  private void remark(@Nullable Entry entry, int mark) {
+    if (entry != null && mark != 0 && mark != entry.retainedMark) {
+      entry.retainedMark = mark;
+      forStore.put(entry.topic, entry);
+    }
+  }
+
+  private static int markOf(byte @Nullable [] payload) {
+    CRC32C sum = new CRC32C();
+    sum.update(requireNonNullElse(payload, new byte[0]));
+    return sum.getValue() == 0 ? 1 : (int) sum.getValue();
+  }
+
   private void forget(Entry entry) {
     entries.remove(entry.topic);
     deleted.remove(entry);
@@ -220,7 +252,12 @@ public final class Inbox {
 
   private synchronized Change snapshot(Entry entry) {
     return new Change(
-        entry.topic, entry.version, entry.payload, entry.changedNs, entry.learntLambda);
+        entry.topic,
+        entry.version,
+        entry.payload,
+        entry.changedNs,
+        entry.retainedMark,
+        entry.learntLambda);
   }
 
   private static int length(byte @Nullable [] payload) {

@@ -147,7 +147,7 @@ final class Switchboard {
       transmitter.add(
           next.lane, next.keys.down(), new Frame.Pong(next.member.receiver.isCaughtUp()));
     } while (group != null && !toPong.isEmpty() && transmitter.fits(FrameCodec.PONG_BYTES));
-    transmitter.end(Counters.Count.CONTROL_PACKETS);
+    transmitter.end(Counters.Count.PACKETS_CONTROL);
   }
 
   private void acknowledge(Connection connection, Frame.Ack ack, long nowNs) {

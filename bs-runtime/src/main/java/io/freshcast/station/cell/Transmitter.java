@@ -4,13 +4,14 @@ import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.Pacer;
 import java.net.InetSocketAddress;
 import javax.crypto.SecretKey;
 import org.jspecify.annotations.Nullable;
 
 /** Packs sealed records into datagrams, and charges every packet to the budget. */
 final class Transmitter {
-  final Budget budget;
+  private final Pacer pacer;
 
   private final RecordWriter writer;
   private final int mostRoom;
@@ -19,10 +20,10 @@ final class Transmitter {
   private @Nullable InetSocketAddress destination;
   private int chargedBytes;
 
-  Transmitter(Airtime airtime, Outlet outlet, Counters counters) {
+  Transmitter(Airtime airtime, Pacer pacer, Outlet outlet, Counters counters) {
     this.outlet = outlet;
     this.counters = counters;
-    budget = new Budget(airtime);
+    this.pacer = pacer;
     writer = new RecordWriter(Wire.Kind.DOWN, airtime.datagramBytes());
     mostRoom = writer.room();
   }
@@ -56,7 +57,7 @@ final class Transmitter {
 
   /** Sends a datagram that is not made of records. */
   void sendAlone(InetSocketAddress to, byte[] datagram) {
-    charge(Counters.Count.CONTROL_PACKETS, datagram.length + Airtime.LINK_HEADER_BYTES);
+    charge(Counters.Count.PACKETS_CONTROL, datagram.length + Airtime.LINK_HEADER_BYTES);
     send(to, datagram);
   }
 
@@ -69,14 +70,12 @@ final class Transmitter {
 
   private void charge(Counters.Count kind, int linkBytes) {
     counters.add(kind);
-    if (budget.spend(linkBytes)) {
-      counters.add(Counters.Count.SLOTS_USED);
-    }
+    pacer.spend(linkBytes);
   }
 
   private void send(InetSocketAddress to, byte[] datagram) {
-    counters.add(Counters.Count.DATAGRAMS);
-    counters.add(Counters.Count.BYTES_SENT, datagram.length);
+    counters.add(Counters.Count.DATAGRAMS_SENT);
+    counters.add(Counters.Count.SENT_BYTES, datagram.length);
     outlet.send(to, datagram);
   }
 }

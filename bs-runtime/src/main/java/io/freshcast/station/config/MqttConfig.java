@@ -5,7 +5,6 @@ import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Printable;
 import java.net.InetSocketAddress;
-import java.net.URI;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Optional;
@@ -22,10 +21,14 @@ public sealed interface MqttConfig {
    *
    * @param clientId null for one made from the store's identity
    */
-  record Broker(URI url, Login login, Tls tls, @Nullable String clientId, Duration keepAlive)
-      implements MqttConfig {
-    public boolean isSecure() {
-      return url.getScheme().equals("ssl");
+  record Broker(Url url, Login login, Tls tls, @Nullable String clientId, Duration keepAlive)
+      implements MqttConfig {}
+
+  /** A broker's address, which is looked up at each connection. */
+  record Url(boolean secure, InetSocketAddress address) {
+    @Override
+    public String toString() {
+      return (secure ? "ssl://" : "tcp://") + Addresses.text(address);
     }
   }
 
@@ -36,7 +39,7 @@ public sealed interface MqttConfig {
     if (mqtt.has("url") && mqtt.has("embedded")) {
       throw mqtt.error("url", "give mqtt.url or mqtt.embedded, not both");
     }
-    URI url = mqtt.optional("url", MqttConfig::url);
+    Url url = mqtt.optional("url", MqttConfig::url);
     Login login = Login.read(mqtt, "password");
     Tls tls = Tls.read(mqtt);
     return url == null ? embedded(mqtt, login, tls) : broker(mqtt, url, login, tls);
@@ -60,7 +63,7 @@ public sealed interface MqttConfig {
     return new Embedded(listen.get(), login, tls, maxConnections);
   }
 
-  private static Broker broker(Section mqtt, URI url, Login login, Tls tls) {
+  private static Broker broker(Section mqtt, Url url, Login login, Tls tls) {
     Broker broker =
         new Broker(
             url,
@@ -70,7 +73,7 @@ public sealed interface MqttConfig {
             mqtt.time("keep-alive", "1s", "1h", "10s"));
     refuse(mqtt, "the embedded listener", "allow-anonymous", "max-connections");
     mqtt.finish();
-    if (tls.isGiven() && !broker.isSecure()) {
+    if (tls.isGiven() && !url.secure()) {
       throw mqtt.error("url", "certificates are given, so it must begin with ssl://");
     } else if (login.password() != null && login.username() == null) {
       throw mqtt.missing("username");
@@ -86,20 +89,18 @@ public sealed interface MqttConfig {
     }
   }
 
-  private static URI url(String text) {
+  private static Url url(String text) {
     if (text.contains("@")) {
       throw new BadInput("must hold no password; use mqtt.username and mqtt.password-file");
     }
     String[] parts = text.strip().replaceFirst("/$", "").split("://", 2);
-    String scheme =
+    boolean secure =
         switch (parts.length == 1 ? "tcp" : parts[0].toLowerCase(Locale.ROOT)) {
-          case "tcp", "mqtt" -> "tcp";
-          case "ssl", "tls", "mqtts" -> "ssl";
+          case "tcp", "mqtt" -> false;
+          case "ssl", "tls", "mqtts" -> true;
           default ->
               throw new BadInput(Printable.quoted(text) + " must begin with tcp:// or ssl://");
         };
-    InetSocketAddress host =
-        Addresses.parse(parts[parts.length - 1], scheme.equals("ssl") ? 8883 : 1883);
-    return URI.create(scheme + "://" + Addresses.text(host));
+    return new Url(secure, Addresses.parse(parts[parts.length - 1], secure ? 8883 : 1883));
   }
 }

@@ -3,15 +3,16 @@ package io.freshcast.station.config;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.input.BadInput;
-import io.freshcast.input.TextFile;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.net.PemKeyCertOptions;
-import io.vertx.core.net.PemTrustOptions;
+import io.freshcast.input.Failures;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.PrivateKey;
+import java.security.cert.Certificate;
+import java.util.List;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLSocketFactory;
 import javax.net.ssl.TrustManagerFactory;
 import org.jspecify.annotations.Nullable;
 
@@ -22,68 +23,68 @@ import org.jspecify.annotations.Nullable;
  * @param identity this side's certificate and key, if it has them
  */
 public record Tls(@Nullable TrustManagerFactory trust, @Nullable KeyManagerFactory identity) {
-  private static final int MAX_PEM_BYTES = 4 << 20;
-
   static Tls read(Section section) {
-    Path authorities = section.optional("ca-file", section::path);
-    Path certificate = section.optional("cert-file", section::path);
-    Path key = section.optional("key-file", section::path);
-    if ((certificate == null) != (key == null)) {
-      throw section.missing(key == null ? "key-file" : "cert-file");
+    TrustManagerFactory trust =
+        section.optional("ca-file", text -> trust(Pem.certificates(section.path(text))));
+    List<Certificate> chain =
+        section.optional("cert-file", text -> Pem.certificates(section.path(text)));
+    if ((chain != null) != section.has("key-file")) {
+      throw section.missing(chain == null ? "cert-file" : "key-file");
     }
     return new Tls(
-        authorities == null ? null : trust(section, authorities),
-        certificate == null || key == null ? null : identity(section, certificate, key));
+        trust,
+        section.optional("key-file", text -> identity(requireNonNull(chain), section.path(text))));
   }
 
   boolean isGiven() {
     return trust != null || identity != null;
   }
 
-  public SSLSocketFactory sockets() throws GeneralSecurityException {
-    SSLContext context = SSLContext.getInstance("TLS");
-    context.init(
-        identity == null ? null : identity.getKeyManagers(),
-        trust == null ? null : trust.getTrustManagers(),
-        null);
-    return context.getSocketFactory();
+  public SSLContext context() throws IOException {
+    try {
+      SSLContext context = SSLContext.getInstance("TLS");
+      context.init(
+          identity == null ? null : identity.getKeyManagers(),
+          trust == null ? null : trust.getTrustManagers(),
+          null);
+      return context;
+    } catch (GeneralSecurityException e) {
+      throw new IOException("cannot set up TLS: " + Failures.cause(e), e);
+    }
   }
 
-  private static TrustManagerFactory trust(Section section, Path file) {
-    Buffer pem = pem(section, "ca-file", file);
+  private static TrustManagerFactory trust(List<Certificate> authorities) {
     try {
+      KeyStore store = emptyStore();
+      for (Certificate authority : authorities) {
+        store.setCertificateEntry(Integer.toString(store.size()), authority);
+      }
       TrustManagerFactory trust =
           TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-      trust.init(new PemTrustOptions().addCertValue(pem).loadKeyStore(null));
+      trust.init(store);
       return trust;
-    } catch (Exception e) {
-      throw section.error("ca-file", file + ": not a PEM file of certificates");
+    } catch (GeneralSecurityException | IOException e) {
+      throw new BadInput("the certificates cannot be used: " + Failures.cause(e));
     }
   }
 
-  /** The library's message is not passed on, in case it quotes the key. */
-  private static KeyManagerFactory identity(Section section, Path certificate, Path key) {
-    PemKeyCertOptions pair =
-        new PemKeyCertOptions()
-            .setCertValue(pem(section, "cert-file", certificate))
-            .setKeyValue(pem(section, "key-file", key));
+  private static KeyManagerFactory identity(List<Certificate> chain, Path keyFile) {
+    PrivateKey key = Pem.privateKey(keyFile, chain.get(0).getPublicKey());
     try {
-      return pair.getKeyManagerFactory(null);
-    } catch (Exception e) {
-      throw section.error(
-          "key-file",
-          key
-              + " and "
-              + certificate
-              + " must be a PEM key without a passphrase, and its certificate");
+      KeyStore store = emptyStore();
+      store.setKeyEntry("own", key, new char[0], chain.toArray(Certificate[]::new));
+      KeyManagerFactory identity =
+          KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+      identity.init(store, new char[0]);
+      return identity;
+    } catch (GeneralSecurityException | IOException e) {
+      throw new BadInput("the key and its certificates cannot be used: " + Failures.cause(e));
     }
   }
 
-  private static Buffer pem(Section section, String key, Path file) {
-    try {
-      return Buffer.buffer(TextFile.read(file, MAX_PEM_BYTES).text());
-    } catch (BadInput e) {
-      throw section.error(key, requireNonNull(e.getMessage()));
-    }
+  private static KeyStore emptyStore() throws GeneralSecurityException, IOException {
+    KeyStore store = KeyStore.getInstance("PKCS12");
+    store.load(null, null);
+    return store;
   }
 }

@@ -45,15 +45,15 @@ public record Airtime(long slotNs, int packetsPerSlot, double bitsPerSecond, int
     return fits ? 1 : Frame.Fragment.count(size, stride());
   }
 
-  /** The bytes that one sending of a value puts on the link, with a datagram to each packet. */
-  public int linkBytes(int size) {
-    return size
-        + fragments(size) * (LINK_HEADER_BYTES + FRAMING_BYTES + FrameCodec.WHOLE_OVERHEAD_BYTES);
+  /** About the bytes that an update puts on the link, in a datagram of its own. */
+  public static int linkBytes(Frame.Update update) {
+    return LINK_HEADER_BYTES + FRAMING_BYTES + FrameCodec.mostBytes(update);
   }
 
   /** The slots that one sending of a value takes. */
   public double slots(int size) {
-    return (countsBytes() ? linkBytes(size) : fragments(size)) / perSlot();
+    int overheadBytes = LINK_HEADER_BYTES + FRAMING_BYTES + FrameCodec.WHOLE_OVERHEAD_BYTES;
+    return (countsBytes() ? size + fragments(size) * overheadBytes : fragments(size)) / perSlot();
   }
 
   /** The paper's s: 1 until a whole slot has passed, and 0 if {@code sinceNs} is still to come. */

@@ -36,8 +36,14 @@ final class RateEstimate {
     return meanGapSlots - 1;
   }
 
-  /** The rate as of a slot, which counts a silence much longer than the mean gap against it. */
+  boolean isKnown() {
+    return gaps > 0;
+  }
+
+  /** The rate to report. A long silence counts against it, and one value alone is next to none. */
   double lambda(long slot) {
-    return 1 / (pinned ? meanGapSlots : Math.max(meanGapSlots, (slot - lastSlot) / 8.0));
+    return gaps == 0
+        ? 1e-9
+        : 1 / (pinned ? meanGapSlots : Math.max(meanGapSlots, (slot - lastSlot) / 8.0));
   }
 }

@@ -52,6 +52,16 @@ public final class Source {
     return payload == null ? -1 : payload.length;
   }
 
+  /** Fixes its rate, whatever its users' profiles say. */
+  public void pin(double lambda) {
+    rate.assume(lambda, /* pin= */ true);
+  }
+
+  /** Whether its rate was given, or it has changed often enough to have one. */
+  public boolean hasRate() {
+    return rate.isKnown();
+  }
+
   public double lambda(long slot) {
     return rate.lambda(slot);
   }

@@ -22,6 +22,21 @@ public record Bounds(double paper, double relaxed) {
     return (cost - price * packetsPerSlot) / users.size();
   }
 
+  /**
+   * Turns the relaxed bound into one on AoS averaged over time, still in slots.
+   *
+   * <p>A pair that is sampled as stale k times running adds k(k+1)/2 to the model's sum. Its area
+   * over time is less by k at most, or by 2k if packets may leave in the slot of the change. Such
+   * spells begin no more often than λ, which limits the share of samples that can be stale.
+   */
+  public static double overTime(List<Rates> users, double packetsPerSlot, boolean strictSlots) {
+    double sampled = relaxed(users, packetsPerSlot);
+    double lambda = users.stream().mapToDouble(Rates::lambda).average().orElse(0);
+    double staleShare =
+        Math.min(1, (Math.sqrt(lambda * lambda + 8 * lambda * sampled) - lambda) / 2);
+    return Math.max(0, sampled - (strictSlots ? 1 : 2) * staleShare);
+  }
+
   private static double paper(List<Rates> users, double packetsPerSlot) {
     double price = clearingPrice(users, packetsPerSlot, (user, w) -> gamma(user, w) / user.p());
     return sum(users, price, Bounds::aosAtPrice) / users.size();

@@ -13,6 +13,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Failures;
 import io.freshcast.input.Quantities;
+import io.freshcast.platform.Signals;
 import io.freshcast.protocol.Wire;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -121,6 +122,7 @@ final class RunCommand implements Callable<Integer> {
       handOver(radio, timeout);
       return status.getNow(0);
     }
+    Signals.onStop(() -> status.complete(0));
     return status
         .applyToEither(
             radio.ended().handle((closed, failure) -> failure == null ? 0 : 1), Function.identity())

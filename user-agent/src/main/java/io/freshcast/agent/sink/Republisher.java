@@ -8,14 +8,14 @@ import io.freshcast.agent.core.Delivery;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
+import io.freshcast.platform.PahoSocket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
 import org.eclipse.paho.mqttv5.client.IMqttToken;
 import org.eclipse.paho.mqttv5.client.MqttAsyncClient;
@@ -29,11 +29,11 @@ public final class Republisher implements Sink {
   private static final int TIMEOUT_SECONDS = 10;
 
   private final Map<String, Delivery> published = new HashMap<>();
-  private final String url;
+  private final InetSocketAddress broker;
   private final MqttConnectionOptions options = new MqttConnectionOptions();
   private final Consumer<String> warnings;
   private @Nullable MqttAsyncClient client;
-  private @Nullable ScheduledExecutorService threads;
+  private @Nullable PahoSocket socket;
 
   public Republisher(
       InetSocketAddress broker,
@@ -41,8 +41,7 @@ public final class Republisher implements Sink {
       @Nullable String password,
       Consumer<String> warnings) {
     this.warnings = warnings;
-    url = "tcp://" + Addresses.text(broker);
-    options.setConnectionTimeout(TIMEOUT_SECONDS);
+    this.broker = broker;
     if (username != null) {
       options.setUserName(username);
     }
@@ -82,12 +81,14 @@ public final class Republisher implements Sink {
     }
     close();
     try {
-      threads = Executors.newScheduledThreadPool(5);
+      Socket real = PahoSocket.dial(broker, TIMEOUT_SECONDS * 1_000);
+      socket = new PahoSocket(real, real.getInputStream(), real.getOutputStream());
+      options.setSocketFactory(socket.factory());
       client =
           new MqttAsyncClient(
-              url, "freshcast-" + UUID.randomUUID(), new MemoryPersistence(), null, threads);
+              PahoSocket.URL, "freshcast-" + UUID.randomUUID(), new MemoryPersistence());
       client.connect(options).waitForCompletion(TIMEOUT_SECONDS * 1_000L);
-    } catch (MqttException e) {
+    } catch (MqttException | IOException e) {
       throw failure(e);
     }
     for (Delivery delivery : published.values()) {
@@ -98,15 +99,14 @@ public final class Republisher implements Sink {
   @Override
   public void close() {
     try {
-      if (client != null) {
-        client.disconnectForcibly(0, 100, client.isConnected());
-        client.close(true);
+      if (client != null && client.isConnected()) {
+        client.disconnect(0).waitForCompletion(500);
       }
     } catch (MqttException alreadyGone) {
-      // Its threads are ended below.
+      // Closing the socket ends Paho's threads.
     }
-    if (threads != null) {
-      threads.shutdownNow(); // Paho leaves one behind when a connection is dropped early
+    if (socket != null) {
+      socket.close();
     }
     client = null;
   }
@@ -120,15 +120,16 @@ public final class Republisher implements Sink {
       token.waitForCompletion(TIMEOUT_SECONDS * 1_000L);
       if (Arrays.stream(requireNonNullElse(token.getReasonCodes(), new int[0]))
           .anyMatch(code -> code >= 0x80)) {
-        throw new IOException(url + " refused the message; check its access rules");
+        throw new IOException(
+            Addresses.text(broker) + " refused the message; check its access rules");
       }
     } catch (MqttException e) {
       throw failure(e);
     }
   }
 
-  private IOException failure(MqttException e) {
+  private IOException failure(Exception e) {
     close();
-    return new IOException(url + ": " + Failures.cause(e));
+    return new IOException(Addresses.text(broker) + ": " + Failures.cause(e));
   }
 }

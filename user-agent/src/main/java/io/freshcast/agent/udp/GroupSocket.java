@@ -38,7 +38,7 @@ public final class GroupSocket {
     }
   }
 
-  private static NetworkInterface interfaceTowards(InetSocketAddress station) throws IOException {
+  public static NetworkInterface interfaceTowards(InetSocketAddress station) throws IOException {
     try (DatagramChannel route = DatagramChannel.open()) {
       InetSocketAddress own =
           (InetSocketAddress) route.connect(station).getLocalAddress(); // sends nothing

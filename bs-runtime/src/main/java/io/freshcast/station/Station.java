@@ -1,0 +1,104 @@
+package io.freshcast.station;
+
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.runtime.Gateway;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A base station inside a program of your own. It is set up by the same file as {@code
+ * freshcast-station run}, in which {@code mqtt.embedded} and {@code http.listen} may be {@code
+ * off}.
+ *
+ * <pre>{@code
+ * try (Station station = Station.start(Path.of("station.yaml"), registry)) {
+ *   station.offer("sensors/door", "open".getBytes(UTF_8));
+ *   ...
+ * }
+ * }</pre>
+ *
+ * <p>It is safe for use by several threads, and logs through SLF4J.
+ */
+public final class Station implements AutoCloseable {
+  private final Gateway gateway;
+  private volatile boolean closed;
+
+  private Station(Gateway gateway) {
+    this.gateway = gateway;
+  }
+
+  /**
+   * Starts a station.
+   *
+   * @param config the settings file
+   * @param registry gets the station's metrics until it is closed
+   * @return the running station
+   * @throws IllegalArgumentException if the file is wrong; the message gives the line and the cause
+   * @throws IOException if a port or the state folder cannot be had
+   */
+  public static Station start(Path config, MeterRegistry registry) throws IOException {
+    return new Station(Gateway.start(Config.read(config), registry, Events.NONE));
+  }
+
+  /**
+   * Makes a payload the latest value of a topic, without waiting for the link or the disk. It is
+   * stored within the flush interval. A topic that no user wants is ignored.
+   *
+   * @param topic an MQTT topic
+   * @param payload is copied
+   * @throws IllegalArgumentException if the topic is malformed, or a limit would be exceeded
+   */
+  public void offer(String topic, byte[] payload) {
+    take(topic, payload.clone());
+  }
+
+  /**
+   * Deletes the value of a topic, and tells its users.
+   *
+   * @param topic an MQTT topic
+   */
+  public void delete(String topic) {
+    take(topic, null);
+  }
+
+  /**
+   * Reads the file again, and applies its users, keys, topics and weights.
+   *
+   * @throws IllegalArgumentException if the file is wrong, in which case nothing changes
+   */
+  public void reload() {
+    running().reload();
+  }
+
+  /** {@return the UDP address that agents join, with the real port if the file gave 0} */
+  public InetSocketAddress address() {
+    return running().udpAddress();
+  }
+
+  /** Writes what is left to the store, and ends the station's threads. */
+  @Override
+  public void close() {
+    closed = true;
+    gateway.close();
+  }
+
+  private void take(String topic, byte @Nullable [] payload) {
+    Counters.Refusal refusal = running().intake().offer(topic, payload, Inbox.Retention.NONE);
+    if (refusal != null) {
+      throw new IllegalArgumentException(gateway.intake().explain(topic, refusal));
+    }
+  }
+
+  private Gateway running() {
+    if (closed || gateway.failure().isDone()) {
+      throw new IllegalStateException("the station has stopped", gateway.failure().getNow(null));
+    }
+    return gateway;
+  }
+}

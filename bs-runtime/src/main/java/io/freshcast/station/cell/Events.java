@@ -1,0 +1,56 @@
+package io.freshcast.station.cell;
+
+import io.freshcast.station.schedule.Feed;
+import io.freshcast.station.schedule.Interest;
+import io.freshcast.station.schedule.Observer;
+import io.freshcast.station.schedule.Receiver;
+import io.freshcast.station.schedule.Source;
+
+/** Hears what happens in a {@link Cell}. It is called on the slot thread, and must not block. */
+public interface Events extends Observer {
+  Events NONE = new Events() {};
+
+  /** A slot that had work waiting began this long after its time. */
+  default void slotBegan(long latenessNs) {}
+
+  default void changed(Source source, long changedNs) {}
+
+  /** A packet of a feed is leaving. */
+  default void sent(Feed feed, long nowNs) {}
+
+  /** Tells this listener, and then another. */
+  default Events and(Events other) {
+    Events first = this;
+    return new Events() {
+      @Override
+      public void slotBegan(long latenessNs) {
+        first.slotBegan(latenessNs);
+        other.slotBegan(latenessNs);
+      }
+
+      @Override
+      public void changed(Source source, long changedNs) {
+        first.changed(source, changedNs);
+        other.changed(source, changedNs);
+      }
+
+      @Override
+      public void sent(Feed feed, long nowNs) {
+        first.sent(feed, nowNs);
+        other.sent(feed, nowNs);
+      }
+
+      @Override
+      public void delivered(Interest interest, long deliveredNs, long aosNs) {
+        first.delivered(interest, deliveredNs, aosNs);
+        other.delivered(interest, deliveredNs, aosNs);
+      }
+
+      @Override
+      public void stateChanged(Receiver receiver, long nowNs) {
+        first.stateChanged(receiver, nowNs);
+        other.stateChanged(receiver, nowNs);
+      }
+    };
+  }
+}

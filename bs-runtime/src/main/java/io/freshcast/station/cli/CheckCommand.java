@@ -1,0 +1,72 @@
+package io.freshcast.station.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.freshcast.input.Addresses;
+import io.freshcast.input.Printable;
+import io.freshcast.input.Quantities;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.config.User;
+import io.freshcast.station.config.UserList;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.Profile;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** Prints what a config comes to. */
+@Command(name = "check", description = "Check the config, and print the settings that apply.")
+final class CheckCommand implements Callable<Integer> {
+  @Mixin private ConfigOption config;
+  @Spec private CommandSpec spec;
+
+  @Override
+  public Integer call() {
+    Config settings = Config.read(config.existing());
+    Map<String, @Nullable String> shown = new LinkedHashMap<>(settings.effective());
+    Airtime airtime = settings.airtime();
+    UdpConfig udp = settings.udp();
+    shown.remove("users");
+    shown.put("slot", Quantities.durationText(Duration.ofNanos(airtime.slotNs())));
+    shown.put("state-dir", settings.storage().folder().toAbsolutePath().toString());
+    shown.put(
+        "udp.group",
+        udp.group() == null
+            ? null
+            : Addresses.text(UdpConfig.withPort(udp.group(), udp.listen().getPort())));
+    shown.put(
+        "udp.keep-alive",
+        Quantities.durationText(
+            requireNonNullElse(
+                udp.keepAlive(),
+                Duration.ofNanos(airtime.keepAliveNs(settings.roster().users().size())))));
+    PrintWriter out = spec.commandLine().getOut();
+    shown.forEach(
+        (key, value) -> out.println(key + ": " + (value == null ? "(none)" : Printable.of(value))));
+    Columns users = new Columns("<USER", "WEIGHT", "P", "LAMBDA", "<TOPICS");
+    for (User user : settings.roster().users()) {
+      Profile profile = user.profile();
+      users.add(
+          user.name(),
+          Quantities.plain(profile.weight()),
+          rate(profile.successProbability(), profile),
+          rate(profile.updateProbability(), profile),
+          user.topics().stream().map(UserList::scalar).collect(Collectors.joining(", ")));
+    }
+    out.printf("users: %d%n%n%s", settings.roster().users().size(), users);
+    return 0;
+  }
+
+  private static String rate(@Nullable Double given, Profile profile) {
+    return given == null ? "learnt" : (profile.pinned() ? "" : "from ") + Quantities.plain(given);
+  }
+}

@@ -1,0 +1,46 @@
+package io.freshcast.station.cli;
+
+import io.freshcast.input.Printable;
+import io.freshcast.station.status.Status;
+import io.freshcast.station.status.Summary;
+import io.freshcast.station.status.UserStatus;
+import java.util.Locale;
+
+/** A station's status, for a terminal. */
+final class StatusText {
+  private StatusText() {}
+
+  static String of(Status status) {
+    Summary station = status.station();
+    StringBuilder text = new StringBuilder();
+    text.append(
+        String.format(
+            Locale.ROOT,
+            "%d of %d users online, %d topics, mean AoS %s, %s of slots in use, up %s%n",
+            station.usersOnline(),
+            station.users(),
+            station.topics(),
+            Columns.time(station.recentAosSeconds()),
+            Columns.percent(station.slotShare()),
+            Columns.time(station.uptimeSeconds())));
+    station.problems().forEach(problem -> text.append(Printable.of(problem)).append('\n'));
+    Columns table =
+        new Columns(
+            "<USER", "<STATE", "AOS NOW", "RECENT", "STALE", "P", "RTT", "SLOTS", "HEARD", "<WHY");
+    for (UserStatus user : status.users()) {
+      Double silent = user.silentSeconds();
+      table.add(
+          user.name(),
+          user.online() ? "online" : "offline",
+          Columns.time(user.aosSeconds()),
+          Columns.time(user.recentAosSeconds()),
+          user.staleTopics() + "/" + user.topics(),
+          user.packets() == 0 ? "-" : Columns.number(user.successProbability()),
+          silent == null ? "-" : Columns.time(user.roundTripSeconds()),
+          Columns.percent(user.slotShare()),
+          silent == null ? "never" : Columns.time(silent) + " ago",
+          user.why());
+    }
+    return text.append('\n').append(table).toString();
+  }
+}

@@ -1,0 +1,273 @@
+package io.freshcast.station.runtime;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.freshcast.input.BadInput;
+import io.freshcast.protocol.Origin;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.config.User;
+import io.freshcast.station.log.Notices;
+import io.freshcast.station.metrics.Metrics;
+import io.freshcast.station.mqtt.Intake;
+import io.freshcast.station.mqtt.Listener;
+import io.freshcast.station.mqtt.Subscriber;
+import io.freshcast.station.record.Recorder;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.status.Health;
+import io.freshcast.station.status.Surveyor;
+import io.freshcast.station.store.Learnt;
+import io.freshcast.station.store.Saved;
+import io.freshcast.station.store.StateFolder;
+import io.freshcast.station.store.Store;
+import io.freshcast.station.udp.SlotLoop;
+import io.freshcast.station.web.Routes;
+import io.freshcast.station.web.WebServer;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running station. */
+public final class Gateway implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
+
+  /** What is learnt is stored at every so many surveys, to spare the disk. */
+  private static final int SURVEYS_PER_SAVE = 3;
+
+  /** The settings that a reload applies. */
+  private static final Set<String> RELOADABLE = Set.of("users", "users-file", "metrics.max-users");
+
+  private final Counters counters = new Counters();
+  private final Parts parts;
+  private final Config config;
+  private final StateFolder folder;
+  private final Inbox inbox;
+  private final Metrics metrics;
+  private final SlotLoop slots;
+  private final Store store;
+  private final Intake intake;
+  private final Surveyor surveyor;
+  private final Map<String, Double> learntP = new HashMap<>();
+  private @Nullable InetSocketAddress mqttAddress;
+  private @Nullable InetSocketAddress httpAddress;
+  private volatile @Nullable Subscriber subscriber;
+  private volatile @Nullable String reloadProblem;
+  private long surveys;
+
+  /**
+   * Starts a station, or leaves nothing running.
+   *
+   * @param registry gets the metrics, and is what {@code /metrics} shows if it is Prometheus's
+   */
+  public static Gateway start(Config config, MeterRegistry registry, Events events)
+      throws IOException {
+    Parts parts = new Parts();
+    try {
+      return new Gateway(parts, config, registry, events);
+    } catch (IOException | RuntimeException e) {
+      parts.close();
+      throw e;
+    }
+  }
+
+  public static PrometheusMeterRegistry prometheus() {
+    return new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  }
+
+  private Gateway(Parts parts, Config config, MeterRegistry registry, Events tap)
+      throws IOException {
+    this.parts = parts;
+    this.config = config;
+    Notices notices = parts.add(new Notices());
+    folder = parts.add(new StateFolder(config.storage().folder()));
+    Saved saved = folder.load();
+    Origin origin = new Origin(saved.id(), new SecureRandom().nextLong(), saved.nextFloor());
+    inbox = new Inbox(config.intake(), config.roster(), origin.floor(), counters);
+    saved.values().forEach(inbox::restore);
+    inbox.setRoster(config.roster());
+    learntP.putAll(saved.learntP());
+    store = parts.add(new Store(folder, saved, origin, config.storage(), inbox, counters));
+
+    PrometheusMeterRegistry scraped =
+        registry instanceof PrometheusMeterRegistry own ? own : prometheus();
+    metrics =
+        parts.add(
+            new Metrics(
+                scraped.equals(registry)
+                    ? registry
+                    : new CompositeMeterRegistry(
+                        io.micrometer.core.instrument.Clock.SYSTEM, List.of(registry, scraped))));
+    Events events = metrics.and(new Comings(notices)).and(tap);
+    if (config.recording() != null) {
+      events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
+    }
+    slots = parts.add(new SlotLoop(config, origin, inbox, events, counters, notices));
+    slots.setRoster(config.roster(), learntP);
+    intake = new Intake(inbox, slots, config.intake(), counters, notices);
+    surveyor = new Surveyor(config, slots, counters, this::health);
+    metrics.watch(surveyor, counters, store::fileBytes);
+    watchUsers(config);
+
+    if (config.mqtt() instanceof MqttConfig.Embedded embedded) {
+      mqttAddress = parts.add(new Listener(embedded, intake, store, counters, notices)).address();
+    }
+    if (config.http() != null) {
+      httpAddress =
+          parts
+              .add(new WebServer(config.http(), new Routes(surveyor, scraped::scrape), counters))
+              .address();
+    }
+    if (config.mqtt() instanceof MqttConfig.Broker broker) {
+      subscriber =
+          parts.add(
+              new Subscriber(
+                  broker, saved.id(), config.roster().filters(), intake, store, counters));
+    }
+    keepLearning();
+  }
+
+  public InetSocketAddress udpAddress() {
+    return slots.address();
+  }
+
+  public @Nullable InetSocketAddress group() {
+    return slots.group();
+  }
+
+  public @Nullable InetSocketAddress mqttAddress() {
+    return mqttAddress;
+  }
+
+  public @Nullable InetSocketAddress httpAddress() {
+    return httpAddress;
+  }
+
+  public Intake intake() {
+    return intake;
+  }
+
+  public Counters counters() {
+    return counters;
+  }
+
+  /** A picture of the station as it is now. */
+  public Surveyor.Picture picture() {
+    return surveyor.picture(Duration.ZERO);
+  }
+
+  /** Completes if the slot thread fails, after which the station serves nothing. */
+  public CompletableFuture<Throwable> failure() {
+    return slots.failure();
+  }
+
+  /** Reads the config again and applies its users. A bad file throws, and changes nothing. */
+  public synchronized void reload() {
+    Config next;
+    try {
+      next = Config.read(config.file());
+      if (config.policy() == PolicyName.MDP) {
+        throw new BadInput("the policy mdp is solved for its users at the start; restart instead");
+      }
+    } catch (BadInput e) {
+      counters.add(Counters.Count.RELOADS_FAILED);
+      reloadProblem =
+          "The last reload was refused, and the earlier settings still apply. See the log.";
+      throw e;
+    }
+    // The core must know a new user's topics before they arrive.
+    slots.setRoster(next.roster(), Map.of());
+    inbox.setRoster(next.roster());
+    slots.nudge();
+    if (subscriber != null) {
+      subscriber.setFilters(next.roster().filters());
+    }
+    watchUsers(next);
+    reloadProblem = null;
+    counters.add(Counters.Count.RELOADS);
+    LOG.info("reloaded {}: {} users", config.file(), next.roster().users().size());
+    next.effective()
+        .forEach(
+            (key, value) -> {
+              if (!RELOADABLE.contains(key)
+                  && !Objects.equals(value, config.effective().get(key))) {
+                LOG.warn("{} has changed, but takes effect only at a restart", key);
+              }
+            });
+  }
+
+  /** Stops taking updates, and then writes what is left to the store. */
+  @Override
+  public void close() {
+    parts.close();
+  }
+
+  private void watchUsers(Config settings) {
+    metrics.watchUsers(
+        surveyor,
+        settings.roster().users().stream()
+            .limit(settings.usersWithMetrics())
+            .map(User::name)
+            .toList());
+  }
+
+  private void keepLearning() {
+    ScheduledExecutorService timer =
+        Executors.newSingleThreadScheduledExecutor(
+            new DefaultThreadFactory("freshcast-survey", true));
+    long intervalMs = Surveyor.BASELINE_INTERVAL.toMillis();
+    timer.scheduleWithFixedDelay(
+        () -> learn(/* last= */ false), intervalMs, intervalMs, MILLISECONDS);
+    parts.add(
+        () -> {
+          timer.shutdown();
+          learn(/* last= */ true);
+        });
+  }
+
+  /** A user who has not been served in this run keeps the p of the last. */
+  private synchronized void learn(boolean last) {
+    Learnt learnt = surveyor.advanceBaseline();
+    if (last || surveys++ % SURVEYS_PER_SAVE == 0) {
+      learntP.keySet().retainAll(picture().users().keySet());
+      learntP.putAll(learnt.p());
+      store.save(new Learnt(new HashMap<>(learntP), learnt.lambda()));
+    }
+  }
+
+  private Health health() {
+    List<String> notices = new ArrayList<>();
+    if (folder.wasDamaged()) {
+      notices.add("The store was damaged at the start, and has been set aside. See the log.");
+    }
+    Optional.ofNullable(reloadProblem).ifPresent(notices::add);
+    Subscriber broker = subscriber;
+    return new Health(
+        broker == null ? null : broker.problem(),
+        store.problem(),
+        inbox.topics(),
+        inbox.storedBytes(),
+        notices);
+  }
+}

@@ -1,0 +1,33 @@
+package io.freshcast.station.status;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The station as a whole. Its AoS is the mean over the pairs whose user is online.
+ *
+ * @param boundSeconds the relaxed bound at the learnt rates, or null where the model does not apply
+ * @param offeredLoad the airtime that delivering every change would take, as a share of what there
+ *     is
+ * @param slotShare the recent share of slots in which anything was sent
+ * @param problems what is wrong, in words
+ */
+public record Summary(
+    String version,
+    double uptimeSeconds,
+    String policy,
+    double slotSeconds,
+    double aosSeconds,
+    double recentAosSeconds,
+    double aosIntegral,
+    @Nullable Double boundSeconds,
+    double offeredLoad,
+    long slotsUsed,
+    double slotShare,
+    int users,
+    int usersOnline,
+    int topics,
+    long storedBytes,
+    boolean brokerUp,
+    boolean storeUp,
+    List<String> problems) {}

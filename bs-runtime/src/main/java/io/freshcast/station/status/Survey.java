@@ -1,0 +1,177 @@
+package io.freshcast.station.status;
+
+import io.freshcast.input.Addresses;
+import io.freshcast.station.cell.Cell;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Member;
+import io.freshcast.station.schedule.AosTally;
+import io.freshcast.station.schedule.Interest;
+import io.freshcast.station.schedule.Receiver;
+import io.freshcast.station.schedule.Source;
+import io.freshcast.station.store.Learnt;
+import io.freshcast.station.theory.Rates;
+import io.freshcast.station.udp.SlotLoop;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One pass over the core, made in short steps so that no slot waits for it. */
+final class Survey {
+  /** A step visits about this many users, topics or pairs. */
+  private static final int STEP = 64;
+
+  private static final double WEAK_LINK = 0.5;
+
+  final Map<String, UserStatus> users = new HashMap<>();
+  final Learnt learnt = new Learnt(new HashMap<>(), new HashMap<>());
+
+  /** The pairs whose user is online, if the paper's model fits them all. */
+  final List<Rates> model = new ArrayList<>();
+
+  boolean fitsTheModel = true;
+  double offeredLoad;
+  double seconds;
+  double aosSeconds;
+  double aosIntegral;
+  long slotsUsed;
+
+  private final long slotNs;
+  private final @Nullable Survey baseline;
+
+  /** Recent figures are differences from {@code baseline}, or else from the start. */
+  Survey(long slotNs, @Nullable Survey baseline) {
+    this.slotNs = slotNs;
+    this.baseline = baseline;
+  }
+
+  /** Hands over what the next survey needs of this one, without the chain of those before it. */
+  Survey asBaseline() {
+    Survey kept = new Survey(slotNs, null);
+    kept.users.putAll(users);
+    kept.seconds = seconds;
+    kept.aosIntegral = aosIntegral;
+    kept.slotsUsed = slotsUsed;
+    return kept;
+  }
+
+  void take(SlotLoop slots, Counters counters) {
+    Iterator<Source> sources = slots.ask(Cell::sources).iterator();
+    while (sources.hasNext()) {
+      slots.ask(
+          cell -> {
+            for (int i = 0; i < STEP && sources.hasNext(); i++) {
+              visit(sources.next(), slots.nowNs());
+            }
+            return cell;
+          });
+    }
+    Iterator<Member> members = slots.ask(Cell::members).iterator();
+    while (members.hasNext()) {
+      slots.ask(
+          cell -> {
+            for (int work = 0; work < STEP && members.hasNext(); ) {
+              UserStatus user = describe(members.next(), slots.nowNs());
+              users.put(user.name(), user);
+              work += Math.max(1, user.topics());
+            }
+            return cell;
+          });
+    }
+    slots.ask(
+        cell -> {
+          long nowNs = slots.nowNs();
+          seconds = nowNs / 1e9;
+          aosSeconds = cell.aos().meanSeconds(nowNs);
+          aosIntegral = cell.aos().integral(nowNs);
+          slotsUsed = counters.get(Counters.Count.SLOTS_USED);
+          return cell;
+        });
+  }
+
+  double recentAosSeconds() {
+    return perSecond(aosIntegral, baseline == null ? 0 : baseline.aosIntegral, seconds);
+  }
+
+  double slotShare() {
+    return Math.min(
+        1,
+        perSecond((double) slotsUsed, baseline == null ? 0.0 : baseline.slotsUsed, seconds)
+            * slotNs
+            / 1e9);
+  }
+
+  UserStatus describe(Member member, long nowNs) {
+    Receiver receiver = member.receiver();
+    double lambdas = 0;
+    for (Interest interest : receiver.interests()) {
+      double lambda = interest.source().lambda(nowNs / slotNs);
+      lambdas += lambda;
+      if (receiver.isOnline() && fitsTheModel) {
+        model.add(new Rates(lambda, receiver.successProbability()));
+      }
+    }
+    if (receiver.packets() > 0) {
+      learnt.p().put(receiver.name(), receiver.successProbability());
+    }
+    UserStatus before = baseline == null ? null : baseline.users.get(receiver.name());
+    AosTally aos = receiver.aos();
+    InetSocketAddress address = member.address();
+    return new UserStatus(
+        receiver.name(),
+        receiver.isOnline(),
+        why(member),
+        aos.meanSeconds(nowNs),
+        perSecond(aos.integral(nowNs), before == null ? 0 : before.aosIntegral(), nowNs / 1e9),
+        aos.integral(nowNs),
+        aos.pairs(),
+        aos.stale(),
+        receiver.weight(),
+        receiver.successProbability(),
+        lambdas / Math.max(1, aos.pairs()),
+        receiver.lateAckShare(),
+        receiver.roundTripNs() / 1e9,
+        receiver.packets(),
+        receiver.slots(),
+        perSecond(receiver.slots(), before == null ? 0 : before.slots(), nowNs / 1e9)
+            * slotNs
+            / 1e9,
+        member.joins(),
+        address == null ? null : Addresses.text(address),
+        member.joins() == 0 ? null : (nowNs - receiver.heardNs()) / 1e9);
+  }
+
+  private void visit(Source source, long nowNs) {
+    double lambda = source.lambda(nowNs / slotNs);
+    offeredLoad += lambda * source.slotsPerChange();
+    fitsTheModel &= source.fitsTheModel();
+    if (source.hasRate()) {
+      learnt.lambda().put(source.topic(), lambda);
+    }
+  }
+
+  private double perSecond(double total, double before, double atSeconds) {
+    return Math.max(0, total - before)
+        / Math.max(1e-3, atSeconds - (baseline == null ? 0 : baseline.seconds));
+  }
+
+  private static String why(Member member) {
+    Receiver receiver = member.receiver();
+    return switch (receiver.state()) {
+      case AWAY -> member.joins() == 0 ? "has not joined" : "has left";
+      case SILENT -> "has gone silent";
+      case DEAF -> "hears no values";
+      case ONLINE -> {
+        if (receiver.interests().isEmpty()) {
+          yield "none of its topics has a value";
+        } else if (receiver.successProbability() < WEAK_LINK) {
+          yield "weak link";
+        }
+        yield receiver.lateAckShare() > 1 - WEAK_LINK ? "its ACKs get lost" : "";
+      }
+    };
+  }
+}

@@ -1,0 +1,162 @@
+package io.freshcast.station.status;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.Interest;
+import io.freshcast.station.schedule.Source;
+import io.freshcast.station.store.Learnt;
+import io.freshcast.station.theory.Bounds;
+import io.freshcast.station.udp.SlotLoop;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Takes surveys on behalf of any thread but the slot thread, and shares recent ones. */
+public final class Surveyor {
+  public static final Duration BASELINE_INTERVAL = Duration.ofSeconds(10);
+
+  /** An offered load counts as overload only while nearly every slot is in use. */
+  private static final double BUSY = 0.9;
+
+  private final Config config;
+  private final SlotLoop slots;
+  private final Counters counters;
+  private final Supplier<Health> health;
+  private @Nullable Survey baseline;
+  private @Nullable Survey nextBaseline;
+  private @Nullable Picture latest;
+
+  /** A survey, summed up. */
+  public record Picture(Summary summary, Map<String, UserStatus> users, long takenNs) {}
+
+  public Surveyor(Config config, SlotLoop slots, Counters counters, Supplier<Health> health) {
+    this.config = config;
+    this.slots = slots;
+    this.counters = counters;
+    this.health = health;
+  }
+
+  public Health health() {
+    return health.get();
+  }
+
+  /** Returns a picture that is no older than {@code maxAge}. */
+  public synchronized Picture picture(Duration maxAge) {
+    if (latest == null || slots.nowNs() - latest.takenNs() >= maxAge.toNanos()) {
+      Survey survey = survey();
+      latest = new Picture(summarise(survey), survey.users, slots.nowNs());
+    }
+    return latest;
+  }
+
+  /** Moves on the window that recent figures cover, and returns what has been learnt. */
+  public synchronized Learnt advanceBaseline() {
+    Survey survey = survey();
+    baseline = nextBaseline;
+    nextBaseline = survey.asBaseline();
+    return survey.learnt;
+  }
+
+  public synchronized @Nullable UserDetail detail(String name) {
+    long slotNs = config.airtime().slotNs();
+    List<UserDetail.Topic> topics = new ArrayList<>();
+    UserDetail whole =
+        slots
+            .ask(
+                cell ->
+                    Optional.ofNullable(cell.member(name))
+                        .map(
+                            member -> {
+                              long nowNs = slots.nowNs();
+                              for (Interest interest : member.receiver().interests()) {
+                                Source source = interest.source();
+                                topics.add(
+                                    new UserDetail.Topic(
+                                        source.topic(),
+                                        interest.aosNs(nowNs) / 1e9,
+                                        source.version(),
+                                        interest.heldVersion(),
+                                        source.size(),
+                                        source.lambda(nowNs / slotNs)));
+                              }
+                              return new UserDetail(
+                                  new Survey(slotNs, baseline).describe(member, nowNs),
+                                  member.filters(),
+                                  topics);
+                            }))
+            .orElse(null);
+    topics.sort(
+        Comparator.comparingDouble((UserDetail.Topic topic) -> -topic.aosSeconds())
+            .thenComparing(UserDetail.Topic::topic));
+    topics.subList(Math.min(topics.size(), UserDetail.MAX_TOPICS), topics.size()).clear();
+    return whole;
+  }
+
+  private Survey survey() {
+    Survey survey = new Survey(config.airtime().slotNs(), baseline);
+    survey.take(slots, counters);
+    return survey;
+  }
+
+  private Summary summarise(Survey survey) {
+    Health outside = health();
+    List<String> problems = new ArrayList<>();
+    if (outside.brokerProblem() != null) {
+      problems.add(
+          "The broker is down or refusing ("
+              + outside.brokerProblem()
+              + "). Users keep the values held.");
+    }
+    if (outside.storeProblem() != null) {
+      problems.add(
+          "The store cannot be written (" + outside.storeProblem() + "). Values are still served.");
+    }
+    if (survey.offeredLoad > 1 && survey.slotShare() > BUSY) {
+      problems.add(
+          String.format(
+              Locale.ROOT,
+              "The link is overloaded: sending every change would take %.1f times its capacity, so"
+                  + " users skip to the latest values.",
+              survey.offeredLoad));
+    }
+    problems.addAll(outside.notices());
+    return new Summary(
+        requireNonNullElse(Surveyor.class.getPackage().getImplementationVersion(), "unpackaged"),
+        survey.seconds,
+        config.policy().toString(),
+        config.airtime().slotNs() / 1e9,
+        survey.aosSeconds,
+        survey.recentAosSeconds(),
+        survey.aosIntegral,
+        boundSeconds(survey),
+        survey.offeredLoad,
+        survey.slotsUsed,
+        survey.slotShare(),
+        survey.users.size(),
+        (int) survey.users.values().stream().filter(UserStatus::online).count(),
+        outside.topics(),
+        outside.storedBytes(),
+        outside.brokerProblem() == null,
+        outside.storeProblem() == null,
+        problems);
+  }
+
+  private @Nullable Double boundSeconds(Survey survey) {
+    Airtime airtime = config.airtime();
+    if (!survey.fitsTheModel || survey.model.isEmpty() || airtime.countsBytes()) {
+      return null;
+    }
+    return Bounds.overTime(survey.model, airtime.packetsPerSlot(), config.strictSlots())
+        * airtime.slotNs()
+        / 1e9;
+  }
+}

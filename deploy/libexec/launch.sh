@@ -1,0 +1,79 @@
+# shellcheck shell=sh disable=SC2154
+# The body of every launcher, which sets program, module, main and flags first.
+
+fail() {
+  echo "$program: $1" >&2
+  exit 1
+}
+
+find_java() {
+  if [ -n "${JAVA_HOME:-}" ]; then
+    java=$JAVA_HOME/bin/java
+    [ -x "$java" ] || fail "JAVA_HOME is $JAVA_HOME, which has no bin/java"
+  else
+    java=$(command -v java) || fail "no Java found; install Java 17 or later, or set JAVA_HOME"
+  fi
+  # Reading the release file saves starting a JVM twice.
+  version=$(sed -n 's/^JAVA_VERSION="//p' "$(dirname "$(readlink -f "$java")")/../release" 2>/dev/null)
+  [ -n "$version" ] || version=$("$java" -version 2>&1 | sed -n 's/.* version "//p')
+  major=${version#1.}
+  major=${major%%[!0-9]*}
+  [ "${major:-17}" -ge 17 ] || fail "$java is Java $major; install Java 17 or later, or set JAVA_HOME"
+  [ "${major:-17}" -lt 24 ] || flags="$flags --enable-native-access=ALL-UNNAMED"
+}
+
+is_stale() {
+  [ ! -f "$jar" ] || [ ! -f "$stamp" ] ||
+    [ -n "$(cd "$checkout" && find pom.xml ./*/pom.xml ./*/src/main -newer "$stamp" | head -n 1)" ]
+}
+
+# Launchers that start together take turns, and only the first builds.
+build() {
+  command -v mvn >/dev/null || fail "building from a checkout needs Maven"
+  mkdir -p "$checkout/target" || exit 1
+  (
+    ! command -v flock >/dev/null || flock 9
+    is_stale || exit 0
+    echo "$program: building, which takes a minute the first time" >&2
+    touch "$stamp.next"
+    cd "$checkout" && mvn -B -q -Dquick -Dmaven.test.skip -pl emulator -am package >&2 </dev/null &&
+      mv "$stamp.next" "$stamp"
+  ) 9>"$checkout/target/launcher.lock" || fail "the build failed"
+}
+
+find_java
+home=$(dirname "$(dirname "$(readlink -f "$0")")")
+if [ -d "$home/lib/$program" ]; then
+  classpath="$home/lib/$program/*"
+else
+  checkout=$(dirname "$home")
+  jar=$checkout/$module/target/$module.jar
+  stamp=$checkout/target/launcher.built
+  ! is_stale || build
+  classpath="$jar:$checkout/$module/target/lib/*"
+fi
+
+# Java reads arguments and file names by the locale, and services often run with none.
+case "${LC_ALL:-${LC_CTYPE:-${LANG:-}}}" in
+  *[Uu][Tt][Ff]-8* | *[Uu][Tt][Ff]8*) [ "$(locale charmap 2>/dev/null)" = UTF-8 ] || export LC_ALL=C.UTF-8 ;;
+  *) export LC_ALL=C.UTF-8 ;;
+esac
+
+# Java refuses two collectors, so one that is named in JAVA_OPTS replaces the default.
+case "${JAVA_OPTS:-}" in *-XX:+Use*GC*) flags=${flags#-XX:+UseSerialGC} ;; esac
+
+# A JVM cannot handle a signal that it was started ignoring, as SIGHUP is under nohup.
+unignore=
+if [ "$program" = freshcast-station ] && env --default-signal=HUP true 2>/dev/null; then
+  unignore="env --default-signal=HUP"
+fi
+
+terminals=
+[ ! -t 1 ] || terminals=1
+[ ! -t 2 ] || terminals=${terminals}2
+
+set -f
+# shellcheck disable=SC2086
+MALLOC_ARENA_MAX=${MALLOC_ARENA_MAX:-2} exec $unignore "$java" $flags -XX:-UsePerfData -XX:+ExitOnOutOfMemoryError \
+  -XX:+DisplayVMOutputToStderr -Dfile.encoding=UTF-8 -Dfreshcast.terminals="$terminals" \
+  ${JAVA_OPTS:-} -cp "$classpath" "$main" "$@"

@@ -1,0 +1,156 @@
+package io.freshcast.emulator.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.freshcast.emulator.sim.Result;
+import io.freshcast.input.Printable;
+import io.freshcast.station.cli.Columns;
+import io.freshcast.station.record.Csv;
+import io.freshcast.station.status.Json;
+import io.freshcast.station.theory.Bounds;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What {@code simulate} found on one scenario, and the ways of printing it. */
+record Outcome(
+    String scenario,
+    long slots,
+    double slotSeconds,
+    long seed,
+    @Nullable Bounds bounds,
+    Map<String, Result> policies) {
+  private static final int MAX_USER_ROWS = 50;
+
+  static String json(List<Outcome> outcomes) throws IOException {
+    StringBuilder lines = new StringBuilder();
+    for (Outcome outcome : outcomes) {
+      ObjectNode tree = Json.MAPPER.valueToTree(outcome);
+      if (outcome.bounds == null) {
+        tree.putObject("bounds").putNull("paper").putNull("relaxed");
+      }
+      lines.append(Json.MAPPER.writeValueAsString(tree)).append('\n');
+    }
+    return lines.toString();
+  }
+
+  /** The row with no user is the mean over all. */
+  static String csv(List<Outcome> outcomes) {
+    StringBuilder rows =
+        new StringBuilder(
+            "scenario,policy,user,mean_aos,ci95,mean_aoi,slot_share,paper_bound,relaxed_bound\n");
+    for (Outcome outcome : outcomes) {
+      Bounds bounds = outcome.bounds;
+      outcome.policies.forEach(
+          (policy, result) -> {
+            rows.append(
+                Csv.row(
+                    outcome.scenario,
+                    policy,
+                    "",
+                    result.meanAos(),
+                    result.ci95(),
+                    result.meanAoi(),
+                    result.slotsUsed(),
+                    bounds == null ? null : bounds.paper(),
+                    bounds == null ? null : bounds.relaxed()));
+            result
+                .users()
+                .forEach(
+                    user ->
+                        rows.append(
+                            Csv.row(
+                                outcome.scenario,
+                                policy,
+                                user.name(),
+                                user.meanAos(),
+                                null,
+                                user.meanAoi(),
+                                user.slotShare(),
+                                null,
+                                null)));
+          });
+    }
+    return rows.toString();
+  }
+
+  static String matrix(List<Outcome> outcomes) {
+    List<String> policies =
+        outcomes.stream()
+            .flatMap(outcome -> outcome.policies.keySet().stream())
+            .distinct()
+            .toList();
+    Columns table =
+        new Columns(
+            Stream.of(List.of("<MEAN AOS IN SLOTS"), policies, List.of("bound"))
+                .flatMap(List::stream)
+                .toArray(String[]::new));
+    for (Outcome outcome : outcomes) {
+      List<String> cells = new ArrayList<>(List.of(outcome.scenario));
+      policies.forEach(
+          policy ->
+              cells.add(
+                  Optional.ofNullable(outcome.policies.get(policy))
+                      .map(result -> figure(result.meanAos()))
+                      .orElse("-")));
+      cells.add(figure(outcome.bounds == null ? null : outcome.bounds.relaxed()));
+      table.add(cells.toArray());
+    }
+    return table.toString();
+  }
+
+  String table() {
+    Columns summary =
+        new Columns(
+            "<POLICY", "MEAN AOS", "95% +/-", "WEIGHTED", "MEAN AOI", "OVER TIME", "SLOTS USED");
+    policies.forEach(
+        (policy, result) ->
+            summary.add(
+                policy,
+                figure(result.meanAos()),
+                figure(result.ci95()),
+                figure(result.weightedAos()),
+                figure(result.meanAoi()),
+                Columns.time(result.meanAosSeconds()),
+                Columns.percent(result.slotsUsed())));
+    Columns users = new Columns("<POLICY", "<USER", "MEAN AOS", "MEAN AOI", "SLOTS");
+    policies.forEach(
+        (policy, result) ->
+            result.users().stream()
+                .limit(MAX_USER_ROWS)
+                .forEach(
+                    user ->
+                        users.add(
+                            policy,
+                            user.name(),
+                            figure(user.meanAos()),
+                            figure(user.meanAoi()),
+                            Columns.percent(user.slotShare()))));
+    boolean cut = policies.values().iterator().next().users().size() > MAX_USER_ROWS;
+    return String.format(
+        Locale.ROOT,
+        "%s: %d slots of %s, seed %d. Ages are in slots.%n%n%s%s%n%n%s%s",
+        Printable.of(scenario),
+        slots,
+        Columns.time(slotSeconds),
+        seed,
+        summary,
+        bounds == null
+            ? "The lower bounds do not apply here."
+            : "Lower bounds: "
+                + figure(bounds.paper())
+                + " (paper), "
+                + figure(bounds.relaxed())
+                + " (relaxed).",
+        users,
+        cut ? "Only the first " + MAX_USER_ROWS + " users are shown; --csv has them all.\n" : "");
+  }
+
+  private static String figure(@Nullable Double value) {
+    return value == null ? "-" : String.format(Locale.ROOT, value >= 1000 ? "%.0f" : "%.2f", value);
+  }
+}

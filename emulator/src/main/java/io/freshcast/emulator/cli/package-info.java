@@ -1,0 +1,5 @@
+/** The {@code freshcast-emulator} program. */
+@NullMarked
+package io.freshcast.emulator.cli;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,44 @@
+package io.freshcast.emulator.link;
+
+import io.freshcast.input.BadInput;
+import java.util.List;
+
+/**
+ * What one user's link does to datagrams. All but the losses and the ACK delay apply both ways.
+ *
+ * @param jitterNs the most that is added to the delay, uniformly
+ * @param reorder the share of datagrams that are held back by {@code holdNs}
+ */
+public record Conditions(
+    Loss downlink,
+    Loss uplink,
+    long delayNs,
+    long ackDelayNs,
+    long jitterNs,
+    double reorder,
+    long holdNs,
+    double duplicate,
+    List<Outage> outages) {
+  /** A time in which nothing passes. */
+  public record Outage(long fromNs, long untilNs) {
+    public Outage {
+      if (untilNs <= fromNs) {
+        throw new BadInput("an outage must end after it begins");
+      }
+    }
+  }
+
+  /** A link that only loses, each way independently. */
+  public static Conditions losing(double down, double up) {
+    return new Conditions(
+        Loss.Bernoulli.losing(down), Loss.Bernoulli.losing(up), 0, 0, 0, 0, 0, 0, List.of());
+  }
+
+  public Way down(long seed, String user) {
+    return new Way(this, downlink, delayNs, Seeds.stream(seed, "down " + user));
+  }
+
+  public Way up(long seed, String user) {
+    return new Way(this, uplink, delayNs + ackDelayNs, Seeds.stream(seed, "up " + user));
+  }
+}

@@ -1,0 +1,225 @@
+package io.freshcast.emulator.link;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.freshcast.agent.udp.GroupSocket;
+import io.freshcast.protocol.Hello;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.station.net.Transport;
+import io.freshcast.station.schedule.Airtime;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramChannel;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A UDP relay between a real station and real agents, which join it in the station's place. It
+ * learns each agent's name from its hello. It hears the station's broadcasts, and passes each to
+ * every agent separately, through that agent's own link.
+ */
+public final class Relay implements AutoCloseable {
+  private static final int MAX_AGENTS = 10_000;
+  private static final long FORGET_NS = 300_000_000_000L;
+
+  /**
+   * What to relay.
+   *
+   * @param group the station's, or null if it uses unicast
+   * @param links gives the conditions of a user by its name
+   * @param bitsPerSecond a limit on the whole downlink, or 0
+   */
+  public record Settings(
+      InetSocketAddress listen,
+      InetSocketAddress station,
+      @Nullable InetSocketAddress group,
+      Function<String, Conditions> links,
+      double bitsPerSecond,
+      long seed) {}
+
+  /** One agent. It has a socket of its own, so that the station can tell it from the others. */
+  private final class Peer {
+    final InetSocketAddress address;
+    final String name;
+    final ChannelFuture socket;
+    final Way down;
+    final Way up;
+    long sent;
+    long heardNs;
+
+    Peer(InetSocketAddress address, String name) {
+      this.address = address;
+      this.name = name;
+      down = settings.links().apply(name).down(settings.seed(), name);
+      up = settings.links().apply(name).up(settings.seed(), name);
+      socket =
+          open(
+                  settings.station().getAddress(),
+                  (datagram, from) -> downlink(datagram, List.of(this)))
+              .connect(settings.station());
+    }
+  }
+
+  private final EventLoopGroup thread = Transport.thread("link");
+  private final Map<InetSocketAddress, Peer> peers = new LinkedHashMap<>();
+  private final Settings settings;
+  private final Bottleneck bottleneck;
+  private final Channel front;
+  private volatile long zeroNs = Long.MAX_VALUE;
+  private long packets;
+
+  /** Starts relaying. Nothing is lost until {@link #begin}. */
+  public Relay(Settings settings) throws IOException {
+    this.settings = settings;
+    bottleneck = new Bottleneck(settings.bitsPerSecond());
+    front =
+        Transport.bind(
+            open(settings.listen().getAddress(), this::uplink), settings.listen(), "--listen");
+    if (settings.group() != null) {
+      hear(settings.group());
+    }
+    thread.scheduleWithFixedDelay(this::forgetIdle, FORGET_NS, FORGET_NS, NANOSECONDS);
+  }
+
+  public InetSocketAddress address() {
+    return (InetSocketAddress) front.localAddress();
+  }
+
+  /** Sets the moment, on {@link System#nanoTime}, from which the links' conditions count. */
+  public void begin(long atNs) {
+    zeroNs = atNs;
+  }
+
+  @Override
+  public void close() {
+    Transport.end(thread);
+  }
+
+  private void hear(InetSocketAddress group) throws IOException {
+    Bootstrap socket =
+        open(
+            group.getAddress(),
+            (datagram, from) -> {
+              if (from.getPort() == settings.station().getPort()) {
+                downlink(datagram, peers.values());
+              }
+            });
+    Channel channel =
+        Transport.bind(socket.option(ChannelOption.SO_REUSEADDR, true), group, "--group");
+    if (group.getAddress().isMulticastAddress()) {
+      ((DatagramChannel) channel)
+          .joinGroup(group, GroupSocket.interfaceTowards(settings.station()))
+          .syncUninterruptibly();
+    }
+  }
+
+  private void uplink(byte[] datagram, InetSocketAddress from) {
+    Peer peer = peerAt(from, nameIn(datagram));
+    if (peer != null) {
+      peer.heardNs = System.nanoTime();
+      peer.up.carry(
+          nowNs(),
+          peer.sent++,
+          delayNs ->
+              after(
+                  delayNs,
+                  () ->
+                      peer.socket.addListener(
+                          open ->
+                              peer.socket
+                                  .channel()
+                                  .writeAndFlush(Unpooled.wrappedBuffer(datagram)))));
+    }
+  }
+
+  private @Nullable Peer peerAt(InetSocketAddress address, String name) {
+    Peer peer = peers.get(address);
+    if (peer == null ? peers.size() < MAX_AGENTS : !name.isEmpty() && !name.equals(peer.name)) {
+      if (peer != null) {
+        peer.socket.channel().close();
+      }
+      peer = new Peer(address, name);
+      peers.put(address, peer);
+    }
+    return peer;
+  }
+
+  private void downlink(byte[] datagram, Collection<Peer> hearers) {
+    long nowNs = nowNs();
+    long packet = packets++;
+    long queuedNs = bottleneck.pass(datagram.length + Airtime.LINK_HEADER_BYTES, System.nanoTime());
+    if (queuedNs != Bottleneck.DROPPED) {
+      for (Peer peer : hearers) {
+        peer.down.carry(
+            nowNs,
+            packet,
+            delayNs ->
+                after(
+                    queuedNs + delayNs,
+                    () ->
+                        front.writeAndFlush(
+                            new DatagramPacket(Unpooled.wrappedBuffer(datagram), peer.address))));
+      }
+    }
+  }
+
+  private void after(long delayNs, Runnable action) {
+    if (delayNs == 0) {
+      action.run();
+    } else {
+      thread.schedule(action, delayNs, NANOSECONDS);
+    }
+  }
+
+  private void forgetIdle() {
+    for (Peer peer : List.copyOf(peers.values())) {
+      if (System.nanoTime() - peer.heardNs > FORGET_NS) {
+        peers.remove(peer.address);
+        peer.socket.channel().close();
+      }
+    }
+  }
+
+  private long nowNs() {
+    return zeroNs == Long.MAX_VALUE ? -1 : System.nanoTime() - zeroNs;
+  }
+
+  private static String nameIn(byte[] datagram) {
+    try {
+      return Hello.parse(datagram).name();
+    } catch (Rejected notAHello) {
+      return "";
+    }
+  }
+
+  private Bootstrap open(InetAddress family, BiConsumer<byte[], InetSocketAddress> reader) {
+    return Transport.datagrams(thread, family)
+        .handler(
+            new SimpleChannelInboundHandler<DatagramPacket>() {
+              @Override
+              protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
+                reader.accept(ByteBufUtil.getBytes(packet.content()), packet.sender());
+              }
+
+              /** The station may not be running yet. */
+              @Override
+              public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {}
+            });
+  }
+}

@@ -1,0 +1,158 @@
+package io.freshcast.emulator.scenario;
+
+import io.freshcast.emulator.link.Conditions;
+import io.freshcast.emulator.link.Loss;
+import io.freshcast.input.BadInput;
+import io.freshcast.station.config.Section;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.theory.Bounds;
+import io.freshcast.station.theory.Mdp;
+import io.freshcast.station.theory.Rates;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cell to try policies on.
+ *
+ * @param rateLimit on the whole downlink, in bits a second, or 0
+ * @param stationKnowsRates whether {@code whittle} is told λ and p. Other policies always are.
+ * @param settings the file's top-level keys as they apply, for reports
+ */
+public record Scenario(
+    Airtime airtime,
+    boolean strictSlots,
+    boolean broadcast,
+    double rateLimit,
+    boolean stationKnowsRates,
+    Mdp.Options mdp,
+    List<Topic> topics,
+    List<User> users,
+    Map<String, @Nullable String> settings) {
+  /** A source, whose values have {@code size} bytes. */
+  public record Topic(String name, Traffic traffic, int size) {}
+
+  /**
+   * A receiver.
+   *
+   * @param topics by their place in the scenario's list
+   * @param measured false for one that falls silent for good
+   */
+  public record User(
+      String name, List<Integer> topics, double weight, Conditions link, boolean measured) {
+    public double p(long timeNs) {
+      return Math.max(1e-9, link.downlink().success().known(timeNs));
+    }
+  }
+
+  /** The paper's model: a topic for each user, and nothing else in the way. */
+  public static Scenario ideal(List<Rates> rates, boolean stationKnowsRates) {
+    String users =
+        rates.stream()
+            .map(
+                user ->
+                    "  - {update-probability: "
+                        + user.lambda()
+                        + ", success-probability: "
+                        + user.p()
+                        + "}\n")
+            .collect(Collectors.joining());
+    return parse("station-knows-rates: " + stationKnowsRates + "\nusers:\n" + users);
+  }
+
+  public static Scenario parse(String yaml) {
+    return ScenarioReader.read(Section.parse(Path.of("scenario.yaml"), yaml), Recordings.NONE);
+  }
+
+  public static Scenario read(Path file, Recordings recordings) {
+    return ScenarioReader.read(Section.read(file), recordings);
+  }
+
+  public Scenario withMdp(Mdp.Options options) {
+    return new Scenario(
+        airtime,
+        strictSlots,
+        broadcast,
+        rateLimit,
+        stationKnowsRates,
+        options,
+        topics,
+        users,
+        settings);
+  }
+
+  public boolean isTold(PolicyName policy) {
+    return stationKnowsRates || policy != PolicyName.WHITTLE;
+  }
+
+  /**
+   * Both lower bounds, over the users that are measured, or null where their model does not fit.
+   */
+  public @Nullable Bounds bounds() {
+    List<User> measured = users.stream().filter(User::measured).toList();
+    boolean memoryless =
+        measured.stream()
+                .allMatch(
+                    user ->
+                        user.link().downlink() instanceof Loss.Bernoulli loss
+                            && loss.success().isConstant())
+            && topics.stream()
+                .allMatch(
+                    topic ->
+                        topic.traffic() instanceof Traffic.Bernoulli traffic
+                            && traffic.lambda().isConstant());
+    return memoryless && strictSlots && isOneToOne()
+        ? Bounds.of(rates(measured), airtime.packetsPerSlot())
+        : null;
+  }
+
+  /** Whether the policy {@code mdp} can be solved for it. */
+  public boolean suitsMdp() {
+    try {
+      checkMdp();
+      return true;
+    } catch (BadInput e) {
+      return false;
+    }
+  }
+
+  /** Throws at once if the policy {@code mdp} cannot be solved for it. */
+  public void checkMdp() {
+    if (!isOneToOne()
+        || airtime.packetsPerSlot() > 1
+        || users.stream().anyMatch(user -> user.weight() != 1)) {
+      throw new BadInput(
+          "the policy mdp needs one packet a slot, no weights, and one small topic of its own for"
+              + " each user");
+    }
+    mdp.states(users.size());
+  }
+
+  public Mdp solveMdp() {
+    checkMdp();
+    return new Mdp(rates(users), mdp);
+  }
+
+  /** Whether each user has one topic, which is its own and takes one packet. */
+  public boolean isOneToOne() {
+    return !airtime.countsBytes()
+        && users.stream()
+            .allMatch(
+                user ->
+                    user.topics().size() == 1
+                        && airtime.fragments(topics.get(user.topics().get(0)).size()) == 1)
+        && users.stream().map(User::topics).distinct().count() == users.size();
+  }
+
+  /** The λ of a user's first topic. */
+  public double lambda(User user, long timeNs) {
+    return topics.get(user.topics().get(0)).traffic().lambda().known(timeNs);
+  }
+
+  private List<Rates> rates(List<User> some) {
+    return some.stream().map(user -> new Rates(lambda(user, 0), user.p(0))).toList();
+  }
+}

@@ -1,0 +1,132 @@
+package io.freshcast.emulator.sim;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.emulator.link.Seeds;
+import io.freshcast.emulator.link.Way;
+import io.freshcast.emulator.measure.History;
+import io.freshcast.emulator.measure.Pair;
+import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.protocol.Acknowledger;
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.Receiver;
+import io.freshcast.station.schedule.Source;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A simulated agent. It acknowledges by the real agent's rules, without the encryption. */
+final class Device {
+  /** A device takes a moment to answer, so an ACK never arrives in the instant of its packet. */
+  private static final long MOST_TURNAROUND_NS = 200_000;
+
+  /** What it has of one topic. */
+  private static final class Holding {
+    final @Nullable Pair pair;
+    final BitSet pieces = new BitSet();
+    long version;
+    long partVersion;
+
+    Holding(@Nullable Pair pair) {
+      this.pair = pair;
+    }
+  }
+
+  final Scenario.User user;
+  final Receiver receiver;
+  final Way down;
+  final List<Pair> pairs = new ArrayList<>();
+  long delivered;
+  long acks;
+
+  private final Map<Source, Holding> holdings = new HashMap<>();
+  private final Timeline timeline;
+  private final Timeline.Alarm alarm;
+  private final Way up;
+  private final Acknowledger acknowledger;
+  private final Consumer<Frame.Ack> station;
+  private final long turnaroundNs;
+
+  Device(
+      Scenario scenario,
+      Scenario.User user,
+      Receiver receiver,
+      Timeline timeline,
+      long seed,
+      Consumer<Frame.Ack> station) {
+    this.user = user;
+    this.receiver = receiver;
+    this.timeline = timeline;
+    this.station = station;
+    Airtime airtime = scenario.airtime();
+    down = user.link().down(seed, user.name());
+    up = user.link().up(seed, user.name());
+    turnaroundNs = Math.min(MOST_TURNAROUND_NS, airtime.slotNs() / 4);
+    acknowledger =
+        new Acknowledger(
+            airtime.ackStepNs(),
+            airtime.keepAliveNs(scenario.users().size()),
+            Seeds.stream(seed, "acks " + user.name()),
+            0);
+    alarm = timeline.new Alarm(this::speak);
+    alarm.ringBy(0);
+  }
+
+  long roundTripNs() {
+    return 2 * user.link().delayNs() + user.link().ackDelayNs() + turnaroundNs;
+  }
+
+  void want(Source source, History history, long slotNs) {
+    Pair pair = user.measured() ? new Pair(history, 0, slotNs, 0) : null;
+    holdings.put(source, new Holding(pair));
+    if (pair != null) {
+      pairs.add(pair);
+    }
+  }
+
+  void hear(Source source, long number, Frame.Update update) {
+    Holding holding = requireNonNull(holdings.get(source));
+    if (update.version() > holding.version && completes(holding, update)) {
+      holding.version = update.version();
+      if (holding.pair != null) {
+        holding.pair.receive(update.version(), timeline.nowNs());
+      }
+    }
+    delivered++;
+    acknowledger.heard(
+        new Receipt(number, source.lane(), holding.version >= update.version()),
+        update.spread(),
+        timeline.nowNs());
+    speak();
+  }
+
+  private static boolean completes(Holding holding, Frame.Update update) {
+    if (!(update instanceof Frame.Fragment piece)) {
+      return true;
+    } else if (piece.version() > holding.partVersion) {
+      holding.partVersion = piece.version();
+      holding.pieces.clear();
+    } else if (piece.version() < holding.partVersion) {
+      return false;
+    }
+    holding.pieces.set(piece.index());
+    return holding.pieces.cardinality() == Frame.Fragment.count(piece.size(), piece.stride());
+  }
+
+  private void speak() {
+    if (timeline.nowNs() >= acknowledger.dueNs()) {
+      Frame.Ack ack = acknowledger.next(/* ping= */ false, timeline.nowNs());
+      up.carry(
+          timeline.nowNs(),
+          acks++,
+          delayNs -> timeline.after(turnaroundNs + delayNs, () -> station.accept(ack)));
+    }
+    alarm.ringBy(acknowledger.dueNs());
+  }
+}

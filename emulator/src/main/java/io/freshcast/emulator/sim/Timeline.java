@@ -1,0 +1,64 @@
+package io.freshcast.emulator.sim;
+
+import java.util.PriorityQueue;
+
+/** A virtual clock, and what is due on it. Things due at the same time happen in the order set. */
+public final class Timeline {
+  private record Due(long atNs, long order, Runnable action) implements Comparable<Due> {
+    @Override
+    public int compareTo(Due other) {
+      return atNs != other.atNs ? Long.compare(atNs, other.atNs) : Long.compare(order, other.order);
+    }
+  }
+
+  private final PriorityQueue<Due> queue = new PriorityQueue<>();
+  private long nowNs;
+  private long made;
+
+  /** A timer for a state machine that says when to poll it next. */
+  public final class Alarm {
+    private final Runnable action;
+    private long setForNs = Long.MAX_VALUE;
+
+    public Alarm(Runnable action) {
+      this.action = action;
+    }
+
+    /** Makes sure that the action runs by {@code timeNs}. It may also run sooner. */
+    public void ringBy(long timeNs) {
+      if (timeNs < setForNs) {
+        setForNs = timeNs;
+        at(
+            timeNs,
+            () -> {
+              if (setForNs == timeNs) {
+                setForNs = Long.MAX_VALUE;
+                action.run();
+              }
+            });
+      }
+    }
+  }
+
+  public long nowNs() {
+    return nowNs;
+  }
+
+  public void at(long timeNs, Runnable action) {
+    queue.add(new Due(Math.max(timeNs, nowNs), made++, action));
+  }
+
+  public void after(long delayNs, Runnable action) {
+    at(nowNs + delayNs, action);
+  }
+
+  /** Runs all that is due before {@code endNs}. */
+  public void runUntil(long endNs) {
+    while (!queue.isEmpty() && queue.element().atNs() < endNs) {
+      Due next = queue.remove();
+      nowNs = next.atNs();
+      next.action().run();
+    }
+    nowNs = endNs;
+  }
+}

@@ -1,0 +1,5 @@
+/** Internal: what all three programs need to get round a gap in the JDK or a fault in Paho. */
+@NullMarked
+package io.freshcast.platform;
+
+import org.jspecify.annotations.NullMarked;
