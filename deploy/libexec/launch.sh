@@ -23,8 +23,9 @@ find_java() {
 }
 
 is_stale() {
-  [ ! -f "$jar" ] || [ ! -f "$stamp" ] ||
-    [ -n "$(cd "$checkout" && find pom.xml ./*/pom.xml ./*/src/main -newer "$stamp" | head -n 1)" ]
+  [ ! -f "$jar" ] ||
+    [ -n "$(cd "$checkout" && find pom.xml protocol/src/main user-agent/src/main bs-runtime/src/main \
+      "$module/src/main" ./*/pom.xml -newer "$jar" | head -n 1)" ]
 }
 
 # Launchers that start together take turns, and only the first builds.
@@ -35,10 +36,8 @@ build() {
     ! command -v flock >/dev/null || flock 9
     is_stale || exit 0
     echo "$program: building, which takes a minute the first time" >&2
-    touch "$stamp.next"
-    cd "$checkout" && mvn -B -q -Dquick -Dmaven.test.skip -pl emulator -am package >&2 </dev/null &&
-      mv "$stamp.next" "$stamp"
-  ) 9>"$checkout/target/launcher.lock" || fail "the build failed"
+    cd "$checkout" && mvn -B -q -Dquick -Dmaven.test.skip -pl emulator -am package >&2 </dev/null
+  ) 9>"$lock" || fail "the build failed"
 }
 
 find_java
@@ -48,7 +47,8 @@ if [ -d "$home/lib/$program" ]; then
 else
   checkout=$(dirname "$home")
   jar=$checkout/$module/target/$module.jar
-  stamp=$checkout/target/launcher.built
+  lock=$checkout/target/launcher.lock
+  [ ! -f "$lock" ] || flock --shared "$lock" true 2>/dev/null
   ! is_stale || build
   classpath="$jar:$checkout/$module/target/lib/*"
 fi

@@ -83,13 +83,7 @@ public final class Gateway implements AutoCloseable {
    */
   public static Gateway start(Config config, MeterRegistry registry, Events events)
       throws IOException {
-    Parts parts = new Parts();
-    try {
-      return new Gateway(parts, config, registry, events);
-    } catch (IOException | RuntimeException e) {
-      parts.close();
-      throw e;
-    }
+    return Parts.assemble(parts -> new Gateway(parts, config, registry, events));
   }
 
   public static PrometheusMeterRegistry prometheus() {
@@ -162,6 +156,11 @@ public final class Gateway implements AutoCloseable {
 
   public @Nullable InetSocketAddress httpAddress() {
     return httpAddress;
+  }
+
+  /** Nanoseconds since slot 0 began. */
+  public long nowNs() {
+    return slots.nowNs();
   }
 
   public Intake intake() {

@@ -20,7 +20,7 @@ final class LinkEstimate {
   private static final int MEMORIES = 6;
 
   private static final double LONGEST_MEMORY_SLOTS = 243;
-  private static final double REBIRTH = 3e-4;
+  private static final double REBIRTH = 1e-4;
   private static final double HIDDEN_GAIN = 1.0 / 128;
 
   private final IndexTable.Shared tables;
@@ -78,6 +78,27 @@ final class LinkEstimate {
     return Math.min(1, Math.max(chance, p / 1000));
   }
 
+  /**
+   * How ripe a link is for another try after a miss, in slots: q/q′ − t, where q is the chance t
+   * slots on. Tries every t slots cost (s·t + W)/q for each success, at an AoS of s and a price of
+   * W, and that is least when W = s times this. It is infinite if waiting gains nothing.
+   */
+  double ripeness(long nowNs) {
+    double chance = p;
+    double rise = 0;
+    double memorySlots = LONGEST_MEMORY_SLOTS;
+    double kept = wasGood < p ? longestKept(nowNs) : 0;
+    for (int memory = 0; memory < MEMORIES - 1 && kept > 1e-3; memory++) {
+      chance += offsets[memory] * kept;
+      rise -= offsets[memory] * kept / memorySlots;
+      kept = kept * kept * kept;
+      memorySlots /= 3;
+    }
+    return rise <= 0
+        ? Double.POSITIVE_INFINITY
+        : Math.max(1e-3, chance / rise - slotsSinceSeen(nowNs));
+  }
+
   /** Takes the verdict on a packet. Verdicts must come in the order of sending. */
   void observe(boolean acknowledged, long sentNs) {
     double expected = chance(sentNs);
@@ -101,8 +122,12 @@ final class LinkEstimate {
     hidden += (0.95 - hidden) * HIDDEN_GAIN;
   }
 
+  private double slotsSinceSeen(long nowNs) {
+    return Math.max(1, (double) (nowNs - seenNs) / slotNs);
+  }
+
   private double longestKept(long nowNs) {
-    double fades = Math.max(slotNs, nowNs - seenNs) / (slotNs * LONGEST_MEMORY_SLOTS);
+    double fades = slotsSinceSeen(nowNs) / LONGEST_MEMORY_SLOTS;
     return fades > 7 ? 0 : Math.exp(-fades);
   }
 

@@ -16,10 +16,10 @@ public final class Presence {
     ONLINE
   }
 
-  static final int MOST_MISSES = 300;
+  static final int MOST_MISSES = 1000;
 
   private static final int FEWEST_MISSES = 12;
-  private static final double BY_CHANCE = 1e-4;
+  private static final double BY_CHANCE = 1e-5;
   private static final int SILENT_KEEP_ALIVES = 6;
 
   private boolean joined;
@@ -49,11 +49,13 @@ public final class Presence {
     deaf = false;
   }
 
-  /** Counts a miss against the success rate that the link had before the run of misses. */
+  /**
+   * Counts a miss against half the success rate that the link seemed to have before the run began.
+   */
   void misses(double p, long nowNs) {
     if (missingSinceNs == Agenda.NEVER) {
       missingSinceNs = nowNs;
-      double unlikely = Math.log(BY_CHANCE) / Math.log1p(-p);
+      double unlikely = Math.log(BY_CHANCE) / Math.log1p(-p / 2);
       missesLeft = (int) Math.max(FEWEST_MISSES, Math.min(unlikely, MOST_MISSES));
     }
     missesLeft = Math.max(0, missesLeft - 1);

@@ -5,7 +5,8 @@ package io.freshcast.station.schedule;
  *
  * <ul>
  *   <li>ACKs take time, so the index is averaged over the versions that the user may hold by now.
- *   <li>Links fade, so it is scaled by (q/p)², where q is the chance of success right now.
+ *   <li>Links fade, so it is scaled by (q/p)², where q is the chance of success right now. In a
+ *       fade it is also capped at what another try is worth, which grows only linearly with AoS.
  *   <li>Values differ in size, so it is divided by the airtime that the value takes.
  * </ul>
  *
@@ -14,6 +15,9 @@ package io.freshcast.station.schedule;
 final class WhittleScore extends IndexScore {
   /** A version this likely to have arrived is not repeated, even if the link is idle. */
   private static final double SURE_ENOUGH = 0.9;
+
+  /** Below 1 because a delivery does not end the cost: the source soon changes again. */
+  private static final double FADE_THRIFT = 0.5;
 
   WhittleScore(Airtime airtime) {
     super(airtime);
@@ -26,7 +30,9 @@ final class WhittleScore extends IndexScore {
     Version sending = interest.feed.version();
     double a = interest.feed.source.rate.quietSlots();
     double q = link.chance(nowNs);
-    double index = table.at(airtime.age(interest.staleSinceNs, nowNs), a);
+    double fading = q * q / (link.p() * link.p());
+    long aos = airtime.age(interest.staleSinceNs, nowNs);
+    double index = Math.min(table.at(aos, a) * fading, FADE_THRIFT * aos * link.ripeness(nowNs));
     // Squared, because waiting for the ACK also has a value: it tells which state is the true one.
     double stays = (1 - q) * (1 - q);
     double allLost = 1;
@@ -34,15 +40,14 @@ final class WhittleScore extends IndexScore {
     for (Flight flight = oldest; flight != null; flight = flight.next) {
       if (flight.version.number > interest.held && flight.version.fragments == 1) {
         double ifHeard = table.at(airtime.age(flight.version.supersededNs, nowNs), a);
-        index = stays * index + (1 - stays) * ifHeard;
+        index = stays * index + (1 - stays) * ifHeard * fading;
         allLost *= flight.version.number == sending.number ? 1 - q : 1;
       }
     }
     if (allLost < 1 - SURE_ENOUGH) {
       return 0;
     }
-    double fading = q / link.p();
-    return index * fading * fading * patience(interest) / interest.slotsToFinish();
+    return index * patience(interest) / interest.slotsToFinish();
   }
 
   /** Fades out a topic that never arrives although others do, as when it exceeds the path's MTU. */

@@ -11,7 +11,14 @@ import picocli.CommandLine.Command;
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Console.class,
-    subcommands = {SimulateCommand.class})
+    subcommands = {
+      DemoCommand.class,
+      LinkCommand.class,
+      LabCommand.class,
+      ReportCommand.class,
+      SimulateCommand.class,
+      ReproduceCommand.class
+    })
 public final class Main {
   public static void main(String[] args) {
     Console.log(/* verbose= */ false);

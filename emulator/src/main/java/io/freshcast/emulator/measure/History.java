@@ -6,6 +6,8 @@ import java.util.List;
 
 /** The times at which one topic changed. Its versions count from 1. */
 public final class History {
+  private static final int SPARE = 1024;
+
   final List<Pair> pairs = new ArrayList<>();
 
   private long[] timesNs = new long[16];
@@ -25,15 +27,18 @@ public final class History {
     return forgotten + count;
   }
 
-  /** When a version was made, or {@link Long#MAX_VALUE} if it has not been yet. */
+  /** When a version was made: never if it is still to come, and at best the oldest time kept. */
   long timeNs(long version) {
-    return version > latest() ? Long.MAX_VALUE : timesNs[(int) (version - forgotten - 1)];
+    return version > latest()
+        ? Long.MAX_VALUE
+        : timesNs[(int) Math.max(0, version - forgotten - 1)];
   }
 
-  /** Drops the versions that every pair is past. */
+  /** Drops the versions that every pair is well past. A pair that joins late may need a few. */
   private void makeRoom() {
     long keepFrom =
-        Math.max(forgotten + 1, pairs.stream().mapToLong(Pair::held).min().orElse(latest()));
+        Math.max(
+            forgotten + 1, pairs.stream().mapToLong(Pair::held).min().orElse(latest()) - SPARE);
     int dropped = (int) (keepFrom - 1 - forgotten);
     count -= dropped;
     forgotten += dropped;

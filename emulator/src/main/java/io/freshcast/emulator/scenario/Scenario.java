@@ -92,6 +92,19 @@ public record Scenario(
    * Both lower bounds, over the users that are measured, or null where their model does not fit.
    */
   public @Nullable Bounds bounds() {
+    List<Rates> model = model();
+    return model.isEmpty() || !strictSlots ? null : Bounds.of(model, airtime.packetsPerSlot());
+  }
+
+  /** The bound on AoS averaged over time, or null where its model does not fit. */
+  public @Nullable Double boundSeconds() {
+    List<Rates> model = model();
+    return model.isEmpty()
+        ? null
+        : Bounds.overTime(model, airtime.packetsPerSlot(), strictSlots) * airtime.slotNs() / 1e9;
+  }
+
+  private List<Rates> model() {
     List<User> measured = users.stream().filter(User::measured).toList();
     boolean memoryless =
         measured.stream()
@@ -104,9 +117,7 @@ public record Scenario(
                     topic ->
                         topic.traffic() instanceof Traffic.Bernoulli traffic
                             && traffic.lambda().isConstant());
-    return memoryless && strictSlots && isOneToOne()
-        ? Bounds.of(rates(measured), airtime.packetsPerSlot())
-        : null;
+    return memoryless && isOneToOne() ? rates(measured) : List.of();
   }
 
   /** Whether the policy {@code mdp} can be solved for it. */

@@ -1,0 +1,243 @@
+package io.freshcast.emulator.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.freshcast.emulator.link.Conditions;
+import io.freshcast.emulator.link.Loss;
+import io.freshcast.emulator.link.Relay;
+import io.freshcast.emulator.scenario.Recordings;
+import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.input.Addresses;
+import io.freshcast.input.BadInput;
+import io.freshcast.input.Credentials;
+import io.freshcast.input.Printable;
+import io.freshcast.input.Quantities;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.cli.Console;
+import io.freshcast.station.config.UdpConfig;
+import java.io.IOException;
+import java.net.DatagramSocket;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** Relays between a real station and real agents. */
+@Command(
+    name = "link",
+    description =
+        "Relay between a station and its agents, over a bad link. Agents join this in the station's"
+            + " place.",
+    sortOptions = false)
+final class LinkCommand implements Callable<Integer> {
+  @Option(
+      names = "--listen",
+      paramLabel = "HOST:PORT",
+      defaultValue = "127.0.0.1:7450",
+      description = "Where agents connect (default: ${DEFAULT-VALUE}).")
+  private String listen;
+
+  @Option(
+      names = "--station",
+      paramLabel = "HOST:PORT",
+      defaultValue = "127.0.0.1:7448",
+      description = "The station (default: ${DEFAULT-VALUE}).")
+  private String station;
+
+  @Option(
+      names = "--group",
+      paramLabel = "HOST:PORT",
+      description = "The station's udp.group, if it uses multicast or sets one.")
+  private @Nullable String group;
+
+  @Option(
+      names = "--loss",
+      paramLabel = "SHARE",
+      defaultValue = "0",
+      description = "Loss on the way to each agent, such as 30%%.")
+  private String loss;
+
+  @Option(
+      names = "--ack-loss",
+      paramLabel = "SHARE",
+      defaultValue = "0",
+      description = "Loss on the way back.")
+  private String ackLoss;
+
+  @Option(
+      names = "--user",
+      paramLabel = "NAME=LOSS[,ACK-LOSS]",
+      description = "Other losses for one user. Repeat it for more.")
+  private Map<String, String> users = Map.of();
+
+  @Option(
+      names = "--fade",
+      paramLabel = "TIME",
+      description = "Lose in spells of this mean length, not one by one.")
+  private @Nullable String fade;
+
+  @Option(
+      names = "--delay",
+      paramLabel = "TIME",
+      defaultValue = "0ms",
+      description = "Delay, each way.")
+  private String delay;
+
+  @Option(
+      names = "--jitter",
+      paramLabel = "TIME",
+      defaultValue = "0ms",
+      description = "Up to so much more delay, at random.")
+  private String jitter;
+
+  @Option(
+      names = "--reorder",
+      paramLabel = "SHARE",
+      defaultValue = "0",
+      description = "The datagrams that are held back by 30 ms.")
+  private String reorder;
+
+  @Option(
+      names = "--duplicate",
+      paramLabel = "SHARE",
+      defaultValue = "0",
+      description = "The datagrams that arrive twice.")
+  private String duplicate;
+
+  @Option(
+      names = "--outage",
+      paramLabel = "FROM..TO",
+      description = "A time in which nothing passes, such as 10s..20s. Repeat it for more.")
+  private List<String> outages = List.of();
+
+  @Option(
+      names = "--rate-limit",
+      paramLabel = "RATE",
+      description = "A limit on all that the station sends, such as 256kbit/s.")
+  private @Nullable String rateLimit;
+
+  @Option(
+      names = "--scenario",
+      paramLabel = "FILE",
+      description = "Take the links of the users that it names from a scenario.")
+  private @Nullable Path scenarioFile;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      defaultValue = "1",
+      description = "Fixes the losses (default: ${DEFAULT-VALUE}).")
+  private long seed;
+
+  @Mixin private Lifetime lifetime;
+  @Spec private CommandSpec spec;
+
+  @Override
+  public Integer call() throws IOException {
+    InetSocketAddress target =
+        Console.option("--station", station, text -> Addresses.resolve(text, Wire.DEFAULT_PORT));
+    Conditions usual = conditions("--loss", loss, ackLoss);
+    Map<String, Conditions> named = new HashMap<>();
+    double limit = 0;
+    if (scenarioFile != null) {
+      Scenario scenario = Scenario.read(scenarioFile, Recordings.NONE);
+      scenario.users().forEach(user -> named.put(user.name(), user.link()));
+      limit = scenario.rateLimit();
+    }
+    users.forEach(
+        (name, losses) -> {
+          String[] both = losses.split(",", 2);
+          named.put(
+              Credentials.name(name),
+              conditions("--user", both[0], both.length > 1 ? both[1] : ackLoss));
+        });
+    Relay.Settings settings =
+        new Relay.Settings(
+            Console.option("--listen", listen, text -> Addresses.resolve(text, 7450)),
+            target,
+            group(target),
+            name -> named.getOrDefault(name, usual),
+            rateLimit == null
+                ? limit
+                : Console.option("--rate-limit", rateLimit, Quantities::bitsPerSecond),
+            seed);
+    if (settings.listen().equals(target)) {
+      throw new BadInput("--listen and --station are the same address");
+    }
+    long limitNs = lifetime.begin();
+    try (Relay relay = new Relay(settings)) {
+      relay.begin(System.nanoTime());
+      spec.commandLine()
+          .getErr()
+          .println(
+              "Relaying for "
+                  + Addresses.text(target)
+                  + ". Start agents with --station "
+                  + Addresses.text(relay.address()));
+      lifetime.await(limitNs);
+    }
+    return 0;
+  }
+
+  private @Nullable InetSocketAddress group(InetSocketAddress target) throws IOException {
+    if (group != null) {
+      return UdpConfig.withPort(
+          Console.option("--group", group, text -> Addresses.resolve(text, 0)), target.getPort());
+    }
+    try (DatagramSocket route = new DatagramSocket()) {
+      route.connect(
+          target); // sends nothing, and shows which of this machine's addresses is beside it
+      return UdpConfig.withPort(
+          requireNonNull(
+              UdpConfig.defaultGroup(route.getLocalAddress(), UdpConfig.Delivery.BROADCAST)),
+          target.getPort());
+    } catch (BadInput noBroadcastThere) {
+      return null;
+    }
+  }
+
+  private Conditions conditions(String option, String down, String up) {
+    Loss.Bernoulli independent =
+        Loss.Bernoulli.losing(Console.option(option, down, Quantities::probability));
+    long tickNs = 100_000;
+    return new Conditions(
+        fade == null
+            ? independent
+            : Console.option(
+                "--fade",
+                fade,
+                text ->
+                    new Loss.Fading(
+                        independent.success(),
+                        (double) Quantities.duration(text).toNanos() / tickNs,
+                        tickNs)),
+        Loss.Bernoulli.losing(Console.option("--ack-loss", up, Quantities::probability)),
+        Console.option("--delay", delay, Quantities::duration).toNanos(),
+        0,
+        Console.option("--jitter", jitter, Quantities::duration).toNanos(),
+        Console.option("--reorder", reorder, Quantities::probability),
+        MILLISECONDS.toNanos(30),
+        Console.option("--duplicate", duplicate, Quantities::probability),
+        outages.stream()
+            .map(text -> Console.option("--outage", text, LinkCommand::outage))
+            .toList());
+  }
+
+  private static Conditions.Outage outage(String text) {
+    String[] ends = text.split("\\.\\.", 2);
+    if (ends.length < 2) {
+      throw new BadInput(Printable.quoted(text) + " is not FROM..TO, such as 10s..20s");
+    }
+    return new Conditions.Outage(
+        Quantities.duration(ends[0]).toNanos(), Quantities.duration(ends[1]).toNanos());
+  }
+}
