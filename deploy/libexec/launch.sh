@@ -75,5 +75,5 @@ terminals=
 set -f
 # shellcheck disable=SC2086
 MALLOC_ARENA_MAX=${MALLOC_ARENA_MAX:-2} exec $unignore "$java" $flags -XX:-UsePerfData -XX:+ExitOnOutOfMemoryError \
-  -XX:+DisplayVMOutputToStderr -Dfile.encoding=UTF-8 -Dfreshcast.terminals="$terminals" \
+  -XX:+DisplayVMOutputToStderr -Dfile.encoding=UTF-8 -Dfreshcast.terminals="$terminals" -Dfreshcast.bin="$home/bin" \
   ${JAVA_OPTS:-} -cp "$classpath" "$main" "$@"

@@ -101,7 +101,7 @@ public final class Subscriber implements AutoCloseable {
       } catch (Exception e) {
         report(e);
       }
-      if (problem == null || NANOSECONDS.toMillis(System.nanoTime() - startNs) > LONGEST_PAUSE_MS) {
+      if (NANOSECONDS.toMillis(System.nanoTime() - startNs) > LONGEST_PAUSE_MS) {
         pauseMs = FIRST_PAUSE_MS;
       }
       long endNs =

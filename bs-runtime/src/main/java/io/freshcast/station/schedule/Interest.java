@@ -70,17 +70,6 @@ public final class Interest {
     return feed.version().fragments == 1 || pieces().lacking(0) >= 0;
   }
 
-  /**
-   * The cost to score by. Counting only what is left would hurry to finish a large value at the
-   * expense of small ones, and counting the whole would let it grow old half sent.
-   */
-  double slotsToFinish() {
-    Version version = feed.version();
-    return version.fragments == 1
-        ? version.slots
-        : version.slots * Math.sqrt((double) pieces().unconfirmed() / version.fragments);
-  }
-
   /** The progress of the large value that the feed is sending. */
   Pieces pieces() {
     if (pieces == null || pieces.version != feed.version().number) {

@@ -18,10 +18,6 @@ final class Pieces {
     return confirmed.get(fragment);
   }
 
-  int unconfirmed() {
-    return count - confirmed.cardinality();
-  }
-
   /** The first fragment worth sending, going round from {@code from}, or −1 if there is none. */
   int lacking(int from) {
     int next = confirmedOrFlying.nextClearBit(from);
@@ -41,7 +37,8 @@ final class Pieces {
   void confirm(int fragment) {
     confirmed.set(fragment);
     confirmedOrFlying.set(fragment);
-    if (unconfirmed() == 0) { // the agent had every piece, so it must have thrown some away
+    if (confirmed.cardinality()
+        == count) { // the agent had every piece, so it must have thrown some away
       confirmed.clear();
       confirmedOrFlying.clear();
     }

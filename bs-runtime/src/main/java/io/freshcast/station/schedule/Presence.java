@@ -40,7 +40,12 @@ public final class Presence {
     joined = false;
   }
 
+  /** One that comes back from silence gets a few packets to show that it hears again. */
   void speaks(long nowNs) {
+    if (nowNs >= silentFromNs()) {
+      deaf = false;
+      missesLeft = FEWEST_MISSES;
+    }
     heardNs = nowNs;
   }
 

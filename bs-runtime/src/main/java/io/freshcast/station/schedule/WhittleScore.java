@@ -47,7 +47,7 @@ final class WhittleScore extends IndexScore {
     if (allLost < 1 - SURE_ENOUGH) {
       return 0;
     }
-    return index * patience(interest) / interest.slotsToFinish();
+    return index * patience(interest) / sending.slots;
   }
 
   /** Fades out a topic that never arrives although others do, as when it exceeds the path's MTU. */

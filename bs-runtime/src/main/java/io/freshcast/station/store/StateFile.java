@@ -37,9 +37,6 @@ import org.jspecify.annotations.Nullable;
 final class StateFile implements AutoCloseable {
   static final long FORMAT = 1;
 
-  /** MVStore's two headers, which are all that a file has before its first commit. */
-  private static final long EMPTY_BYTES = 8192;
-
   private static final int LOW_FILL_PERCENT = 50;
   private static final int COMPACT_BYTES = 256 << 10;
 
@@ -75,10 +72,7 @@ final class StateFile implements AutoCloseable {
     }
     Files.newInputStream(file).close(); // a file that may not be read is not a damaged one
     try (StateFile opened = new StateFile(new MVStore.Builder().readOnly(), file)) {
-      boolean unused = opened.store.getMapNames().isEmpty() && Files.size(file) == EMPTY_BYTES;
-      return unused
-          ? new Loaded(nothing, null)
-          : new Loaded(opened.read(file, newId), opened.damage);
+      return new Loaded(opened.read(file, newId), opened.damage);
     } catch (RuntimeException e) {
       return new Loaded(nothing, "it is not a readable store");
     }

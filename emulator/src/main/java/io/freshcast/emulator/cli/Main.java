@@ -17,7 +17,9 @@ import picocli.CommandLine.Command;
       LabCommand.class,
       ReportCommand.class,
       SimulateCommand.class,
-      ReproduceCommand.class
+      ReproduceCommand.class,
+      BenchCommand.class,
+      CompareCommand.class
     })
 public final class Main {
   public static void main(String[] args) {

@@ -3,6 +3,7 @@ package io.freshcast.emulator.link;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.agent.udp.GroupSocket;
+import io.freshcast.input.Addresses;
 import io.freshcast.protocol.Hello;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.station.net.Transport;
@@ -19,6 +20,7 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
+import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Collection;
@@ -121,7 +123,11 @@ public final class Relay implements AutoCloseable {
               }
             });
     Channel channel =
-        Transport.bind(socket.option(ChannelOption.SO_REUSEADDR, true), group, "--group");
+        Transport.bind(
+            socket.option(ChannelOption.SO_REUSEADDR, true),
+            Addresses.resolve(
+                group.getAddress() instanceof Inet4Address ? "0.0.0.0" : "::", group.getPort()),
+            "--group");
     if (group.getAddress().isMulticastAddress()) {
       ((DatagramChannel) channel)
           .joinGroup(group, GroupSocket.interfaceTowards(settings.station()))

@@ -10,6 +10,7 @@ import io.freshcast.station.schedule.PolicyName;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -89,6 +90,12 @@ public final class StationFiles implements AutoCloseable {
     return ", pin-rates: true, success-probability: "
         + user.p(0)
         + (user.topics().size() == 1 ? ", update-probability: " + scenario.lambda(user, 0) : "");
+  }
+
+  public static int freeTcpPort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
   }
 
   public static int freeUdpPort() throws IOException {

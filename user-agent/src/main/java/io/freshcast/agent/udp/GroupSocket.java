@@ -26,8 +26,7 @@ public final class GroupSocket {
     try {
       channel.setOption(StandardSocketOptions.SO_REUSEADDR, true);
       channel.setOption(StandardSocketOptions.SO_RCVBUF, Radio.RECEIVE_BUFFER_BYTES);
-      // Bound to the group it hears nothing else, but only loopback's is sure to be bindable.
-      channel.bind(address.isLoopbackAddress() ? group : new InetSocketAddress(group.getPort()));
+      channel.bind(new InetSocketAddress(group.getPort())); // Java cannot bind 127.255.255.255
       if (address.isMulticastAddress()) {
         channel.join(address, interfaceTowards(station));
       }

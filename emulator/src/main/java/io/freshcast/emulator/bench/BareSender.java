@@ -1,0 +1,142 @@
+package io.freshcast.emulator.bench;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.RecordReader;
+import io.freshcast.protocol.RecordWriter;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.cell.Admission;
+import io.freshcast.station.cell.Cell;
+import io.freshcast.station.cell.Doorman;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.net.Transport;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import javax.crypto.SecretKey;
+
+/** The least that a station could do: seal and send a value for each one that is acknowledged. */
+final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
+    implements AutoCloseable {
+  /** One user. Its topic shares the key of its connection, which costs the same. */
+  private static final class Peer {
+    final Admission admission;
+    final ReplayWindow window = new ReplayWindow(0);
+    long acknowledged;
+    boolean introduced;
+
+    Peer(Admission admission) {
+      this.admission = admission;
+    }
+  }
+
+  private final EventLoopGroup thread = Transport.thread("bare");
+  private final RecordWriter writer = new RecordWriter(Wire.Kind.DOWN, Wire.DEFAULT_DATAGRAM_BYTES);
+  private final Aead aead = new Aead();
+  private final Map<Integer, Peer> byLane = new HashMap<>();
+  private final List<Peer> peers = new ArrayList<>();
+  private final Doorman doorman;
+  private final byte[] payload;
+  private final Channel channel;
+  private long sent;
+
+  BareSender(Config config, int payloadBytes) throws IOException {
+    payload = new byte[payloadBytes];
+    doorman =
+        new Doorman(
+            new Cell.Settings(
+                config.airtime(), false, config.policy(), null, new Origin(0, 0, 0), null, null),
+            new SecureRandom());
+    doorman.setRoster(config.roster());
+    channel =
+        Transport.bind(
+            Transport.datagrams(thread, config.udp().listen().getAddress()).handler(this),
+            config.udp().listen(),
+            "udp.listen");
+  }
+
+  InetSocketAddress address() {
+    return (InetSocketAddress) channel.localAddress();
+  }
+
+  /** Puts so many packets on their way. */
+  void prime(int packets) {
+    thread.execute(
+        () -> {
+          IntStream.range(0, packets).forEach(unused -> sendNext());
+          channel.flush();
+        });
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet)
+      throws Rejected {
+    byte[] datagram = ByteBufUtil.getBytes(packet.content());
+    if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+      Peer peer = new Peer(doorman.answer(datagram, packet.sender(), 0));
+      if (byLane.putIfAbsent(peer.admission.terms().connection(), peer) == null) {
+        peers.add(peer);
+      }
+      write(peer, peer.admission.accepted().welcome());
+      return;
+    }
+    for (RecordReader records = new RecordReader(datagram); records.next(); ) {
+      Peer peer = requireNonNull(byLane.get(records.lane()));
+      if (records.open(aead, peer.admission.accepted().keys().up(), peer.window)
+          instanceof Frame.Ack ack) {
+        for (Receipt receipt : ack.receipts()) {
+          if (receipt.number() > peer.acknowledged) {
+            peer.acknowledged = receipt.number();
+            sendNext();
+          }
+        }
+      }
+    }
+  }
+
+  @Override
+  public void channelReadComplete(ChannelHandlerContext context) {
+    channel.flush();
+  }
+
+  @Override
+  public void close() {
+    Transport.end(thread);
+  }
+
+  private void sendNext() {
+    Peer peer = peers.get((int) (sent++ % peers.size()));
+    int connection = peer.admission.terms().connection();
+    SecretKey key = peer.admission.accepted().keys().down();
+    if (!peer.introduced) {
+      peer.introduced = true;
+      writer.add(connection, key, new Frame.Topic(-connection, key.getEncoded(), "t"));
+    }
+    writer.add(-connection, key, new Frame.Whole(0, sent, payload));
+    write(peer, writer.finish());
+  }
+
+  private void write(Peer peer, byte[] datagram) {
+    channel.write(
+        new DatagramPacket(
+            channel.alloc().ioBuffer(datagram.length).writeBytes(datagram), peer.admission.from()),
+        channel.voidPromise());
+  }
+}

@@ -1,0 +1,129 @@
+package io.freshcast.emulator.bench;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.Feed;
+import io.freshcast.station.schedule.Interest;
+import io.freshcast.station.schedule.Observer;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.schedule.Profile;
+import io.freshcast.station.schedule.Receiver;
+import io.freshcast.station.schedule.Scheduler;
+import io.freshcast.station.schedule.Source;
+import java.lang.management.ManagementFactory;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
+
+/** The cost of choosing a source while every user is out of date. */
+final class Decisions {
+  private static final long SLOT_NS = 1_000_000;
+  private static final int ROUNDS = 7;
+  private static final com.sun.management.ThreadMXBean THREADS =
+      (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+
+  private final Scheduler scheduler;
+  private final RandomGenerator random = new SplittableRandom(1);
+  private final Map<Receiver, Double> links = new HashMap<>();
+  private final byte[] payload = new byte[32];
+  private long nowNs;
+  private long number;
+  private long spentNs;
+  private long allocated;
+
+  private Decisions(int users, boolean exhaustive) {
+    scheduler =
+        new Scheduler(
+            new Scheduler.Settings(
+                new Airtime(SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES),
+                PolicyName.WHITTLE,
+                true,
+                null,
+                exhaustive),
+            Observer.NONE);
+    for (int n = 0; n < users; n++) {
+      double p = random.nextDouble(0.3, 1);
+      Receiver receiver = scheduler.addReceiver("u" + n, Profile.UNKNOWN, p);
+      Source source = new Source("t" + n, null);
+      links.put(receiver, p);
+      scheduler.join(receiver, 0, Long.MAX_VALUE / 100, 0);
+      scheduler.setAudience(source, List.of(receiver), 0);
+      source.pin(random.nextDouble(1, 10) / users);
+      scheduler.update(source, 1, payload, 0, 0);
+    }
+  }
+
+  /** The three take turns, and the median round of each counts. */
+  static List<Figure> measure() {
+    Decisions small = new Decisions(10_000, /* exhaustive= */ false);
+    Decisions large = new Decisions(100_000, /* exhaustive= */ false);
+    Decisions scan = new Decisions(10_000, /* exhaustive= */ true);
+    small.meanNs(300_000);
+    large.meanNs(500_000);
+    scan.meanNs(20_000);
+    small.allocated = 0;
+    double[][] rounds = new double[3][ROUNDS];
+    for (int round = 0; round < ROUNDS; round++) {
+      rounds[0][round] = small.meanNs(100_000);
+      rounds[1][round] = large.meanNs(100_000);
+      rounds[2][round] = scan.meanNs(1_000);
+    }
+    Stream.of(rounds).forEach(Arrays::sort);
+    return List.of(
+        new Figure(
+            "full scan of 10,000 users",
+            rounds[2][ROUNDS / 2] / 1e3,
+            "a decision",
+            rounds[0][ROUNDS / 2] / 1e3,
+            "µs"),
+        new Figure(
+            "decision among 100,000",
+            rounds[1][ROUNDS / 2] / 1e3,
+            "among 10,000",
+            rounds[0][ROUNDS / 2] / 1e3,
+            "µs"),
+        new Figure(
+            "allocated in " + ROUNDS * 100_000 + " decisions",
+            (double) small.allocated,
+            "",
+            Double.NaN,
+            "B"));
+  }
+
+  private double meanNs(int decisions) {
+    spentNs = 0;
+    for (int i = 0; i < decisions; i++) {
+      step();
+    }
+    return (double) spentNs / decisions;
+  }
+
+  /** One slot. Only the choice is timed, and whoever is served falls behind again at once. */
+  private void step() {
+    nowNs += SLOT_NS;
+    scheduler.advance(nowNs);
+    long bytesBefore = THREADS.getCurrentThreadAllocatedBytes();
+    long startNs = System.nanoTime();
+    Feed feed = requireNonNull(scheduler.choose(nowNs));
+    spentNs += System.nanoTime() - startNs;
+    allocated += THREADS.getCurrentThreadAllocatedBytes() - bytesBefore;
+    Interest interest = feed.inTurn(0);
+    interest.introduce();
+    scheduler.sent(feed, ++number, nowNs);
+    if (random.nextDouble() < requireNonNull(links.get(interest.receiver()))) {
+      scheduler.acknowledge(
+          interest.receiver(),
+          new Frame.Ack(false, 0, List.of(new Receipt(number, 0, true))),
+          nowNs);
+      scheduler.update(feed.source(), feed.source().version() + 1, payload, nowNs, nowNs);
+    }
+  }
+}

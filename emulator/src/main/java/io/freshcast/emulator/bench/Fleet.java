@@ -1,0 +1,181 @@
+package io.freshcast.emulator.bench;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.protocol.Acknowledger;
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Greeting;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.RecordReader;
+import io.freshcast.protocol.RecordWriter;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.Wire;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.random.RandomGenerator;
+import javax.crypto.SecretKey;
+
+/**
+ * Thousands of light agents on one thread and one socket, for a station in unicast. They shake
+ * hands, open records and acknowledge as real ones do, and keep no values. User n is named {@code
+ * un}.
+ */
+final class Fleet implements AutoCloseable {
+  private static final int JOINING_AT_ONCE = 48;
+  private static final long HELLO_RETRY_NS = 2_000_000_000L;
+
+  private record Lane(Member member, SecretKey key, ReplayWindow window) {}
+
+  private final class Member {
+    final Timeline.Alarm alarm = timeline.new Alarm(this::speak);
+    final Greeting.Welcome welcome;
+    final Acknowledger acknowledger;
+
+    Member(Greeting.Welcome welcome) {
+      this.welcome = welcome;
+      acknowledger =
+          new Acknowledger(
+              welcome.terms().ackStepNs(), welcome.terms().keepAliveNs(), random, timeline.nowNs());
+    }
+
+    void speak() {
+      if (timeline.nowNs() >= acknowledger.dueNs()) {
+        writer.add(
+            welcome.terms().connection(),
+            welcome.keys().up(),
+            acknowledger.next(/* ping= */ false, timeline.nowNs()));
+        send(writer.finish());
+      }
+      alarm.ringBy(acknowledger.dueNs());
+    }
+  }
+
+  private final Timeline timeline = new Timeline();
+  private final RandomGenerator random = new SplittableRandom(1);
+  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.MIN_DATAGRAM_BYTES);
+  private final Aead aead = new Aead();
+  private final Map<Integer, Lane> lanes = new HashMap<>();
+  private final List<Greeting> joining = new ArrayList<>();
+  private final CompletableFuture<Boolean> joined = new CompletableFuture<>();
+  private final Thread thread = new Thread(this::run, "fleet");
+  private final DatagramChannel channel;
+  private final int size;
+  private final byte[] key;
+  private final Runnable onValue;
+  private int started;
+  private volatile boolean closing;
+
+  /** Returns once all have been welcomed. {@code onValue} runs on the fleet's thread. */
+  Fleet(InetSocketAddress station, int size, byte[] key, Runnable onValue) throws IOException {
+    this.size = size;
+    this.key = key;
+    this.onValue = onValue;
+    channel =
+        DatagramChannel.open().setOption(StandardSocketOptions.SO_RCVBUF, 4 << 20).connect(station);
+    thread.setDaemon(true);
+    thread.start();
+    joined.orTimeout(60 + size / 100, SECONDS).join();
+  }
+
+  @Override
+  public void close() throws InterruptedException {
+    closing = true;
+    thread.join();
+  }
+
+  private void run() {
+    long zeroNs = System.nanoTime();
+    ByteBuffer buffer = ByteBuffer.allocateDirect(Wire.MAX_DATAGRAM_BYTES);
+    try (channel;
+        Selector selector = Selector.open()) {
+      channel.configureBlocking(false).register(selector, SelectionKey.OP_READ);
+      while (!closing) {
+        timeline.runUntil(System.nanoTime() - zeroNs);
+        while (started < size && joining.size() < JOINING_AT_ONCE) {
+          joining.add(new Greeting("u" + started++, key, random));
+          greet(joining.get(joining.size() - 1));
+        }
+        if (channel.read(buffer.clear()) == 0) {
+          selector.select(ready -> {}, 1);
+        } else {
+          byte[] datagram = new byte[buffer.flip().remaining()];
+          buffer.get(datagram);
+          receive(datagram);
+        }
+      }
+    } catch (IOException | Rejected e) {
+      joined.completeExceptionally(e);
+    }
+  }
+
+  private void greet(Greeting greeting) {
+    if (joining.contains(greeting)) {
+      send(greeting.hello());
+      timeline.after(HELLO_RETRY_NS, () -> greet(greeting));
+    }
+  }
+
+  private void receive(byte[] datagram) throws Rejected {
+    if (Wire.kindOf(datagram) == Wire.Kind.WELCOME) {
+      welcome(datagram);
+      return;
+    }
+    for (RecordReader records = new RecordReader(datagram); records.next(); ) {
+      Lane lane = lanes.get(records.lane());
+      Frame frame = lane == null ? null : records.open(aead, lane.key(), lane.window());
+      if (lane != null && frame instanceof Frame.Topic topic) {
+        lanes.put(
+            topic.lane(),
+            new Lane(lane.member(), Aead.key(topic.key()), new ReplayWindow(records.number())));
+      } else if (lane != null && frame instanceof Frame.Update update) {
+        lane.member()
+            .acknowledger
+            .heard(
+                new Receipt(records.number(), records.lane(), true),
+                update.spread(),
+                timeline.nowNs());
+        lane.member().speak();
+        onValue.run();
+      }
+    }
+  }
+
+  private void welcome(byte[] datagram) throws Rejected {
+    for (Greeting greeting : List.copyOf(joining)) {
+      if (greeting.isAnsweredBy(datagram)) {
+        Member member = new Member(greeting.finish(datagram));
+        lanes.put(
+            member.welcome.terms().connection(),
+            new Lane(member, member.welcome.keys().down(), new ReplayWindow(0)));
+        member.speak();
+        joining.remove(greeting);
+      }
+    }
+    if (started == size && joining.isEmpty()) {
+      joined.complete(true);
+    }
+  }
+
+  private void send(byte[] datagram) {
+    try {
+      channel.write(ByteBuffer.wrap(datagram));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package io.freshcast.emulator.bench;
+
+import static java.util.concurrent.TimeUnit.MINUTES;
+
+import io.freshcast.emulator.live.StationFiles;
+import io.freshcast.input.Credentials;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.Parts;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+
+/** A real station in this JVM, whose user {@code un} wants the topic {@code t/n}. */
+final class Testbed implements AutoCloseable {
+  final Parts parts = new Parts();
+  final StationFiles files = parts.add(new StationFiles());
+  final int users;
+
+  private final Path key = files.folder().resolve("fleet.key");
+
+  Testbed(int users) throws IOException {
+    this.users = users;
+    Credentials.createKey(key);
+  }
+
+  Path write(String settings) throws IOException {
+    StringBuilder yaml =
+        new StringBuilder(settings)
+            .append(
+                "\n"
+                    + "udp: {listen: '127.0.0.1:0', delivery: unicast}\n"
+                    + "http: {listen: '127.0.0.1:0'}\n"
+                    + "users:\n");
+    IntStream.range(0, users)
+        .forEach(
+            n -> yaml.append("  - {name: u" + n + ", topics: t/" + n + ", key-file: fleet.key}\n"));
+    return Files.writeString(files.folder().resolve("station.yaml"), yaml);
+  }
+
+  Gateway start(Path config, Events events) throws IOException {
+    return parts.add(Gateway.start(Config.read(config), Gateway.prometheus(), events));
+  }
+
+  Fleet join(InetSocketAddress station, Runnable onValue) throws IOException {
+    return new Fleet(station, users, Credentials.readKey(key), onValue);
+  }
+
+  /** Offers the nth update. The topics take turns. */
+  void offer(Gateway station, long n, int bytes) {
+    station
+        .intake()
+        .offer(
+            "t/" + n % users, ByteBuffer.allocate(bytes).putLong(n).array(), Inbox.Retention.NONE);
+  }
+
+  static void await(String what, BooleanSupplier done) throws IOException {
+    for (long endNs = System.nanoTime() + MINUTES.toNanos(2);
+        !done.getAsBoolean();
+        LockSupport.parkNanos(10_000_000)) {
+      if (System.nanoTime() - endNs > 0) {
+        throw new IOException("gave up waiting for " + what);
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    parts.close();
+  }
+}

@@ -1,0 +1,371 @@
+package io.freshcast.emulator.faults;
+
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.freshcast.agent.core.Client;
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.core.Effects;
+import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Terms;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.cell.Cell;
+import io.freshcast.station.cell.Change;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Doorman;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.config.Roster;
+import io.freshcast.station.config.User;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.schedule.Profile;
+import io.freshcast.station.store.Saved;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.LongBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * A station and its agents, as real cores that exchange real frames, on a network that misbehaves.
+ */
+final class World {
+  private static final long MS = 1_000_000;
+  private static final long FAULTS_NS = 20_000 * MS;
+  private static final long HEALING_NS = 120_000 * MS;
+  private static final List<String> TOPICS = List.of("a", "a/b", "a/c", "d", "big");
+  private static final List<String> FILTERS = List.of("#", "a/#", "a/+", "a/b", "d", "big");
+  private static final InetSocketAddress GROUP =
+      new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
+
+  /** Mistakes that a station could make at a restart, to show that the checks can fail. */
+  enum Bug {
+    NONE,
+    FORGETS_ITS_IDENTITY,
+    REUSES_VERSIONS
+  }
+
+  private final Timeline timeline = new Timeline();
+  private final SplittableRandom random;
+  private final List<Node> nodes = new ArrayList<>();
+  private final Gate gate;
+
+  /** What was last published, and the topics for which the station has lost that. */
+  private final Map<String, byte[]> published = new HashMap<>();
+
+  private final Set<String> lost = new TreeSet<>();
+  private final double loss;
+  private long sequence;
+  private int nextPort = 2;
+  private boolean healed;
+
+  World(long seed, Bug bug) {
+    random = new SplittableRandom(seed);
+    loss = random.nextDouble(0.5);
+    for (int n = random.nextInt(1, 5); n > 0; n--) {
+      nodes.add(new Node("user-" + n));
+    }
+    gate = new Gate(bug);
+  }
+
+  /** Throws if an agent is rolled back, gets a mixed value, or does not end with the latest. */
+  void run() {
+    while (timeline.nowNs() < FAULTS_NS) {
+      timeline.runUntil(timeline.nowNs() + random.nextLong(200 * MS));
+      if (random.nextInt(8) == 0) {
+        misbehave(pick(nodes));
+      } else {
+        publish(pick(TOPICS), random.nextInt(10) == 0);
+      }
+    }
+    healed = true;
+    List.copyOf(lost).forEach(topic -> publish(topic, false));
+    while (!behind().isEmpty() && timeline.nowNs() < FAULTS_NS + HEALING_NS) {
+      timeline.runUntil(timeline.nowNs() + 500 * MS);
+    }
+    timeline.runUntil(timeline.nowNs() + 3_000 * MS);
+    assertThat(behind()).as("pairs that never caught up").isEmpty();
+  }
+
+  private void misbehave(Node node) {
+    long untilNs = timeline.nowNs() + random.nextLong(15_000 * MS);
+    switch (random.nextInt(8)) {
+      case 0 -> node.deafUntilNs = untilNs;
+      case 1 -> node.muteUntilNs = untilNs;
+      case 2 -> node.address = freshAddress();
+      case 3 -> node.restart();
+      case 4, 5 -> gate.restart(/* wiped= */ random.nextInt(5) == 0);
+      default -> {
+        node.chooseFilters();
+        gate.reload();
+      }
+    }
+  }
+
+  /** A payload is its number over and over, so a mixture of two shows. */
+  private void publish(String topic, boolean delete) {
+    int words =
+        topic.equals("big") && random.nextInt(4) > 0
+            ? random.nextInt(100, 800)
+            : random.nextInt(1, 20);
+    ByteBuffer payload = ByteBuffer.allocate(Long.BYTES * words);
+    sequence++;
+    while (payload.hasRemaining()) {
+      payload.putLong(sequence);
+    }
+    published.put(topic, delete ? null : payload.array());
+    gate.offer(topic, published.get(topic));
+  }
+
+  private List<String> behind() {
+    return published.keySet().stream()
+        .flatMap(
+            topic ->
+                gate.roster.wanting(topic).stream()
+                    .flatMap(user -> nodes.stream().filter(node -> node.name.equals(user.name())))
+                    .filter(node -> !Arrays.equals(node.held.get(topic), published.get(topic)))
+                    .map(node -> node.name + " on " + topic))
+        .toList();
+  }
+
+  /** Loses, doubles and reorders, and now and then plays a datagram back seconds later. */
+  private void carry(long blockedUntilNs, Runnable arrival) {
+    if (healed) {
+      timeline.after(MS, arrival);
+    } else if (timeline.nowNs() >= blockedUntilNs && random.nextDouble() >= loss) {
+      do {
+        timeline.after(random.nextLong(random.nextInt(30) == 0 ? 5_000 * MS : 40 * MS), arrival);
+      } while (random.nextInt(10) == 0);
+    }
+  }
+
+  private InetSocketAddress freshAddress() {
+    return new InetSocketAddress(InetAddress.getLoopbackAddress(), nextPort++);
+  }
+
+  private <T> T pick(List<T> items) {
+    return items.get(random.nextInt(items.size()));
+  }
+
+  /** The station, with a disk that lags behind it. */
+  private final class Gate {
+    final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
+    final Map<String, Change> disk = new TreeMap<>();
+    final Airtime airtime =
+        new Airtime(
+            10 * MS,
+            random.nextInt(1, 4),
+            random.nextInt(4) == 0 ? 256_000 : 0,
+            random.nextBoolean() ? 1200 : 480);
+    final boolean strictSlots = random.nextBoolean();
+    final InetSocketAddress group = random.nextInt(3) == 0 ? null : GROUP;
+    final Bug bug;
+    Origin origin;
+    long startNs;
+    Roster roster;
+    Inbox inbox;
+    Cell cell;
+    Doorman doorman;
+
+    Gate(Bug bug) {
+      this.bug = bug;
+      restart(true);
+    }
+
+    void restart(boolean wiped) {
+      if (inbox != null) {
+        inbox.takeForStore().forEach(change -> lost.add(change.topic()));
+      }
+      if (wiped) {
+        disk.clear();
+        lost.addAll(published.keySet());
+      }
+      long id = wiped || bug == Bug.FORGETS_ITS_IDENTITY ? random.nextLong() : origin.store();
+      long floor =
+          new Saved(id, wiped ? -1 : origin.floor(), List.copyOf(disk.values()), Map.of(), Set.of())
+              .nextFloor();
+      origin =
+          bug == Bug.REUSES_VERSIONS
+              ? new Origin(id, 0, 0)
+              : new Origin(id, random.nextLong(), floor);
+      startNs = timeline.nowNs();
+      Counters counters = new Counters();
+      Cell.Settings settings =
+          new Cell.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, origin, group, null);
+      cell = new Cell(settings, random.split(), this::send, Events.NONE, counters);
+      doorman = new Doorman(settings, random.split());
+      inbox =
+          new Inbox(
+              new Config.Intake(true, 65_536, 100, 1 << 20),
+              new Roster(List.of()),
+              origin.floor(),
+              counters);
+      disk.values().forEach(inbox::restore);
+      reload();
+    }
+
+    void reload() {
+      roster =
+          new Roster(
+              nodes.stream()
+                  .map(node -> new User(node.name, node.filters, node.key, Profile.UNKNOWN))
+                  .toList());
+      cell.setRoster(roster, Map.of(), nowNs());
+      doorman.setRoster(roster);
+      inbox.setRoster(roster);
+      published.keySet().stream()
+          .filter(topic -> roster.wanting(topic).isEmpty())
+          .forEach(lost::add);
+      poll();
+    }
+
+    void offer(String topic, byte[] payload) {
+      assertThat(inbox.offer(topic, payload, Inbox.Retention.NONE, nowNs())).isNull();
+      if (roster.wanting(topic).isEmpty()) {
+        lost.add(topic);
+      } else if (payload != null) {
+        lost.remove(topic);
+      }
+      if (random.nextInt(6) == 0) {
+        inbox
+            .takeForStore()
+            .forEach(
+                change ->
+                    disk.compute(
+                        change.topic(),
+                        (unused, old) ->
+                            change.isForgotten()
+                                ? null
+                                : new Change(
+                                    change.topic(),
+                                    change.version(),
+                                    change.payload(),
+                                    0,
+                                    0,
+                                    null)));
+      }
+      poll();
+    }
+
+    void receive(byte[] datagram, InetSocketAddress from) {
+      try {
+        if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+          cell.admit(doorman.answer(datagram, from, nowNs()));
+        } else {
+          cell.receive(datagram, from, nowNs());
+        }
+      } catch (Rejected e) {
+        assertThat(e.reason())
+            .isIn(
+                Rejected.Reason.REPLAYED, Rejected.Reason.UNKNOWN_CONNECTION, Rejected.Reason.BUSY);
+      }
+      poll();
+    }
+
+    void send(InetSocketAddress to, byte[] datagram) {
+      assertThat(datagram).hasSizeLessThanOrEqualTo(airtime.datagramBytes());
+      nodes.stream()
+          .filter(node -> to.equals(GROUP) || to.equals(node.address))
+          .forEach(node -> carry(node.deafUntilNs, () -> node.receive(datagram)));
+    }
+
+    void poll() {
+      inbox.takeForCell(Integer.MAX_VALUE).forEach(change -> cell.apply(change, nowNs()));
+      long wakeNs = cell.poll(nowNs());
+      assertThat(wakeNs).as("the next wake").isGreaterThan(nowNs());
+      alarm.ringBy(wakeNs == Cell.NEVER ? wakeNs : startNs + wakeNs);
+    }
+
+    long nowNs() {
+      return timeline.nowNs() - startNs;
+    }
+  }
+
+  /** An agent, and what its process has delivered. */
+  private final class Node implements Effects {
+    final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
+    final byte[] key = Wire.newKey(random);
+    final Map<String, byte[]> held = new HashMap<>();
+    final Map<String, Long> sequences = new HashMap<>();
+    final Map<String, Long> versions = new HashMap<>();
+    final String name;
+    List<String> filters;
+    InetSocketAddress address;
+    Client client;
+    long deafUntilNs;
+    long muteUntilNs;
+
+    Node(String name) {
+      this.name = name;
+      chooseFilters();
+      restart();
+    }
+
+    void chooseFilters() {
+      filters = List.of(pick(FILTERS), pick(FILTERS));
+    }
+
+    void restart() {
+      Stream.of(held, sequences, versions).forEach(Map::clear);
+      address = freshAddress();
+      client =
+          new Client(new Client.Identity(name, key, 1), this, random.split(), timeline.nowNs());
+      alarm.ringBy(timeline.nowNs());
+    }
+
+    void receive(byte[] datagram) {
+      try {
+        client.receive(datagram, timeline.nowNs());
+      } catch (Rejected e) {
+        assertThat(e.reason()).isEqualTo(Rejected.Reason.UNKNOWN_CONNECTION);
+      }
+      poll();
+    }
+
+    void poll() {
+      alarm.ringBy(client.poll(timeline.nowNs()));
+    }
+
+    @Override
+    public void send(int station, byte[] datagram) {
+      InetSocketAddress from = address;
+      carry(muteUntilNs, () -> gate.receive(datagram, from));
+    }
+
+    @Override
+    public void joined(int station, Terms terms) {}
+
+    @Override
+    public void deliver(Delivery delivery) {
+      held.put(delivery.topic(), delivery.payload());
+      assertRises(versions, delivery.topic(), delivery.version());
+      if (delivery.payload() != null) {
+        LongBuffer words = ByteBuffer.wrap(delivery.payload()).asLongBuffer();
+        assertThat(IntStream.range(0, words.limit()).mapToLong(words::get).distinct().count())
+            .as("versions in one value")
+            .isOne();
+        assertRises(sequences, delivery.topic(), words.get(0));
+      }
+    }
+
+    private void assertRises(Map<String, Long> last, String topic, long next) {
+      assertThat(next)
+          .as("%s was rolled back on %s", name, topic)
+          .isGreaterThan(requireNonNullElse(last.put(topic, next), 0L));
+    }
+  }
+}

@@ -1,0 +1,199 @@
+package io.freshcast.emulator.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import io.freshcast.emulator.paper.Setups;
+import io.freshcast.emulator.scenario.Recordings;
+import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.emulator.support.Site;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.theory.Rates;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What the default policy promises, on the virtual clock. */
+class WhittleTest {
+  private static final String BUSY_USERS =
+      "  - {count: 8, update-probability: 0.2, success-probability: 0.8}\n";
+
+  @ParameterizedTest
+  @CsvSource({
+    "ideal,8.8",
+    "late-acks,9.8",
+    "very-late-acks,30.3",
+    "lost-acks,9.4",
+    "bursts,17.9",
+    "short-bursts,10.4",
+    "dead-user,7.3",
+    "everything,15.3"
+  })
+  void itReachesItsTarget(String name, double target) {
+    Scenario scenario =
+        Scenario.read(Site.CHECKOUT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
+    assertThat(new Simulation(scenario, PolicyName.WHITTLE, 1).run(1_000_000).meanAos())
+        .isLessThan(target);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"mixed-links", "shared-topics", "large-values", "flaky-uplink"})
+  void itBeatsEveryBaselineOnOtherMixes(String name) {
+    Scenario scenario =
+        Scenario.read(Site.CHECKOUT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
+    Map<PolicyName, Double> aos =
+        Stream.of(PolicyName.values())
+            .parallel()
+            .filter(policy -> policy != PolicyName.MDP)
+            .collect(
+                Collectors.toMap(
+                    policy -> policy,
+                    policy -> new Simulation(scenario, policy, 1).run(100_000).weightedAos()));
+    assertThat(aos.get(PolicyName.WHITTLE)).as("%s", aos).isEqualTo(Collections.min(aos.values()));
+  }
+
+  @Test
+  void toldTheRatesItIsAsGoodAsThePapersRule() {
+    for (List<Rates> users :
+        List.of(Setups.threeUsers(0.3), Setups.threeUsers(2.4), Setups.manyUsers(20))) {
+      Scenario scenario = Scenario.ideal(users, true);
+      assertThat(run(scenario, PolicyName.WHITTLE, 400_000).meanAos())
+          .isCloseTo(
+              run(scenario, PolicyName.WHITTLE_TEXTBOOK, 400_000).meanAos(), withinPercentage(2));
+    }
+  }
+
+  /** The user gets about a packet in six slots, so the window runs from its 200th to its 500th. */
+  @ParameterizedTest
+  @ValueSource(strings = {"success-probability: 0.3", "update-probability: 0.2"})
+  void itFollowsAShiftWithinAFewHundredPackets(String shift) {
+    double[] aos =
+        Stream.of(false, true)
+            .mapToDouble(
+                knows -> {
+                  Scenario scenario =
+                      Scenario.parse(
+                          "station-knows-rates: %s\nusers:\n%s  - {update-probability: 0.02, success-probability: 0.9, changes: {at: 10000, %s}}"
+                              .formatted(knows, BUSY_USERS, shift));
+                  return LongStream.range(0, 40)
+                      .parallel()
+                      .mapToDouble(
+                          seed -> {
+                            Simulation simulation =
+                                new Simulation(scenario, PolicyName.WHITTLE, seed);
+                            double before = 11_200 * simulation.meanAosUntil(11_200);
+                            return 13_000 * simulation.meanAosUntil(13_000) - before;
+                          })
+                      .sum();
+                })
+            .toArray();
+    assertThat(aos[0]).isCloseTo(aos[1], withinPercentage(10));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"silent-from: 0", "success-probability: 1e-9"})
+  void aThousandAbsentUsersTakeAtMostFivePercent(String absence) {
+    Result result =
+        run(
+            Scenario.parse(
+                "users:\n"
+                    + BUSY_USERS
+                    + "  - {name: gone, count: 1000, update-probability: 0.001, "
+                    + absence
+                    + "}"),
+            PolicyName.WHITTLE,
+            2_000_000);
+    assertThat(
+            result.users().stream()
+                .filter(user -> user.name().startsWith("gone"))
+                .mapToDouble(Result.User::slotShare)
+                .sum())
+        .isLessThan(0.05);
+  }
+
+  @Test
+  void aUserIsServedWithinSecondsOfItsReturn() {
+    Simulation simulation =
+        new Simulation(
+            Scenario.parse(
+                "users:\n"
+                    + BUSY_USERS
+                    + "  - {update-probability: 0.2, outages: {from: 10s, to: 600s}}"),
+            PolicyName.WHITTLE,
+            1);
+    double before = 60_250 * simulation.meanAosUntil(60_250);
+    assertThat((60_350 * simulation.meanAosUntil(60_350) - before) / 100)
+        .as("mean AoS 2.5 s after")
+        .isLessThan(10);
+  }
+
+  @Test
+  void oneBroadcastServesTwentyUsersAndUnicastPaysForEach() {
+    String cell = "topics: {name: t, update-probability: 0.002}\nusers: {count: 20, topics: t}";
+    Result broadcast = run(Scenario.parse(cell), PolicyName.WHITTLE, 200_000);
+    assertThat(broadcast.packets()).isEqualTo(broadcast.updates());
+    Result unicast = run(Scenario.parse(cell + "\ndelivery: unicast"), PolicyName.WHITTLE, 200_000);
+    assertThat((double) unicast.packets() / unicast.updates()).isBetween(19.0, 20.0);
+  }
+
+  @Test
+  void aLargeValueThatChangesEverySlotGetsThroughAndStarvesNobody() {
+    Result result =
+        run(
+            Scenario.parse(
+                "users:\n  - {update-probability: 1, size: 64KiB, success-probability: 0.8}\n"
+                    + BUSY_USERS),
+            PolicyName.WHITTLE,
+            100_000);
+    assertThat(result.users().get(0).meanAos()).isLessThan(1000);
+    assertThat(result.users().subList(1, 9)).allMatch(user -> user.meanAos() < 12);
+  }
+
+  @Test
+  void theUplinkCarriesAboutTwoDatagramsForEachDelivered() {
+    assertThat(
+            run(
+                    Scenario.parse("ack-delay: 5\nack-loss: 0.3\nusers:\n" + BUSY_USERS),
+                    PolicyName.WHITTLE,
+                    50_000)
+                .uplinkPerDelivery())
+        .isBetween(1.5, 2.05);
+  }
+
+  @Test
+  void theShortlistIsWithinOnePercentOfAFullScan() {
+    Scenario scenario = Scenario.ideal(Setups.manyUsers(400), true);
+    double[] aos =
+        Stream.of(false, true)
+            .parallel()
+            .mapToDouble(
+                exhaustive ->
+                    new Simulation(scenario, PolicyName.WHITTLE, 1, exhaustive)
+                        .run(300_000)
+                        .meanAos())
+            .toArray();
+    assertThat(aos[0]).isCloseTo(aos[1], withinPercentage(1));
+  }
+
+  @Test
+  void aSeedFixesTheResultAndEveryPolicySeesTheSameUpdates() {
+    Scenario scenario =
+        Scenario.read(Site.CHECKOUT.resolve("scenarios/mixed-links.yaml"), Recordings.NONE);
+    Result first = run(scenario, PolicyName.WHITTLE, 20_000);
+    assertThat(run(scenario, PolicyName.WHITTLE, 20_000)).isEqualTo(first);
+    assertThat(run(scenario, PolicyName.FIFO, 20_000).updates()).isEqualTo(first.updates());
+    assertThat(new Simulation(scenario, PolicyName.WHITTLE, 2).run(20_000).updates())
+        .isNotEqualTo(first.updates());
+  }
+
+  private static Result run(Scenario scenario, PolicyName policy, long slots) {
+    return new Simulation(scenario, policy, 1).run(slots);
+  }
+}

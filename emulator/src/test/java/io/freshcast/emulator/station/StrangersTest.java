@@ -1,0 +1,216 @@
+package io.freshcast.emulator.station;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Greeting;
+import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.RecordReader;
+import io.freshcast.protocol.RecordWriter;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.cell.Cell;
+import io.freshcast.station.cell.Change;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Doorman;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.Member;
+import io.freshcast.station.config.Roster;
+import io.freshcast.station.config.User;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.schedule.Profile;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import javax.crypto.SecretKey;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** What the core does with datagrams that are not what they claim to be. */
+class StrangersTest {
+  private static final long SLOT = 10_000_000;
+  private static final InetSocketAddress HOME =
+      new InetSocketAddress(InetAddress.getLoopbackAddress(), 10);
+  private static final InetSocketAddress ELSEWHERE =
+      new InetSocketAddress(InetAddress.getLoopbackAddress(), 20);
+
+  private record Sent(InetSocketAddress to, byte[] datagram) {}
+
+  private final Random random = new Random(1);
+  private final User alice =
+      new User("alice", List.of("private", "shared"), Wire.newKey(random), Profile.UNKNOWN);
+  private final User eve = new User("eve", List.of("shared"), Wire.newKey(random), Profile.UNKNOWN);
+  private final Cell.Settings settings =
+      new Cell.Settings(
+          new Airtime(SLOT, 1, 0, 1200),
+          false,
+          PolicyName.WHITTLE,
+          null,
+          new Origin(1, 1, 0),
+          new InetSocketAddress("127.255.255.255", 1),
+          null);
+  private final List<Sent> sent = new ArrayList<>();
+  private final Cell cell =
+      new Cell(
+          settings,
+          random,
+          (to, datagram) -> sent.add(new Sent(to, datagram)),
+          Events.NONE,
+          new Counters());
+  private final Doorman doorman = new Doorman(settings, random);
+  private long now;
+
+  /** A hand-made agent. */
+  private final class Peer {
+    final RecordWriter writer = new RecordWriter(Wire.Kind.UP, 1200);
+    final Greeting greeting;
+    final Greeting.Welcome welcome;
+    final Map<Integer, SecretKey> keys = new HashMap<>();
+
+    Peer(User user) throws Rejected {
+      greeting = new Greeting(user.name(), user.key(), random);
+      cell.admit(doorman.answer(greeting.hello(), HOME, now));
+      welcome = greeting.finish(slot());
+      keys.put(welcome.terms().connection(), welcome.keys().down());
+      cell.receive(ack(), HOME, now);
+    }
+
+    byte[] ack(Receipt... receipts) {
+      writer.add(
+          welcome.terms().connection(),
+          welcome.keys().up(),
+          new Frame.Ack(false, 0, List.of(receipts)));
+      return writer.finish();
+    }
+
+    /** Returns a receipt for each value that it can open. */
+    List<Receipt> read(byte[] datagram) throws Rejected {
+      List<Receipt> opened = new ArrayList<>();
+      for (RecordReader records = new RecordReader(datagram); records.next(); ) {
+        Frame frame =
+            keys.containsKey(records.lane())
+                ? records.open(new Aead(), keys.get(records.lane()), new ReplayWindow(0))
+                : null;
+        if (frame instanceof Frame.Topic topic) {
+          keys.put(topic.lane(), Aead.key(topic.key()));
+        } else if (frame != null) {
+          opened.add(new Receipt(records.number(), records.lane(), true));
+        }
+      }
+      return opened;
+    }
+  }
+
+  @BeforeEach
+  void admitBoth() {
+    setUsers(alice, eve);
+  }
+
+  @Test
+  void aWrongKeyAndAnUnknownNameGetNoAnswer() {
+    assertThatThrownBy(
+            () -> doorman.answer(new Greeting("alice", eve.key(), random).hello(), HOME, 0))
+        .hasMessage("UNAUTHENTIC");
+    assertThatThrownBy(
+            () -> doorman.answer(new Greeting("bob", eve.key(), random).hello(), HOME, 0))
+        .hasMessage("UNKNOWN_USER");
+  }
+
+  @Test
+  void aReplayedHelloEvictsNobody() throws Rejected {
+    byte[] old = new Peer(alice).greeting.hello();
+    Peer live = new Peer(alice);
+    cell.admit(doorman.answer(old, ELSEWHERE, now));
+    assertThat(slot()).hasSizeLessThan(old.length);
+    cell.receive(live.ack(), HOME, now);
+    assertThat(cell.member("alice"))
+        .extracting(Member::joins, Member::address)
+        .containsExactly(2L, HOME);
+  }
+
+  @Test
+  void anAddressFollowsOnlyTheHighestAuthenticPacket() throws Rejected {
+    Peer peer = new Peer(alice);
+    byte[] earlier = peer.ack();
+    byte[] later = peer.ack();
+    cell.receive(later, HOME, now);
+    assertThatThrownBy(() -> cell.receive(later, ELSEWHERE, now)).hasMessage("REPLAYED");
+    cell.receive(earlier, ELSEWHERE, now);
+    assertThat(cell.member("alice").address()).isEqualTo(HOME);
+    cell.receive(peer.ack(), ELSEWHERE, now);
+    assertThat(cell.member("alice").address()).isEqualTo(ELSEWHERE);
+  }
+
+  @Test
+  void forgedAndTruncatedDatagramsAreRefusedAndNeverAmplified() throws Rejected {
+    byte[] genuine = new Peer(alice).ack();
+    for (int trial = 0; trial < 2000; trial++) {
+      byte[] forged = trial < genuine.length ? Arrays.copyOf(genuine, trial) : genuine.clone();
+      if (trial >= genuine.length) {
+        forged[random.nextInt(forged.length)] ^= (byte) random.nextInt(1, 256);
+      }
+      assertThatThrownBy(() -> cell.receive(forged, ELSEWHERE, now)).isInstanceOf(Rejected.class);
+      assertThat(slot()).hasSizeLessThanOrEqualTo(forged.length);
+    }
+    assertThat(cell.member("alice").address()).isEqualTo(HOME);
+  }
+
+  @Test
+  void oneUserCanNeitherReadNorAcknowledgeAnothersTopic() throws Rejected {
+    Peer owner = new Peer(alice);
+    Peer spy = new Peer(eve);
+    byte[] datagram = publish("private", 1);
+    assertThat(new String(datagram, StandardCharsets.ISO_8859_1))
+        .doesNotContain("private", "secret");
+    assertThat(spy.read(datagram)).isEmpty();
+    Receipt receipt = owner.read(datagram).get(0);
+    cell.receive(spy.ack(receipt), HOME, now);
+    assertThat(cell.member("alice").receiver().isCaughtUp()).isFalse();
+    cell.receive(owner.ack(receipt), HOME, now);
+    assertThat(cell.member("alice").receiver().isCaughtUp()).isTrue();
+  }
+
+  @Test
+  void aRemovedUserCannotReadWhatItShared() throws Rejected {
+    Peer stays = new Peer(alice);
+    Peer removed = new Peer(eve);
+    assertThat(removed.read(publish("shared", 1))).hasSize(1);
+    setUsers(alice);
+    byte[] next = publish("shared", 2);
+    assertThat(stays.read(next)).hasSize(1);
+    assertThat(removed.read(next)).isEmpty();
+    assertThatThrownBy(() -> cell.receive(removed.ack(), HOME, now))
+        .hasMessage("UNKNOWN_CONNECTION");
+  }
+
+  private void setUsers(User... users) {
+    doorman.setRoster(new Roster(List.of(users)));
+    cell.setRoster(new Roster(List.of(users)), Map.of(), now);
+  }
+
+  private byte[] publish(String topic, long version) {
+    cell.apply(new Change(topic, version, "secret".getBytes(UTF_8), now, 0, null), now);
+    return slot();
+  }
+
+  /** Runs a slot, and returns what was sent in it. */
+  private byte[] slot() {
+    sent.clear();
+    now += SLOT;
+    cell.poll(now);
+    assertThat(sent).hasSizeLessThanOrEqualTo(1);
+    return sent.isEmpty() ? new byte[0] : sent.get(0).datagram();
+  }
+}

@@ -1,0 +1,39 @@
+package io.freshcast.agent.core;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.freshcast.protocol.Origin;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class HoldingsTest {
+  private static final Origin FIRST = new Origin(1, 1, 0);
+  private static final Origin RESTARTED = new Origin(1, 2, 1000);
+  private static final Origin WIPED = new Origin(2, 3, 0);
+
+  private final Holdings holdings = new Holdings();
+
+  @BeforeEach
+  void holdVersionTen() {
+    holdings.take("t", FIRST, 10, new byte[] {10});
+  }
+
+  @Test
+  void aRestoredValueThatIsOlderIsNotWanted() {
+    assertThat(holdings.wants("t", RESTARTED, 8)).isFalse();
+    assertThat(holdings.wants("t", RESTARTED, 10)).isFalse();
+    assertThat(holdings.wants("t", RESTARTED, 1001)).isTrue();
+  }
+
+  @Test
+  void versionsStillRiseAfterAWipe() {
+    assertThat(holdings.wants("t", WIPED, 1)).isTrue();
+    assertThat(holdings.take("t", WIPED, 1, new byte[] {11}).version()).isEqualTo(11);
+  }
+
+  @Test
+  void onlyARepeatThatARestartCarriedOverIsSwallowed() {
+    assertThat(holdings.take("t", RESTARTED, 1001, new byte[] {10})).isNull();
+    assertThat(holdings.take("t", RESTARTED, 1002, new byte[] {10})).isNotNull();
+  }
+}
