@@ -169,6 +169,10 @@ public final class Cell {
         scheduler.mayHaveWork(nowNs) || switchboard.owesAnything(), scheduler.nextNs());
   }
 
+  public boolean isOutOfBudget() {
+    return pacer.isSpent();
+  }
+
   /** A copy, which can be gone through a few at a time. */
   public List<Member> members() {
     return new ArrayList<>(members.values());

@@ -40,6 +40,7 @@ public final class Feed extends Agenda.Entry {
 
   boolean shortlisted;
   double score;
+  long scoredInSlot;
 
   private final @Nullable ArrayDeque<Value> queue;
   private Value sending;

@@ -35,6 +35,10 @@ public final class Pacer {
     return left > 0 && (!strictSlots || nowNs >= putOffToNs);
   }
 
+  public boolean isSpent() {
+    return left <= 0;
+  }
+
   public void spend(int linkBytes) {
     left -= airtime.countsBytes() ? linkBytes : 1;
     slotsUsed += slot == lastUsedSlot ? 0 : 1;

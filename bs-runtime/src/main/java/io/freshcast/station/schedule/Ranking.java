@@ -8,9 +8,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds the best feed without scoring them all.
  *
- * <p>Only a shortlist is scored at each decision. When it outgrows its limit, all but the leaders
- * go to sleep until the earliest time at which their scores could reach the leaders'. While no more
- * feeds wait than the limit, nobody sleeps and the choice is exact. Ties go to the lowest number.
+ * <p>Only a shortlist is scored, once in each slot and again after an event. When it outgrows its
+ * limit, all but the leaders go to sleep until the earliest time at which their scores could reach
+ * the leaders'. While no more feeds wait than the limit, nobody sleeps and the choice is exact.
+ * Ties go to the lowest number.
  */
 final class Ranking implements Policy {
   static final int SHORTLIST = 64;
@@ -19,6 +20,11 @@ final class Ranking implements Policy {
 
   /** Bounds the work of one decision when many sleepers are due at once. */
   private static final int MOST_WOKEN = 4 * SHORTLIST;
+
+  private static final int MOST_STEPS = 12;
+
+  /** AoS hardly depends on an error of this share in when a feed is served. */
+  private static final double LEAST_SLEEP = 1.0 / 64;
 
   private final Score score;
   private final long slotNs;
@@ -35,6 +41,7 @@ final class Ranking implements Policy {
 
   @Override
   public void consider(Feed feed) {
+    feed.scoredInSlot = -1;
     if (!feed.shortlisted) {
       sleepers.cancel(feed);
       feed.shortlisted = true;
@@ -51,6 +58,9 @@ final class Ranking implements Policy {
     } while (best == null && !sleepers.isEmpty());
     if (shortlist.size() > limit) {
       thin(nowNs);
+    }
+    if (best != null) {
+      consider(best); // sending will change its score
     }
     return best;
   }
@@ -71,10 +81,14 @@ final class Ranking implements Policy {
 
   private @Nullable Feed scoreShortlist(long nowNs) {
     Feed best = null;
+    long slot = nowNs / slotNs;
     for (int i = shortlist.size() - 1; i >= 0; i--) {
       Feed feed = shortlist.get(i);
-      feed.score = feed.isOpen() ? score.of(feed, nowNs) : 0;
-      if (feed.score <= 0) {
+      if (feed.isOpen() && feed.scoredInSlot != slot) {
+        feed.score = score.of(feed, nowNs);
+        feed.scoredInSlot = slot;
+      }
+      if (!feed.isOpen() || feed.score <= 0) {
         strike(i);
       } else if (best == null
           || feed.score > best.score
@@ -91,14 +105,34 @@ final class Ranking implements Policy {
       Feed feed = shortlist.get(i);
       if (feed.score <= bar) {
         strike(i);
-        double ageNs = (double) (nowNs - feed.waitingSinceNs + slotNs);
-        // The bar may be high only for a moment, so no sleep outlasts a round of all the sleepers.
-        double longestNs =
-            Math.max(ageNs, (double) sleepers.size() * slotNs * feed.version().slots / 4);
-        double sleepNs = ageNs * Math.max(Math.sqrt(bar / feed.score) - 1, 1.0 / SHORTLIST);
-        sleepers.set(feed, nowNs + 1 + (long) Math.min(sleepNs, longestNs));
+        sleepers.set(feed, wakeNs(feed, bar, nowNs));
       }
     }
+  }
+
+  /**
+   * Steps forward to when a feed's score nears the bar. A step cannot overshoot, as no score grows
+   * faster than its age squared. Looking ahead now is cheap, while the feed is in the CPU's cache.
+   */
+  private long wakeNs(Feed feed, double bar, long nowNs) {
+    double bornNs = (double) (feed.waitingSinceNs - slotNs);
+    // The bar may be high only for a moment, so a sleep is limited to about a round of all
+    // sleepers.
+    double latestNs =
+        nowNs + Math.max(nowNs - bornNs, (double) sleepers.size() * slotNs * feed.version().slots);
+    double leastNs = LEAST_SLEEP * feed.inTurn(0).aosNs(nowNs) + 1;
+    double atNs = (double) nowNs;
+    double ahead = feed.score;
+    for (int step = 0; step < MOST_STEPS && atNs < latestNs; step++) {
+      double stepNs = (atNs - bornNs) * (Math.sqrt(bar / ahead) - 1);
+      double floorNs = Math.max(leastNs, LEAST_SLEEP * (atNs - bornNs));
+      atNs = Math.min(latestNs, atNs + Math.max(stepNs, floorNs));
+      if (!(stepNs > floorNs)) {
+        break;
+      }
+      ahead = score.of(feed, (long) atNs);
+    }
+    return Math.max((nowNs / slotNs + 1) * slotNs, (long) atNs);
   }
 
   /** Keeps the highest scores in descending order, by insertion, and returns the last. */

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** One pass over the core, made in short steps so that no slot waits for it. */
 final class Survey {
   /** A step visits about this many users, topics or pairs. */
-  private static final int STEP = 64;
+  private static final int STEP = 24;
 
   private static final double WEAK_LINK = 0.5;
 

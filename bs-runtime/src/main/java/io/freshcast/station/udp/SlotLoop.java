@@ -50,6 +50,8 @@ public final class SlotLoop implements AutoCloseable {
   /** So many updates are taken between two looks at the clock. */
   private static final int BATCH = 256;
 
+  private static final long GATHER_NS = 1_000_000;
+
   private final long startNs = System.nanoTime();
   private final EventLoopGroup thread = Transport.thread("slots");
   private final AtomicBoolean nudged = new AtomicBoolean();
@@ -175,9 +177,15 @@ public final class SlotLoop implements AutoCloseable {
     for (Change change : changes) {
       cell.apply(change, nowNs);
     }
-    long wakeNs = cell.poll(nowNs);
+    long wakeNs = cell.poll(nowNs());
     channel.flush();
-    wakeAt(changes.size() == BATCH ? nowNs : wakeNs);
+    if (changes.size() == BATCH) {
+      wakeNs = nowNs;
+    } else if (!changes.isEmpty() && cell.isOutOfBudget()) {
+      nudged.set(true); // nothing can leave yet, so let updates gather instead of waking for each
+      wakeNs = Math.min(wakeNs, nowNs + GATHER_NS);
+    }
+    wakeAt(wakeNs);
   }
 
   /** A timer that is set too early is left alone: waking for nothing costs less than moving it. */
@@ -218,8 +226,10 @@ public final class SlotLoop implements AutoCloseable {
   }
 
   private void sendFailed(String cause) {
-    counters.add(Counters.Count.SEND_ERRORS);
-    sendErrors.warn(() -> "cannot send over UDP: " + cause);
+    if (channel.isOpen()) {
+      counters.add(Counters.Count.SEND_ERRORS);
+      sendErrors.warn(() -> "cannot send over UDP: " + cause);
+    }
   }
 
   private void receive(byte[] datagram, InetSocketAddress from) {

@@ -20,6 +20,13 @@ import java.util.stream.IntStream;
 
 /** A real station in this JVM, whose user {@code un} wants the topic {@code t/n}. */
 final class Testbed implements AutoCloseable {
+  private static final String SOCKETS =
+      """
+      udp: {listen: '127.0.0.1:0', delivery: unicast}
+      http: {listen: '127.0.0.1:0'}
+      users:
+      """;
+
   final Parts parts = new Parts();
   final StationFiles files = parts.add(new StationFiles());
   final int users;
@@ -32,13 +39,7 @@ final class Testbed implements AutoCloseable {
   }
 
   Path write(String settings) throws IOException {
-    StringBuilder yaml =
-        new StringBuilder(settings)
-            .append(
-                "\n"
-                    + "udp: {listen: '127.0.0.1:0', delivery: unicast}\n"
-                    + "http: {listen: '127.0.0.1:0'}\n"
-                    + "users:\n");
+    StringBuilder yaml = new StringBuilder(settings).append("\n").append(SOCKETS);
     IntStream.range(0, users)
         .forEach(
             n -> yaml.append("  - {name: u" + n + ", topics: t/" + n + ", key-file: fleet.key}\n"));
