@@ -18,6 +18,8 @@
     <module>user-agent</module>
     <module>bs-runtime</module>
     <module>emulator</module>
+    <module>examples</module>
+    <module>deploy</module>
   </modules>
 
   <properties>

@@ -47,6 +47,12 @@ final class RunCommand implements Callable<Integer> {
         });
     Config settings = Config.read(config.existing());
     MeterRegistry registry = Gateway.prometheus();
+    // promtool refuses the name that Micrometer gives this one.
+    registry
+        .config()
+        .meterFilter(
+            io.micrometer.core.instrument.config.MeterFilter.denyNameStartsWith(
+                "jvm.buffer.count"));
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
     try (Gateway gateway = Gateway.start(settings, registry, Events.NONE)) {

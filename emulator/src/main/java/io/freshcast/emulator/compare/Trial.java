@@ -1,5 +1,7 @@
 package io.freshcast.emulator.compare;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.freshcast.emulator.host.Lan;
 import io.freshcast.emulator.host.Tools;
 import io.freshcast.emulator.live.MqttPublisher;
@@ -7,10 +9,12 @@ import io.freshcast.emulator.live.Player;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.measure.Meter;
 import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.input.Failures;
 import io.freshcast.station.record.Event;
 import io.freshcast.station.runtime.Parts;
 import io.freshcast.station.status.Json;
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -83,13 +87,17 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
   }
 
   /** The second JVM. What it starts ends with the network. */
-  public static void main(String[] args) throws IOException {
-    System.out.println(
-        Json.MAPPER.writeValueAsString(
-            Json.MAPPER
-                .readValue(args[2], Trial.class)
-                .measure(new Lan(args[0], RECEIVERS), Path.of(args[1]))));
-    System.exit(0);
+  public static void main(String[] args) {
+    int status = 0;
+    try {
+      Trial trial = Json.MAPPER.readValue(args[2], Trial.class);
+      System.out.println(
+          Json.MAPPER.writeValueAsString(
+              trial.measure(new Lan(args[0], RECEIVERS), Path.of(args[1]))));
+    } catch (IOException | RuntimeException e) {
+      status = Failures.report("trial", e, new PrintWriter(System.err, true, UTF_8));
+    }
+    System.exit(status);
   }
 
   private Outcome measure(Lan lan, Path folder) throws IOException {

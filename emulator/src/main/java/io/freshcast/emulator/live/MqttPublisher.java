@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.util.UUID;
+import java.util.concurrent.locks.LockSupport;
 import org.eclipse.paho.mqttv5.client.MqttAsyncClient;
 import org.eclipse.paho.mqttv5.client.MqttConnectionOptions;
 import org.eclipse.paho.mqttv5.client.persist.MemoryPersistence;
@@ -37,6 +38,11 @@ public final class MqttPublisher implements AutoCloseable {
   /** At QoS 1 and 2 it returns once the message is acknowledged. */
   public void publish(String topic, byte[] payload, int qos, boolean retain) throws IOException {
     try {
+      // Paho reports a message done just before it frees its place, and a broker may allow only
+      // one.
+      while (client.getInFlightMessageCount() > 0 && client.isConnected()) {
+        LockSupport.parkNanos(10_000);
+      }
       client.publish(topic, payload, qos, retain).waitForCompletion(TIMEOUT_MS);
     } catch (MqttException e) {
       throw failure(e);

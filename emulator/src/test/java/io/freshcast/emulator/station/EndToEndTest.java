@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 import io.freshcast.agent.Update;
 import io.freshcast.emulator.live.MqttPublisher;
 import io.freshcast.emulator.live.StationFiles;
+import io.freshcast.emulator.support.LossyCell;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
 import io.freshcast.input.Addresses;

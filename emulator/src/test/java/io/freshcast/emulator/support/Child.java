@@ -9,6 +9,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** A program that a test started, in the C locale, with its output in files. */
 public final class Child implements AutoCloseable {
@@ -44,6 +46,24 @@ public final class Child implements AutoCloseable {
   public Child awaitErr(String text) {
     await().untilAsserted(() -> assertThat(err()).contains(text));
     return this;
+  }
+
+  /** Waits for its log or output to match, and returns the first group. */
+  public String awaitMatch(String regex) {
+    return await()
+        .until(
+            () -> Pattern.compile(regex).matcher(err() + out()).results().findFirst(),
+            Optional::isPresent)
+        .orElseThrow()
+        .group(1);
+  }
+
+  public long pid() {
+    return process.pid();
+  }
+
+  public boolean isAlive() {
+    return process.isAlive();
   }
 
   public int status() throws InterruptedException {

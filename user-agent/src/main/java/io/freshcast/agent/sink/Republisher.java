@@ -16,6 +16,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.eclipse.paho.mqttv5.client.IMqttToken;
 import org.eclipse.paho.mqttv5.client.MqttAsyncClient;
@@ -112,11 +113,15 @@ public final class Republisher implements Sink {
   }
 
   private void publish(Delivery delivery) throws IOException {
+    MqttAsyncClient connected = requireNonNull(client);
+    // Paho reports a message done just before it frees its place, and a broker may allow only one.
+    while (connected.getInFlightMessageCount() > 0 && connected.isConnected()) {
+      LockSupport.parkNanos(10_000);
+    }
     try {
       IMqttToken token =
-          requireNonNull(client)
-              .publish(
-                  delivery.topic(), requireNonNullElse(delivery.payload(), new byte[0]), 1, true);
+          connected.publish(
+              delivery.topic(), requireNonNullElse(delivery.payload(), new byte[0]), 1, true);
       token.waitForCompletion(TIMEOUT_SECONDS * 1_000L);
       if (Arrays.stream(requireNonNullElse(token.getReasonCodes(), new int[0]))
           .anyMatch(code -> code >= 0x80)) {

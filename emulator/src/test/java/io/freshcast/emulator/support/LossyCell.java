@@ -1,4 +1,4 @@
-package io.freshcast.emulator.station;
+package io.freshcast.emulator.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.emulator.live.MqttPublisher;
-import io.freshcast.emulator.support.Site;
-import io.freshcast.emulator.support.Watcher;
 import io.freshcast.station.runtime.Gateway;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -18,16 +16,16 @@ import java.util.stream.Stream;
 /**
  * The main job: from Paho, through a station and a link that loses 30 % each way, to three agents.
  */
-final class LossyCell {
+public final class LossyCell {
   private static final int UPDATES = 150;
 
   private LossyCell() {}
 
-  static Site users(Site site) throws IOException {
+  public static Site users(Site site) throws IOException {
     return site.user("a", "own/a", "all").user("b", "+/b", "all/#").user("c", "#");
   }
 
-  static void check(Site site, Gateway station, InetSocketAddress mqtt) throws IOException {
+  public static void check(Site site, Gateway station, InetSocketAddress mqtt) throws IOException {
     Relay link =
         site.closing(
             new Relay(

@@ -1,0 +1,20 @@
+# The Freshcast station. To see every setting:
+#   freshcast-station check --config /etc/freshcast/station.yaml
+
+slot: 10ms                  # the link's budget is so many packets in each slot
+packets-per-slot: 1         # or, in its place, bit-rate: 256kbit/s
+state-dir: /var/lib/freshcast-station
+
+udp:
+  listen: 127.0.0.1:7448    # for real receivers, this gateway's address on their network
+  delivery: broadcast       # or multicast or unicast
+
+mqtt:
+  embedded: 127.0.0.1:1883  # if a broker runs here, use url: tcp://127.0.0.1:1883 in its place
+
+http:
+  listen: 127.0.0.1:9464
+
+# To add one, and then `systemctl reload freshcast-station`:
+#   freshcast-station add-user --config /etc/freshcast/station.yaml NAME --topic FILTER
+users:
