@@ -1,7 +1,9 @@
 # promtool test rules alerts-test.yml
 rule_files: [alerts.yml]
+evaluation_interval: 1m
 tests:
   - name: a healthy station raises nothing
+    interval: 1m
     input_series:
       - {series: 'up{job="freshcast"}', values: 1x20}
       - {series: freshcast_broker_up, values: 1x18 0 1}
@@ -15,6 +17,7 @@ tests:
       - {expr: 'count(ALERTS{alertstate="firing"})', eval_time: 19m, exp_samples: []}
 
   - name: each fault raises its alert
+    interval: 1m
     input_series:
       - {series: 'up{job="freshcast"}', values: 0x20}
       - {series: freshcast_broker_up, values: 0x20}

@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * meta     "format", "id", "floor"  i64
+ *          "values": how many       i64
  * values   topic                    version i64 | retained mark i32 | deleted u8 | payload
  * lambda   topic                    f64
  * p        user                     f64
@@ -45,10 +46,17 @@ final class StateFile implements AutoCloseable {
 
   private final MVStore store;
   private @Nullable String damage;
+  private long counted = -1;
 
+  /**
+   * After a crash, MVStore's usual search follows its header to a chunk that may be several commits
+   * old once space has been reused. Recovery mode looks at every chunk. It also reads a damaged
+   * page as an empty one, which is why the values are counted.
+   */
   private StateFile(MVStore.Builder builder, Path file) {
     store =
         builder
+            .recoveryMode()
             .fileName("file:" + file.toAbsolutePath())
             .autoCommitDisabled()
             .autoCommitBufferSize(0)
@@ -100,6 +108,10 @@ final class StateFile implements AutoCloseable {
                 .put((byte) (change.payload() == null ? 1 : 0))
                 .put(payload));
       }
+    }
+    if (values.sizeAsLong() != counted) {
+      counted = values.sizeAsLong();
+      put(map("meta"), "values", fields(Long.BYTES).putLong(counted));
     }
   }
 
@@ -158,6 +170,9 @@ final class StateFile implements AutoCloseable {
                   in.get() != 0 ? null : Arrays.copyOfRange(in.array(), in.position(), in.limit());
               return new Change(topic, version, payload, 0, mark, lambda.get(topic));
             });
+    if (damage == null && values.size() != meta.getOrDefault("values", -1L)) {
+      damage = "some values are missing";
+    }
     return new Saved(
         meta.getOrDefault("id", newId),
         meta.getOrDefault("floor", -1L),

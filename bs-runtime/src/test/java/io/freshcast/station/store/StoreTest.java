@@ -14,9 +14,11 @@ import io.freshcast.station.config.User;
 import io.freshcast.station.schedule.Profile;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -62,15 +64,30 @@ class StoreTest {
   }
 
   @Test
-  void anAcknowledgementStartsACommitAndComesAfterIt() throws IOException {
+  void aCrashAfterAnyAcknowledgementLosesNothing(@TempDir Path crashed) throws IOException {
     run(
         (inbox, store) -> {
-          offer(inbox, "t", "safe");
-          awaitSafe(store);
-          assertThat(folder.resolve("state.mv"))
-              .content(StandardCharsets.ISO_8859_1)
-              .contains("safe");
+          for (int n = 1; n <= 200; n++) {
+            offer(inbox, "t", "value " + n);
+            offer(inbox, "other-" + n % 7, "x".repeat(n * n % 900));
+            awaitSafe(store);
+            assertThat(loadCopy(crashed).values())
+                .extracting(value -> new String(value.payload(), UTF_8))
+                .contains("value " + n);
+          }
         });
+  }
+
+  private Saved loadCopy(Path other) {
+    try (StateFolder state = new StateFolder(other)) {
+      Files.copy(
+          folder.resolve("state.mv"),
+          other.resolve("state.mv"),
+          StandardCopyOption.REPLACE_EXISTING);
+      return state.load();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   @Test

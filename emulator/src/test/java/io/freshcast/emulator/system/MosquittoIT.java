@@ -105,7 +105,7 @@ class MosquittoIT {
   @Test
   void tlsClientCertificatesAndAPasswordWorkTowardsABroker() throws Exception {
     makeCertificates();
-    site.run("mosquitto_passwd", "-cb", "passwords", "me", "sesame").succeeds();
+    site.run("mosquitto_passwd", "-c", "-b", "passwords", "me", "sesame").succeeds();
     Files.writeString(site.file("password"), "sesame\n");
     int port = StationFiles.freeTcpPort();
     Mosquitto broker =
