@@ -36,6 +36,7 @@ build() {
     ! command -v flock >/dev/null || flock 9
     is_stale || exit 0
     echo "$program: building, which takes a minute the first time" >&2
+    export MAVEN_OPTS="-Djansi.noreset=true ${MAVEN_OPTS:-}"
     cd "$checkout" && mvn -B -q -Dquick -Dmaven.test.skip -pl emulator -am package >&2 </dev/null
   ) 9>"$lock" || fail "the build failed"
 }

@@ -22,7 +22,8 @@ public final class Spelling {
 
   public static boolean isNear(String word, String known) {
     return word.length() <= 2 * known.length()
-        && distance(plain(word), known) <= Math.max(2, known.length() / 3);
+        && distance(plain(word), known)
+            <= Math.min(known.length() - 1, Math.max(2, known.length() / 3));
   }
 
   /** Returns the constant that the user named, where {@code ROUND_ROBIN} is {@code round-robin}. */

@@ -21,6 +21,11 @@ public final class Wire {
 
   public static final int MAX_DATAGRAM_BYTES = 9000;
 
+  /**
+   * Begins the MQTT client id of an agent that republishes, so that a station can refuse the loop.
+   */
+  public static final String REPUBLISHER_ID = "freshcast-agent-";
+
   /** What a datagram is for: its second byte. */
   public enum Kind {
     HELLO(1),

@@ -68,6 +68,7 @@ public final class Cell {
   private final Pacer pacer;
   private final Map<String, Member> members = new HashMap<>();
   private final Map<String, Source> sources = new HashMap<>();
+  private List<Member> memberList = List.of();
   private Roster roster = new Roster(List.of());
   private boolean controlsTurn = true;
   private long turns;
@@ -110,6 +111,7 @@ public final class Cell {
           user.name(),
           name -> new Member(user, scheduler.addReceiver(name, user.profile(), learntP.get(name))));
     }
+    memberList = List.copyOf(members.values());
     sources.values().forEach(source -> findAudience(source, nowNs));
   }
 
@@ -173,16 +175,16 @@ public final class Cell {
     return pacer.isSpent();
   }
 
-  /** A copy, which can be gone through a few at a time. */
+  /** A list that never changes, so it can be gone through a few at a time. */
   public List<Member> members() {
-    return new ArrayList<>(members.values());
+    return memberList;
   }
 
   public @Nullable Member member(String name) {
     return members.get(name);
   }
 
-  /** A copy, like {@link #members}. */
+  /** A copy, for the same use. */
   public List<Source> sources() {
     return new ArrayList<>(sources.values());
   }

@@ -64,7 +64,7 @@ public final class Inbox {
   private final Set<Entry> deleted = new LinkedHashSet<>();
 
   private final Map<String, Entry> forCell = new LinkedHashMap<>();
-  private Map<String, Entry> forStore = new HashMap<>();
+  private Map<String, Change> forStore = new HashMap<>();
   private Roster roster;
   private long storedBytes;
   private final long runFloor;
@@ -163,13 +163,10 @@ public final class Inbox {
   }
 
   /** Returns every change that the store has not seen. */
-  public List<Change> takeForStore() {
-    Collection<Entry> taken;
-    synchronized (this) {
-      taken = forStore.values();
-      forStore = new HashMap<>();
-    }
-    return taken.stream().map(this::snapshot).toList();
+  public synchronized Collection<Change> takeForStore() {
+    Collection<Change> taken = forStore.values();
+    forStore = new HashMap<>();
+    return taken;
   }
 
   public synchronized int topics() {
@@ -218,13 +215,13 @@ public final class Inbox {
     } else {
       entry.changedNs = nowNs;
     }
-    forStore.put(entry.topic, entry);
+    forStore.put(entry.topic, snapshot(entry));
   }
 
   private void remark(@Nullable Entry entry, int mark) {
     if (entry != null && mark != 0 && mark != entry.retainedMark) {
       entry.retainedMark = mark;
-      forStore.put(entry.topic, entry);
+      forStore.put(entry.topic, snapshot(entry));
     }
   }
 
@@ -242,7 +239,7 @@ public final class Inbox {
     entry.version = 0;
     entry.payload = null;
     forCell.put(entry.topic, entry);
-    forStore.put(entry.topic, entry);
+    forStore.put(entry.topic, snapshot(entry));
   }
 
   private Counters.Refusal refuse(Counters.Refusal refusal) {
@@ -250,7 +247,7 @@ public final class Inbox {
     return refusal;
   }
 
-  private synchronized Change snapshot(Entry entry) {
+  private static Change snapshot(Entry entry) {
     return new Change(
         entry.topic,
         entry.version,

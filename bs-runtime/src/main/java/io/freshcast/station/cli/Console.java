@@ -9,13 +9,17 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.ConsoleAppender;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Failures;
+import io.freshcast.input.Printable;
+import io.freshcast.input.Spelling;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.Set;
 import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** Sets up a program: results on stdout, logs on stderr, and one line for each failure. */
@@ -34,8 +38,20 @@ public final class Console implements CommandLine.IVersionProvider {
             (e, unused) ->
                 Failures.usage(
                     e.getCommandLine().getCommandSpec().qualifiedName(),
-                    e,
+                    withHint(e),
                     e.getCommandLine().getErr()));
+  }
+
+  private static Exception withHint(ParameterException mistake) {
+    Set<String> commands = mistake.getCommandLine().getSubcommands().keySet();
+    if (mistake instanceof CommandLine.UnmatchedArgumentException stray
+        && !stray.isUnknownOption()
+        && !commands.isEmpty()) {
+      String word = stray.getUnmatched().get(0);
+      return new BadInput(
+          "unknown command " + Printable.quoted(word) + Spelling.hint(word, commands));
+    }
+    return mistake;
   }
 
   /** Sends the log to stderr. This is done in code so that the library's jar configures nothing. */

@@ -76,12 +76,12 @@ final class RunCommand implements Callable<Integer> {
   private static void announce(Logger log, Config settings, Gateway gateway) {
     InetSocketAddress group = gateway.group();
     log.info(
-        "serving {} users on UDP {} ({}), {}, with the policy {}",
-        settings.roster().users().size(),
+        "serving on UDP {} ({}), {}; policy: {}, users: {}",
         Addresses.text(gateway.udpAddress()),
         Transport.name(),
         group == null ? "by unicast" : "sending to " + Addresses.text(group),
-        settings.policy());
+        settings.policy(),
+        settings.roster().users().size());
     Optional.ofNullable(gateway.mqttAddress())
         .ifPresent(mqtt -> log.info("publishers connect to MQTT on {}", Addresses.text(mqtt)));
     Optional.ofNullable(gateway.httpAddress())

@@ -152,7 +152,16 @@ public final class Section {
   public void finish() {
     for (String key : node.fields().keySet()) {
       if (!asked.containsKey(key)) {
-        throw unknown(key, Spelling.hint(key, asked.keySet()));
+        String[] parts = key.split("\\.", 2);
+        throw unknown(
+            key,
+            parts.length == 2 && children.containsKey(parts[0])
+                ? "; write '"
+                    + parts[0]
+                    + ":', and '"
+                    + Printable.of(parts[1])
+                    + ":' indented on the next line"
+                : Spelling.hint(key, asked.keySet()));
       }
     }
     children.values().forEach(Section::finish);

@@ -1,5 +1,7 @@
 package io.freshcast.station.config;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Printable;
 import java.util.ArrayList;
@@ -65,7 +67,12 @@ final class Yaml {
     try {
       return new Yaml(file, withoutBlankLines(text)).document();
     } catch (MarkedYamlEngineException e) {
-      int line = e.getProblemMark().map(mark -> mark.getLine() + 1).orElse(1);
+      // An unclosed bracket or quote is noticed long after the line that has it.
+      boolean unclosed = requireNonNullElse(e.getContext(), "").matches(".*(flow|quoted).*");
+      int line =
+          (unclosed ? e.getContextMark() : e.getProblemMark())
+              .map(mark -> mark.getLine() + 1)
+              .orElse(1);
       throw new BadInput(file + ":" + line + ": not valid YAML: " + advice(e.getProblem()));
     } catch (ReaderException e) {
       long line = text.codePoints().limit(e.getPosition()).filter(c -> c == '\n').count() + 1;
@@ -87,6 +94,9 @@ final class Yaml {
   }
 
   private static String advice(String problem) {
+    if (problem.contains("']'") || problem.contains("'#")) {
+      return problem + " (a filter that begins with # needs quotes)";
+    }
     return problem.contains("(TAB)") ? "a tab is used for spacing; use spaces" : problem;
   }
 

@@ -26,7 +26,9 @@ final class Inflow {
   /** MQTT has no more packet ids than this. */
   private static final int MAX_UNACKNOWLEDGED = 65_535;
 
-  private static final long REPEATS_END_MS = 100;
+  /** Repeats end at the first new message, or else after a pause that outlasts a TCP timeout. */
+  private static final long REPEATS_END_MS = 1_000;
+
   private static final long MAX_HELD_BYTES = 4 << 20;
 
   /** An acknowledgement that is owed, with the reason for a refusal. */

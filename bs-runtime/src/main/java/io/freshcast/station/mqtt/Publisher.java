@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.input.Failures;
+import io.freshcast.protocol.Wire;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Inbox;
 import io.netty.channel.Channel;
@@ -31,7 +32,6 @@ import io.netty.handler.timeout.ReadTimeoutException;
 import io.netty.handler.timeout.ReadTimeoutHandler;
 import java.io.IOException;
 import java.net.ProtocolException;
-import java.net.SocketAddress;
 import java.util.BitSet;
 import java.util.List;
 import java.util.UUID;
@@ -47,7 +47,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   private final Listener listener;
   private final Framer framer;
   private final Channel channel;
-  private final SocketAddress address;
+  private final String address;
   private final Inflow inflow;
   private final Future<?> connectTimer;
 
@@ -62,7 +62,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     this.listener = listener;
     this.framer = framer;
     this.channel = channel;
-    address = channel.remoteAddress();
+    address = String.valueOf(channel.remoteAddress()).replaceFirst("^/", "");
     inflow = new Inflow(listener.intake, listener.store, channel.eventLoop(), this::acknowledge);
     connectTimer = channel.eventLoop().schedule(() -> channel.close(), CONNECT_SECONDS, SECONDS);
   }
@@ -116,7 +116,12 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     channel.close();
   }
 
-  private void connect(MqttConnectVariableHeader header, MqttConnectPayload payload) {
+  private void connect(MqttConnectVariableHeader header, MqttConnectPayload payload)
+      throws ProtocolException {
+    if (payload.clientIdentifier().startsWith(Wire.REPUBLISHER_ID)) {
+      throw new ProtocolException(
+          "it is an agent's --mqtt, which would feed values back; point that at a broker");
+    }
     version5 = header.version() == MqttVersion.MQTT_5.protocolLevel();
     byte[] password = payload.passwordInBytes();
     if (!listener

@@ -13,13 +13,14 @@ import java.util.HexFormat;
 
 /**
  * What a broker sends, made safe for Paho. An emoji or a control character in a topic or a property
- * kills Paho's reader, so properties are dropped and such topics pass through it in hexadecimal.
+ * kills Paho's reader, so properties are dropped and such topics pass through it in disguise:
+ * {@code #}, a digit of flags, and the topic in hexadecimal. No real topic holds a {@code #}. The
+ * flags say that a payload was skipped, or that a message is a repeat, which Paho's MQTT 5 client
+ * forgets.
  */
 final class SafeStream extends InputStream {
-  /** No real topic holds a {@code #}. */
-  private static final String IN_HEX = "#x";
-
-  private static final String OVERSIZED = "#!";
+  private static final int OVERSIZED = 1;
+  private static final int DUPLICATE = 2;
   private static final int CONNACK = 0x20;
   private static final int UNSUPPORTED_IN_3 = 0x01;
   private static final int UNSUPPORTED_IN_5 = 0x84;
@@ -44,14 +45,14 @@ final class SafeStream extends InputStream {
   }
 
   /** Undoes the disguise, given what Paho delivered. */
-  static Publish restore(
-      String topic, byte[] payload, int qos, int id, boolean retain, boolean duplicate) {
-    String real =
-        topic.startsWith("#")
-            ? new String(HexFormat.of().parseHex(topic, IN_HEX.length(), topic.length()), UTF_8)
-            : topic;
+  static Publish restore(String topic, byte[] payload, int qos, int id, boolean retain) {
+    if (!topic.startsWith("#")) {
+      return new Publish(topic, payload, qos, id, retain, false);
+    }
+    int flags = topic.charAt(1) - '0';
+    String real = new String(HexFormat.of().parseHex(topic, 2, topic.length()), UTF_8);
     return new Publish(
-        real, topic.startsWith(OVERSIZED) ? null : payload, qos, id, retain, duplicate);
+        real, (flags & OVERSIZED) != 0 ? null : payload, qos, id, retain, (flags & DUPLICATE) != 0);
   }
 
   /** Whether the broker said that it does not speak this version of MQTT. */
@@ -119,14 +120,14 @@ final class SafeStream extends InputStream {
 
   private void disguise(Publish publish) {
     byte[] topic = publish.topic().getBytes(UTF_8);
-    if (publish.payload() == null || !isPlain(topic)) {
+    int flags = (publish.payload() == null ? OVERSIZED : 0) | (publish.duplicate() ? DUPLICATE : 0);
+    if (flags != 0 || !isPlain(topic)) {
       String hex =
           HexFormat.of().formatHex(topic, 0, Math.min(topic.length, 2 * Wire.MAX_TOPIC_BYTES));
-      topic = ((publish.payload() == null ? OVERSIZED : IN_HEX) + hex).getBytes(UTF_8);
+      topic = ("#" + flags + hex).getBytes(UTF_8);
     }
     byte[] payload = requireNonNullElse(publish.payload(), new byte[0]);
-    safe.writeByte(
-        0x30 | (publish.duplicate() ? 8 : 0) | (publish.qos() << 1) | (publish.retain() ? 1 : 0));
+    safe.writeByte(0x30 | (publish.qos() << 1) | (publish.retain() ? 1 : 0));
     int rest = 2 + topic.length + (publish.qos() > 0 ? 2 : 0) + (version5 ? 1 : 0) + payload.length;
     for (; rest >= 0x80; rest >>>= 7) {
       safe.writeByte(rest | 0x80);

@@ -64,12 +64,7 @@ final class Session3 implements Session, MqttCallback {
   public void messageArrived(String topic, MqttMessage message) {
     handler.arrived(
         SafeStream.restore(
-            topic,
-            message.getPayload(),
-            message.getQos(),
-            message.getId(),
-            message.isRetained(),
-            message.isDuplicate()));
+            topic, message.getPayload(), message.getQos(), message.getId(), message.isRetained()));
   }
 
   @Override

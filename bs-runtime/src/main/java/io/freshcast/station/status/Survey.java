@@ -25,6 +25,7 @@ final class Survey {
   private static final int STEP = 24;
 
   private static final double WEAK_LINK = 0.5;
+  private static final int PACKETS_TO_JUDGE = 50;
 
   final Map<String, UserStatus> users = new HashMap<>();
   final Learnt learnt = new Learnt(new HashMap<>(), new HashMap<>());
@@ -167,7 +168,8 @@ final class Survey {
       case ONLINE -> {
         if (receiver.interests().isEmpty()) {
           yield "none of its topics has a value";
-        } else if (receiver.successProbability() < WEAK_LINK) {
+        } else if (receiver.packets() >= PACKETS_TO_JUDGE
+            && receiver.successProbability() < WEAK_LINK) {
           yield "weak link";
         }
         yield receiver.lateAckShare() > 1 - WEAK_LINK ? "its ACKs get lost" : "";

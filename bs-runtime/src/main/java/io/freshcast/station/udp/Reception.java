@@ -17,6 +17,7 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Runs the {@link Doorman} on its own thread, behind a bounded queue. */
 final class Reception implements AutoCloseable {
@@ -38,6 +39,8 @@ final class Reception implements AutoCloseable {
   private final Counters counters;
   private final Notices.Kind strangers;
   private final Consumer<Admission> admissions;
+
+  private @Nullable InetSocketAddress lastStranger;
 
   Reception(Doorman doorman, Counters counters, Notices notices, Consumer<Admission> admissions) {
     this.doorman = doorman;
@@ -74,7 +77,9 @@ final class Reception implements AutoCloseable {
       }
     } catch (Rejected e) {
       counters.add(e.reason());
-      if (e.reason() != Rejected.Reason.BUSY) {
+      // One stranger's retries must not use up the lines that the next would get.
+      if (e.reason() != Rejected.Reason.BUSY && !from.equals(lastStranger)) {
+        lastStranger = from;
         String why =
             e.reason() == Rejected.Reason.UNKNOWN_USER
                 ? "there is no such user"

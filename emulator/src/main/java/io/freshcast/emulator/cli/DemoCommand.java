@@ -199,9 +199,9 @@ final class DemoCommand implements Callable<Integer> {
     if (stray == null || stray.payload() == null) {
       return "";
     }
-    return "\n"
+    return "\nYour latest message to reach "
         + scenario.users().get(0).name()
-        + " got "
+        + ": "
         + Printable.quoted(new String(stray.payload(), UTF_8))
         + " on "
         + Printable.quoted(stray.topic())

@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -58,7 +59,12 @@ final class LabCommand implements Callable<Integer> {
     List<PolicyName> policies = options.policies(scenario, "whittle,round-robin,fifo");
     Path events = Files.createDirectories(folder).resolve("events.csv");
     PrintWriter err = spec.commandLine().getErr();
-    err.println("Running " + policies + " for " + Quantities.durationText(duration) + " each.");
+    err.println(
+        "Running "
+            + policies.stream().map(PolicyName::toString).collect(Collectors.joining(", "))
+            + " for "
+            + Quantities.durationText(duration)
+            + " each.");
     List<Run> runs = new ArrayList<>();
     try (Progress progress = new Progress(err, policies.size());
         Writer csv = Files.newBufferedWriter(events)) {

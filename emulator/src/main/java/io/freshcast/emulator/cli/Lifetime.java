@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.freshcast.input.Quantities;
 import io.freshcast.platform.Signals;
 import io.freshcast.station.cli.Console;
+import io.freshcast.station.config.Section;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -27,7 +28,7 @@ final class Lifetime {
             : Console.option(
                     "--duration",
                     duration.matches("[\\d.]+") ? duration + "s" : duration,
-                    Quantities::duration)
+                    Section.within(Quantities::duration, "100ms", "365d"))
                 .toNanos();
     Signals.onStop(() -> stopped.complete(true));
     return limitNs;

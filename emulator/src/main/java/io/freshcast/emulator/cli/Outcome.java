@@ -133,14 +133,15 @@ record Outcome(
     boolean cut = policies.values().iterator().next().users().size() > MAX_USER_ROWS;
     return String.format(
         Locale.ROOT,
-        "%s: %d slots of %s, seed %d. Ages are in slots.%n%n%s%s%n%n%s%s",
+        "%s: %d slots of %s, seed %d. Ages with no unit are in slots.%n%n%s%s%n%n%s%s",
         Printable.of(scenario),
         slots,
         Columns.time(slotSeconds),
         seed,
         summary,
         bounds == null
-            ? "The lower bounds do not apply here."
+            ? "No lower bound: it needs strict slots, steady memoryless links and a small topic for"
+                + " each user."
             : "Lower bounds: "
                 + figure(bounds.paper())
                 + " (paper), "

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.freshcast.emulator.support.MqttWire;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
+import io.freshcast.protocol.Wire;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.runtime.Gateway;
 import java.io.IOException;
@@ -62,6 +63,16 @@ class ListenerTest {
     }
     agent.awaitValue("crashed", "gone");
     assertThat(station.picture().summary().topics()).isOne();
+  }
+
+  @Test
+  void anAgentThatWouldFeedValuesBackIsRefused() throws IOException {
+    start("");
+    assertThat(
+            site.closing(MqttWire.to(station.mqttAddress()))
+                .send(0x10, "MQTT", 4, 0x02, NO_KEEP_ALIVE, Wire.REPUBLISHER_ID + 1)
+                .receive())
+        .isEqualTo("closed");
   }
 
   @Test

@@ -71,6 +71,18 @@ class SubscriberTest {
     assertThat(station.counters().get(Counters.Count.BROKER_CONNECTS)).isOne();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void ofRepeatsOnlyTheLastOfEachTopicIsOffered(int version) throws IOException {
+    Watcher agent = start("t");
+    MqttWire client = accept(version, 1);
+    for (short id = 1; id <= 3; id++) {
+      client.send(0x3a, "t", id, new byte[version == 5 ? 1 : 0], bytes("" + id));
+    }
+    agent.awaitValue("t", "3");
+    assertThat(station.counters().get(Counters.Count.UPDATES_RECEIVED)).isOne();
+  }
+
   @Test
   void overlappingFiltersDoNotDoubleAnUpdate() throws IOException {
     site.set("skip-unchanged", "false");

@@ -132,7 +132,11 @@ final class RunCommand implements Callable<Integer> {
   private void handOver(Radio radio, Duration timeout) throws IOException, InterruptedException {
     if (!radio.awaitCaughtUp(timeout)) {
       throw new IOException(
-          "the current values did not all arrive within " + Quantities.durationText(timeout));
+          (radio.hasJoined()
+                  ? "the current values did not all arrive"
+                  : "no station accepted this name and key")
+              + " within "
+              + Quantities.durationText(timeout));
     }
     radio.close();
     for (Mailbox mailbox : mailboxes) {

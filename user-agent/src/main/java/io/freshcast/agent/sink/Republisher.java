@@ -9,6 +9,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
 import io.freshcast.platform.PahoSocket;
+import io.freshcast.protocol.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -87,7 +88,7 @@ public final class Republisher implements Sink {
       options.setSocketFactory(socket.factory());
       client =
           new MqttAsyncClient(
-              PahoSocket.URL, "freshcast-" + UUID.randomUUID(), new MemoryPersistence());
+              PahoSocket.URL, Wire.REPUBLISHER_ID + UUID.randomUUID(), new MemoryPersistence());
       client.connect(options).waitForCompletion(TIMEOUT_SECONDS * 1_000L);
     } catch (MqttException | IOException e) {
       throw failure(e);

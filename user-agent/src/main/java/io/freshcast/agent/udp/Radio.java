@@ -58,7 +58,7 @@ public final class Radio implements AutoCloseable {
   private volatile boolean awaited;
   private @Nullable DatagramChannel groupChannel;
   private @Nullable InetSocketAddress group;
-  private int stationPort;
+  private volatile int stationPort;
   private String lastSendError = "";
 
   /** {@code deliveries} is called on the agent's thread, and must not block. */
@@ -88,6 +88,10 @@ public final class Radio implements AutoCloseable {
     awaited = true;
     selector.wakeup();
     return caughtUp.await(limit.toNanos(), NANOSECONDS);
+  }
+
+  public boolean hasJoined() {
+    return stationPort != 0;
   }
 
   /** Completes when the thread has ended, with the cause if it was not {@link #close}. */
