@@ -23,9 +23,11 @@ find_java() {
 }
 
 is_stale() {
+  others=
+  [ "$module" != emulator ] || others="user-agent/src/main bs-runtime/src/main"
+  # shellcheck disable=SC2086
   [ ! -f "$jar" ] ||
-    [ -n "$(cd "$checkout" && find pom.xml protocol/src/main user-agent/src/main bs-runtime/src/main \
-      "$module/src/main" ./*/pom.xml -newer "$jar" | head -n 1)" ]
+    [ -n "$(cd "$checkout" && find pom.xml ./*/pom.xml protocol/src/main $others "$module/src/main" -newer "$jar" | head -n 1)" ]
 }
 
 # Launchers that start together take turns, and only the first builds.
@@ -44,15 +46,21 @@ build() {
 find_java
 home=$(dirname "$(dirname "$(readlink -f "$0")")")
 if [ -d "$home/lib/$program" ]; then
-  classpath="$home/lib/$program/*"
+  libraries=$home/lib/$program
+  classpath=
 else
   checkout=$(dirname "$home")
   jar=$checkout/$module/target/$module.jar
   lock=$checkout/target/launcher.lock
   [ ! -f "$lock" ] || flock --shared "$lock" true 2>/dev/null
   ! is_stale || build
-  classpath="$jar:$checkout/$module/target/lib/*"
+  libraries=$checkout/$module/target/lib
+  classpath=$jar
 fi
+# The shell lists the jars, as a 32-bit JVM cannot read some folders on a 64-bit kernel.
+for library in "$libraries"/*.jar; do
+  classpath=${classpath:+$classpath:}$library
+done
 
 # Java reads arguments and file names by the locale, and services often run with none.
 case "${LC_ALL:-${LC_CTYPE:-${LANG:-}}}" in

@@ -55,17 +55,20 @@ public record Table(Path file, char separator, List<Row> rows) {
     return new BadInput(file + ":" + row.line() + ": " + message);
   }
 
-  /** A comma comes last, since it may be a decimal comma in a file split by one of the others. */
+  /** Takes the one that splits the most rows. A comma loses a tie, as it may be a decimal comma. */
   private static char separatorOf(String text) {
-    for (char separator : new char[] {'\t', ';'}) {
+    char best = ',';
+    long most = 1;
+    for (char separator : new char[] {',', ';', '\t'}) {
       List<Row> sample = new ArrayList<>();
       split(text, separator, SAMPLE_ROWS, sample);
-      long split = sample.stream().filter(row -> row.filled() > 1).count();
-      if (split > 0 && split >= Math.max(sample.size() - 2, sample.size() / 2)) {
-        return separator;
+      long splitRows = sample.stream().filter(row -> row.filled() > 1).count();
+      if (splitRows >= most) {
+        best = separator;
+        most = splitRows;
       }
     }
-    return ',';
+    return best;
   }
 
   /** Adds the rows that are not blank, and returns the line of a broken one, or else 0. */

@@ -1,5 +1,6 @@
 package io.freshcast.station.config;
 
+import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
@@ -64,8 +65,11 @@ final class UserReader {
 
   /** Presents each row as a block of keys, named by the header. */
   private void addRows(Table table) {
-    if (table.rows().isEmpty()) {
-      return;
+    if (table
+        .rows()
+        .isEmpty()) { // as a failed export leaves it, and a reload would remove everyone
+      throw new BadInput(
+          table.file() + ":1: the file is empty; for no users, leave the header row in");
     }
     Table.Row first = table.rows().get(0);
     List<String> header =

@@ -82,6 +82,12 @@ public record UpdateTrace(SortedMap<String, List<Reading>> byTopic, double secon
     }
     Layout layout =
         layout(table, first == 0 ? null : rows.get(first - 1), rows.get(first), oneSensor);
+    if (Table.decimal(rows.get(first).cell(layout.time())).matches("[45]\\d{4}\\.\\d+")) {
+      throw table.error(
+          rows.get(first),
+          "ambiguous: this time may be seconds or a spreadsheet's count of days; save it as"
+              + " 2026-01-31T12:00:00");
+    }
     String stem = table.file().getFileName().toString().replaceFirst("\\.[^.]*$", "");
     for (Table.Row row : rows.subList(first, rows.size())) {
       String topic = layout.topic() < 0 ? stem : row.cell(layout.topic());

@@ -50,6 +50,7 @@ class TraceTest {
         "01/02/2026 10:00,t,1|day or the month",
         "100,t,1,5|decimal comma",
         "100,21,5|decimal comma",
+        "46053.5,t,1|count of days",
         "hello|no row has a time"
       })
   void anAmbiguousOneNamesTheCause(String text, String cause) {
