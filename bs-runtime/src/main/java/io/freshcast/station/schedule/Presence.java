@@ -19,52 +19,66 @@ public final class Presence {
   static final int MOST_MISSES = 1000;
 
   private static final int FEWEST_MISSES = 12;
-  private static final double BY_CHANCE = 1e-5;
+
+  /** A run of misses is more than chance when it is so many times the usual tries. */
+  private static final int UNUSUAL = 20;
+
   private static final int SILENT_KEEP_ALIVES = 6;
 
   private boolean joined;
   private long keepAliveNs;
   private long heardNs;
   private int missesLeft;
-  private long missingSinceNs = Agenda.NEVER;
+  private int run;
+
+  /** The tries that a delivery takes. It rises fast and falls slowly, to spare weak links. */
+  private double usualTries;
+
+  private long missingSinceNs;
   private boolean deaf;
+
+  Presence(double p) {
+    usualTries = 1 / p;
+  }
 
   void join(long keepAliveNs, long nowNs) {
     this.keepAliveNs = keepAliveNs;
     joined = true;
     heardNs = nowNs;
-    hears();
+    giveAnotherChance();
   }
 
   void leave() {
     joined = false;
   }
 
-  /** One that comes back from silence gets a few packets to show that it hears again. */
   void speaks(long nowNs) {
     if (nowNs >= silentFromNs()) {
-      deaf = false;
-      missesLeft = FEWEST_MISSES;
+      giveAnotherChance();
     }
     heardNs = nowNs;
   }
 
   void hears() {
-    missingSinceNs = Agenda.NEVER;
+    usualTries += (run + 1 - usualTries) / (run + 1 > usualTries ? 2 : 16);
+    run = 0;
     deaf = false;
   }
 
-  /**
-   * Counts a miss against half the success rate that the link seemed to have before the run began.
-   */
-  void misses(double p, long nowNs) {
-    if (missingSinceNs == Agenda.NEVER) {
+  void misses(long nowNs) {
+    if (run == 0) {
       missingSinceNs = nowNs;
-      double unlikely = Math.log(BY_CHANCE) / Math.log1p(-p / 2);
-      missesLeft = (int) Math.max(FEWEST_MISSES, Math.min(unlikely, MOST_MISSES));
+      missesLeft = (int) Math.min(UNUSUAL * usualTries, MOST_MISSES);
     }
+    run = Math.min(run + 1, MOST_MISSES / UNUSUAL);
     missesLeft = Math.max(0, missesLeft - 1);
     deaf = missesLeft == 0 && nowNs - missingSinceNs >= keepAliveNs;
+  }
+
+  /** One that comes back gets a few packets to show that it hears again. */
+  private void giveAnotherChance() {
+    deaf = false;
+    missesLeft = Math.max(missesLeft, FEWEST_MISSES);
   }
 
   State state(long nowNs) {
@@ -86,6 +100,6 @@ public final class Presence {
 
   /** Probes slow down as deafness lasts, to one for each keep-alive. */
   long probeGapNs(long nowNs) {
-    return Math.min((nowNs - missingSinceNs) / 16, keepAliveNs);
+    return Math.min((nowNs - missingSinceNs) / 64, keepAliveNs);
   }
 }

@@ -11,7 +11,7 @@ public final class Receiver extends Agenda.Entry {
   final List<Interest> interests = new ArrayList<>(1);
   final AosTally aos = new AosTally();
   final RoundTrip roundTrip = new RoundTrip();
-  final Presence presence = new Presence();
+  final Presence presence;
 
   /** Packets with no verdict yet, in the order of sending. */
   final ArrayDeque<Flight> flying = new ArrayDeque<>(2);
@@ -43,6 +43,7 @@ public final class Receiver extends Agenda.Entry {
     this.name = name;
     this.profile = profile;
     this.link = link;
+    presence = new Presence(link.p());
   }
 
   public String name() {

@@ -110,7 +110,7 @@ final class Tracker {
     flight.interest.land(flight);
     if (!flight.heard) {
       if (flight.number > receiver.highestReceipt) {
-        receiver.presence.misses(receiver.link.p(), nowNs);
+        receiver.presence.misses(nowNs);
       }
       if (receiver.missing.size() == MAX_MISSING) {
         receiver.missing.remove();

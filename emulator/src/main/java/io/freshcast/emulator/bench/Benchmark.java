@@ -30,8 +30,8 @@ public enum Benchmark {
     };
   }
 
-  /** What the shortlist costs in AoS, with rates learnt. */
-  private static Figure shortlist(int users) {
+  /** What the shortlist costs in AoS, with rates learnt and links that deliver 30 to 100 %. */
+  static Figure shortlist(int users) {
     Scenario scenario =
         Scenario.ideal(
             Setups.manyUsers(users).stream()

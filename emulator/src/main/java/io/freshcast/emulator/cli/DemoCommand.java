@@ -54,10 +54,10 @@ final class DemoCommand implements Callable<Integer> {
       users:
         - {name: hall-display, update-probability: 0.02, success-probability: 95%}
         - {name: door-lock, update-probability: 0.005, success-probability: 80%}
-        - {name: boiler, update-probability: 0.15, success-probability: 70%}
-        - {name: wind-gauge, update-probability: 0.5, success-probability: 90%}
-        - {name: greenhouse, update-probability: 0.2, success-probability: 75%, burst: 8}
-        - {name: far-pump, update-probability: 0.1, success-probability: 35%}
+        - {name: boiler, update-probability: 0.5, success-probability: 70%}
+        - {name: wind-gauge, update-probability: 0.9, success-probability: 90%}
+        - {name: greenhouse, update-probability: 0.5, success-probability: 75%, burst: 8}
+        - {name: far-pump, update-probability: 0.3, success-probability: 35%}
       """;
 
   @Option(

@@ -53,15 +53,21 @@ public final class Page {
     return this;
   }
 
-  /** Draws a grid of shares, with a row for each label and columns counted from 1. */
+  /**
+   * Draws a grid of shares, with a row for each label and columns counted from 1. The last is an
+   * overflow.
+   */
   public Page heatmap(
       String caption, String rowTitle, List<String> labels, String columnTitle, double[][] shares) {
-    double most = Arrays.stream(shares).flatMapToDouble(Arrays::stream).max().orElse(1);
+    double most =
+        Arrays.stream(shares)
+            .flatMapToDouble(row -> Arrays.stream(row, 0, row.length - 1))
+            .max()
+            .orElse(1);
     body.append("<figure>");
     element(
         "figcaption",
-        caption
-            + String.format(Locale.ROOT, " (the darkest cell is %.1f%% of all slots)", 100 * most));
+        caption + String.format(Locale.ROOT, " (full colour is %.1f%% of all slots)", 100 * most));
     body.append("<div class=scroll><table class=heat><tr><th rowspan=2>").append(escape(rowTitle));
     body.append("<th colspan=")
         .append(shares[0].length)
@@ -80,7 +86,7 @@ public final class Page {
             String.format(
                 Locale.ROOT,
                 "<td style='--heat:%.3f' title='%.2f%%'>",
-                Math.sqrt(share / most),
+                Math.sqrt(Math.min(1, share / most)),
                 100 * share));
       }
     }

@@ -59,6 +59,15 @@ class WhittleTest {
     assertThat(aos.get(PolicyName.WHITTLE)).as("%s", aos).isEqualTo(Collections.min(aos.values()));
   }
 
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2})
+  void aLinkThatDeliversOneInFiftyIsNotTakenForDead(long seed) {
+    Result result =
+        new Simulation(Scenario.ideal(Setups.manyUsers(50), false), PolicyName.WHITTLE, seed)
+            .run(1_000_000);
+    assertThat(result.users().get(0).meanAos()).isLessThan(3 * result.meanAos());
+  }
+
   @Test
   void toldTheRatesItIsAsGoodAsThePapersRule() {
     for (List<Rates> users :
@@ -165,21 +174,6 @@ class WhittleTest {
                     50_000)
                 .uplinkPerDelivery())
         .isBetween(1.5, 2.05);
-  }
-
-  @Test
-  void theShortlistIsWithinOnePercentOfAFullScan() {
-    Scenario scenario = Scenario.ideal(Setups.manyUsers(400), true);
-    double[] aos =
-        Stream.of(false, true)
-            .parallel()
-            .mapToDouble(
-                exhaustive ->
-                    new Simulation(scenario, PolicyName.WHITTLE, 1, exhaustive)
-                        .run(300_000)
-                        .meanAos())
-            .toArray();
-    assertThat(aos[0]).isCloseTo(aos[1], withinPercentage(1));
   }
 
   @Test

@@ -87,7 +87,7 @@ public final class Radio implements AutoCloseable {
   public boolean awaitCaughtUp(Duration limit) throws InterruptedException {
     awaited = true;
     selector.wakeup();
-    return caughtUp.await(limit.toNanos(), NANOSECONDS);
+    return caughtUp.await(limit.toNanos(), NANOSECONDS) && !ended.isCompletedExceptionally();
   }
 
   public boolean hasJoined() {
@@ -125,8 +125,9 @@ public final class Radio implements AutoCloseable {
       client.leave(nowNs());
       closeGroup();
     } catch (IOException | RuntimeException | Error e) {
-      log.line(true, "stopped: " + e);
+      log.line(true, "stopped by " + e.getClass().getSimpleName() + ": " + Failures.cause(e));
       ended.completeExceptionally(e);
+      caughtUp.countDown();
     }
     ended.complete(null);
   }
