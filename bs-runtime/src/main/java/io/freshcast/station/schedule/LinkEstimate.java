@@ -153,8 +153,12 @@ final class LinkEstimate {
     return tables.nearest(p);
   }
 
-  private static double prior(int memory) {
-    return memory == MEMORIES - 1 ? 0.75 : 0.25 / (MEMORIES - 1);
+  /**
+   * A pinned rate is a claim that the link is plain, so it takes more evidence to find it fading.
+   */
+  private double prior(int memory) {
+    double fades = rates.length == 1 ? 0.002 : 0.25;
+    return memory == MEMORIES - 1 ? 1 - fades : fades / (MEMORIES - 1);
   }
 
   /** A bell around the given rate, about as narrow as 30 packets would make it. */

@@ -16,7 +16,7 @@ public final class Presence {
     ONLINE
   }
 
-  static final int MOST_MISSES = 1000;
+  private static final int MOST_MISSES = 20_000;
 
   private static final int FEWEST_MISSES = 12;
 
@@ -68,9 +68,9 @@ public final class Presence {
   void misses(long nowNs) {
     if (run == 0) {
       missingSinceNs = nowNs;
-      missesLeft = (int) Math.min(UNUSUAL * usualTries, MOST_MISSES);
+      missesLeft = unusualMisses();
     }
-    run = Math.min(run + 1, MOST_MISSES / UNUSUAL);
+    run = Math.min(run + 1, unusualMisses()); // one long outage must not teach it too much patience
     missesLeft = Math.max(0, missesLeft - 1);
     deaf = missesLeft == 0 && nowNs - missingSinceNs >= keepAliveNs;
   }
@@ -79,6 +79,10 @@ public final class Presence {
   private void giveAnotherChance() {
     deaf = false;
     missesLeft = Math.max(missesLeft, FEWEST_MISSES);
+  }
+
+  int unusualMisses() {
+    return (int) Math.min(UNUSUAL * usualTries, MOST_MISSES);
   }
 
   State state(long nowNs) {

@@ -19,6 +19,8 @@ final class WhittleScore extends IndexScore {
   /** Below 1 because a delivery does not end the cost: the source soon changes again. */
   private static final double FADE_THRIFT = 0.5;
 
+  private static final int LEAST_PATIENCE = 300;
+
   WhittleScore(Airtime airtime) {
     super(airtime);
   }
@@ -52,8 +54,7 @@ final class WhittleScore extends IndexScore {
 
   /** Fades out a topic that never arrives although others do, as when it exceeds the path's MTU. */
   private static double patience(Interest interest) {
-    return interest.misses <= Presence.MOST_MISSES
-        ? 1
-        : Math.pow((double) Presence.MOST_MISSES / interest.misses, 4);
+    int allowed = Math.max(LEAST_PATIENCE, interest.receiver.presence.unusualMisses());
+    return interest.misses <= allowed ? 1 : Math.pow((double) allowed / interest.misses, 4);
   }
 }

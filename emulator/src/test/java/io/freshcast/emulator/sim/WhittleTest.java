@@ -71,7 +71,11 @@ class WhittleTest {
   @Test
   void toldTheRatesItIsAsGoodAsThePapersRule() {
     for (List<Rates> users :
-        List.of(Setups.threeUsers(0.3), Setups.threeUsers(2.4), Setups.manyUsers(20))) {
+        List.of(
+            Setups.threeUsers(0.3),
+            Setups.threeUsers(2.4),
+            Setups.manyUsers(20),
+            Setups.manyUsers(400))) {
       Scenario scenario = Scenario.ideal(users, true);
       assertThat(run(scenario, PolicyName.WHITTLE, 400_000).meanAos())
           .isCloseTo(
