@@ -28,8 +28,10 @@ public final class Columns {
 
   /** A time in the unit that suits it. */
   public static String time(double seconds) {
-    if (seconds < 1) {
-      return seconds == 0 ? "0" : number(seconds * 1e3) + " ms";
+    if (seconds < 1e-4) {
+      return seconds == 0 ? "0" : number(seconds * 1e6) + " µs";
+    } else if (seconds < 1) {
+      return number(seconds * 1e3) + " ms";
     } else if (seconds < 120) {
       return number(seconds) + " s";
     }

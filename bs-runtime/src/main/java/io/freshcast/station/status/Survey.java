@@ -14,15 +14,12 @@ import io.freshcast.station.udp.SlotLoop;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** One pass over the core, made in short steps so that no slot waits for it. */
 final class Survey {
-  /** A step visits about this many users, topics or pairs. */
-  private static final int STEP = 24;
 
   private static final double WEAK_LINK = 0.5;
   private static final int PACKETS_TO_JUDGE = 50;
@@ -40,6 +37,10 @@ final class Survey {
   double aosIntegral;
   long slotsUsed;
 
+  /** The slot thread only appends to these. Growing a hash map would hold it up. */
+  private final List<UserStatus> described = new ArrayList<>();
+
+  private final List<Map.Entry<String, Double>> rates = new ArrayList<>();
   private final long slotNs;
   private final @Nullable Survey baseline;
 
@@ -60,28 +61,24 @@ final class Survey {
   }
 
   void take(SlotLoop slots, Counters counters) {
-    Iterator<Source> sources = slots.ask(Cell::sources).iterator();
-    while (sources.hasNext()) {
-      slots.ask(
-          cell -> {
-            for (int i = 0; i < STEP && sources.hasNext(); i++) {
-              visit(sources.next(), slots.nowNs());
-            }
-            return cell;
-          });
-    }
-    Iterator<Member> members = slots.ask(Cell::members).iterator();
-    while (members.hasNext()) {
-      slots.ask(
-          cell -> {
-            for (int work = 0; work < STEP && members.hasNext(); ) {
-              UserStatus user = describe(members.next(), slots.nowNs());
-              users.put(user.name(), user);
-              work += Math.max(1, user.topics());
-            }
-            return cell;
-          });
-    }
+    slots.visit(
+        slots.ask(Cell::sources),
+        source -> {
+          visit(source, slots.nowNs());
+          return 1;
+        });
+    slots.visit(
+        slots.ask(Cell::members),
+        member -> {
+          UserStatus user = describe(member, slots.nowNs());
+          described.add(user);
+          return Math.max(1, user.topics());
+        });
+    described.forEach(user -> users.put(user.name(), user));
+    rates.forEach(rate -> learnt.lambda().put(rate.getKey(), rate.getValue()));
+    described.stream()
+        .filter(user -> user.packets() > 0)
+        .forEach(user -> learnt.p().put(user.name(), user.successProbability()));
     slots.ask(
         cell -> {
           long nowNs = slots.nowNs();
@@ -115,9 +112,7 @@ final class Survey {
         model.add(new Rates(lambda, receiver.successProbability()));
       }
     }
-    if (receiver.packets() > 0) {
-      learnt.p().put(receiver.name(), receiver.successProbability());
-    }
+
     UserStatus before = baseline == null ? null : baseline.users.get(receiver.name());
     AosTally aos = receiver.aos();
     InetSocketAddress address = member.address();
@@ -150,7 +145,7 @@ final class Survey {
     offeredLoad += lambda * source.slotsPerChange();
     fitsTheModel &= source.fitsTheModel();
     if (source.hasRate()) {
-      learnt.lambda().put(source.topic(), lambda);
+      rates.add(Map.entry(source.topic(), lambda));
     }
   }
 

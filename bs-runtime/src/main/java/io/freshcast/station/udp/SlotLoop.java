@@ -29,17 +29,21 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
+import io.netty.util.concurrent.FutureListener;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.security.SecureRandom;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +55,9 @@ public final class SlotLoop implements AutoCloseable {
   private static final int BATCH = 256;
 
   private static final long GATHER_NS = 1_000_000;
+
+  private static final int STEP_WORK = 64;
+  private static final long STEP_REST_NS = 100_000;
 
   private final long startNs = System.nanoTime();
   private final EventLoopGroup thread = Transport.thread("slots");
@@ -146,6 +153,40 @@ public final class SlotLoop implements AutoCloseable {
   /** Runs a short piece of work on the slot thread, and waits for its result. */
   public <T> T ask(Function<Cell, T> question) {
     return thread.submit(() -> question.apply(cell)).syncUninterruptibly().getNow();
+  }
+
+  /**
+   * Visits items on the slot thread, a few at a time with a rest between, and waits for the last.
+   * The thread paces itself: being woken for each step would have it share a core with its caller.
+   *
+   * @param visit returns how much work the item was
+   */
+  public <T> void visit(List<T> items, ToIntFunction<T> visit) {
+    Promise<Boolean> done = thread.next().newPromise();
+    FutureListener<Object> abandon =
+        ended -> done.tryFailure(new IllegalStateException("the station has stopped"));
+    thread.terminationFuture().addListener(abandon);
+    try {
+      thread.execute(() -> step(items.iterator(), visit, done));
+      done.syncUninterruptibly();
+    } finally {
+      thread.terminationFuture().removeListener(abandon);
+    }
+  }
+
+  private <T> void step(Iterator<T> items, ToIntFunction<T> visit, Promise<Boolean> done) {
+    try {
+      for (int work = 0; work < STEP_WORK && items.hasNext(); ) {
+        work += visit.applyAsInt(items.next());
+      }
+      if (items.hasNext()) {
+        thread.schedule(() -> step(items, visit, done), STEP_REST_NS, NANOSECONDS);
+      } else {
+        done.trySuccess(true);
+      }
+    } catch (RuntimeException e) {
+      done.tryFailure(e);
+    }
   }
 
   @Override

@@ -17,7 +17,7 @@ import picocli.CommandLine.Spec;
 /** Runs benchmarks, one at a time. */
 @Command(
     name = "bench",
-    description = "Measure the station beside bare yardsticks. All of it takes about five minutes.")
+    description = "Measure the station beside bare yardsticks. All of it takes about ten minutes.")
 final class BenchCommand implements Callable<Integer> {
   @Parameters(
       paramLabel = "NAME",
@@ -34,25 +34,28 @@ final class BenchCommand implements Callable<Integer> {
         names.isEmpty()
             ? List.of(Benchmark.values())
             : names.stream().map(name -> Spelling.choice(name, Benchmark.class)).toList();
-    Columns table = new Columns("<MEASURED", "", "<AGAINST", "", "RATIO");
+
     for (Benchmark benchmark : chosen) {
       if (benchmark == Benchmark.INGEST && names.isEmpty() && !Tools.has("mosquitto")) {
         spec.commandLine().getErr().println("Leaving out ingest, as Mosquitto is not installed.");
         continue;
       }
-      spec.commandLine().getErr().println("Measuring " + Spelling.name(benchmark) + "...");
-      for (Figure figure : benchmark.measure()) {
-        boolean alone = Double.isNaN(figure.yardstick());
-        table.add(
-            figure.what(),
-            amount(figure.value(), figure),
-            figure.against(),
-            alone ? "" : amount(figure.yardstick(), figure),
-            alone ? "" : String.format(Locale.ROOT, "%.3f", figure.ratio()));
-      }
+      benchmark.measure().forEach(figure -> spec.commandLine().getOut().println(line(figure)));
     }
-    spec.commandLine().getOut().printf("%s", table);
     return 0;
+  }
+
+  private static String line(Figure figure) {
+    String measured = figure.what() + ": " + amount(figure.value(), figure);
+    return Double.isNaN(figure.yardstick())
+        ? measured
+        : String.format(
+            Locale.ROOT,
+            "%s; %s: %s; ratio %.3f",
+            measured,
+            figure.against(),
+            amount(figure.yardstick(), figure),
+            figure.ratio());
   }
 
   private static String amount(double value, Figure figure) {
