@@ -1,4 +1,5 @@
 package io.freshcast.platform;
+import java.net.URL;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 

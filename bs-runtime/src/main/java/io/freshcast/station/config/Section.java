@@ -1,4 +1,5 @@
 package io.freshcast.station.config;
+import java.util.stream.Node;
 
 import static java.util.Objects.requireNonNullElse;
 

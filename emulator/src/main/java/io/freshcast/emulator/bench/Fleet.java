@@ -107,8 +107,7 @@ final class Fleet implements AutoCloseable {
       while (!closing) {
         timeline.runUntil(System.nanoTime() - zeroNs);
         while (started < size && joining.size() < JOINING_AT_ONCE) {
-          joining.add(new Greeting("u" + started++, key, random));
-          greet(joining.get(joining.size() - 1));
+          greet("u" + started++);
         }
         if (channel.read(buffer.clear()) == 0) {
           selector.select(ready -> {}, 1);
@@ -123,11 +122,18 @@ final class Fleet implements AutoCloseable {
     }
   }
 
-  private void greet(Greeting greeting) {
-    if (joining.contains(greeting)) {
-      send(greeting.hello());
-      timeline.after(HELLO_RETRY_NS, () -> greet(greeting));
-    }
+  /** A retry is a new hello, since among 100,000 connections a few draw the same lane. */
+  private void greet(String name) {
+    Greeting greeting = new Greeting(name, key, random);
+    joining.add(greeting);
+    send(greeting.hello());
+    timeline.after(
+        HELLO_RETRY_NS,
+        () -> {
+          if (joining.remove(greeting)) {
+            greet(name);
+          }
+        });
   }
 
   private void receive(byte[] datagram) throws Rejected {
