@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /**
  * Heap and start-up time at 10,000 and 100,000 users, each joined and holding a value of its own.
@@ -21,9 +22,11 @@ final class Scale {
   private Scale() {}
 
   static List<Figure> measure() throws IOException, InterruptedException {
-    cost(5_000); // warms the code up
-    Cost small = cost(10_000);
-    Cost large = cost(100_000);
+    // One baseline for all, so whatever an earlier station leaves behind counts against the next.
+    long heapBefore = liveHeap();
+    cost(2_000, heapBefore); // warms the code up
+    Cost small = cost(10_000, heapBefore);
+    Cost large = cost(100_000, heapBefore);
     return List.of(
         new Figure(
             "heap for each of 100,000 users",
@@ -39,13 +42,13 @@ final class Scale {
             "s"));
   }
 
-  private static Cost cost(int users) throws IOException, InterruptedException {
+  private static Cost cost(int users, long heapBefore) throws IOException, InterruptedException {
     try (Testbed bed = new Testbed(users)) {
       Path config = bed.write("packets-per-slot: 100\nmqtt: {embedded: off}");
       try (Gateway first = Gateway.start(Config.read(config), Gateway.prometheus(), Events.NONE)) {
         IntStream.range(0, users).forEach(n -> bed.offer(first, n, PAYLOAD_BYTES));
       }
-      long heapBefore = liveHeap();
+      System.gc();
       long startNs = System.nanoTime();
       Gateway station = bed.start(config, Events.NONE);
       double seconds = (System.nanoTime() - startNs) / 1e9;
@@ -65,7 +68,12 @@ final class Scale {
     fleet.close();
   }
 
+  /** The serial collector leaves some garbage in place except at every fourth full collection. */
   private static long liveHeap() {
+    return LongStream.generate(Scale::heapAfterCollection).limit(4).min().orElseThrow();
+  }
+
+  private static long heapAfterCollection() {
     System.gc();
     return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
   }
