@@ -1,5 +1,4 @@
 package io.freshcast.platform;
-import java.net.URL;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 

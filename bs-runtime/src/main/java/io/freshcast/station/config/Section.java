@@ -1,5 +1,4 @@
 package io.freshcast.station.config;
-import java.util.stream.Node;
 
 import static java.util.Objects.requireNonNullElse;
 
