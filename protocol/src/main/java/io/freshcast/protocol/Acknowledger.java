@@ -36,9 +36,17 @@ public final class Acknowledger {
     int at = (int) (total++ % WINDOW);
     latest[at] = receipt;
     arrivedNs[at] = nowNs;
-    // Half a window of news goes at once, so that every record is listed in two different ACKs.
-    boolean urgent = ++unreported >= WINDOW / 2 || spread == 0;
+    unreported++;
+    boolean urgent = cannotWait() || spread == 0;
     dueNs = Math.min(dueNs, urgent ? nowNs : nowNs + random.nextLong(spread * stepNs + 1));
+  }
+
+  /**
+   * Whether an ACK must go before the next record is opened, even one of the same datagram. Half a
+   * window of news goes at once, so that every record is listed in two different ACKs.
+   */
+  public boolean cannotWait() {
+    return unreported >= WINDOW / 2;
   }
 
   public long dueNs() {

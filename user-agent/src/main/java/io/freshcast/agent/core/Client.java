@@ -1,6 +1,5 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.Terms;
@@ -93,8 +92,7 @@ public final class Client {
   /** Sends a last ACK and says goodbye, so that the station stops sending at once. */
   public void leave(long nowNs) {
     if (connection != null) {
-      connection.uplink().send(connection.uplink().acknowledger.next(/* ping= */ false, nowNs));
-      connection.uplink().send(new Frame.Bye());
+      connection.uplink().leave(nowNs);
     }
   }
 
@@ -106,7 +104,7 @@ public final class Client {
     Uplink uplink =
         new Uplink(
             found.welcome(), datagram -> effects.send(found.station(), datagram), random, nowNs);
-    Inlet inlet = new Inlet(found.welcome(), holdings, uplink.acknowledger, effects::deliver);
+    Inlet inlet = new Inlet(found.welcome(), holdings, uplink, effects::deliver);
     connection = new Connection(found.station(), terms, inlet, uplink);
     search = null;
     disowned = false;

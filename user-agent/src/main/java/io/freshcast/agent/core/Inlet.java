@@ -1,6 +1,5 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Greeting;
@@ -38,19 +37,15 @@ final class Inlet {
   private final Aead aead = new Aead();
   private final Greeting.Welcome welcome;
   private final Holdings holdings;
-  private final Acknowledger acknowledger;
+  private final Uplink uplink;
   private final Consumer<Delivery> deliveries;
   private final Reassembly reassembly;
   private long refusedPieces;
 
-  Inlet(
-      Greeting.Welcome welcome,
-      Holdings holdings,
-      Acknowledger acknowledger,
-      Consumer<Delivery> deliveries) {
+  Inlet(Greeting.Welcome welcome, Holdings holdings, Uplink uplink, Consumer<Delivery> deliveries) {
     this.welcome = welcome;
     this.holdings = holdings;
-    this.acknowledger = acknowledger;
+    this.uplink = uplink;
     this.deliveries = deliveries;
     reassembly = new Reassembly(STALE_KEEP_ALIVES * welcome.terms().keepAliveNs());
   }
@@ -112,7 +107,7 @@ final class Inlet {
       boolean whole =
           !holdings.wants(lane.topic(), welcome.terms().origin(), update.version())
               || take(lane.topic(), update, nowNs);
-      acknowledger.heard(new Receipt(record.number(), lane.id(), whole), update.spread(), nowNs);
+      uplink.acknowledge(new Receipt(record.number(), lane.id(), whole), update.spread(), nowNs);
     }
     return Sign.ALIVE;
   }

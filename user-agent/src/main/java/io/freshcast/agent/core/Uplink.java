@@ -3,6 +3,7 @@ package io.freshcast.agent.core;
 import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Greeting;
+import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.Terms;
@@ -16,8 +17,7 @@ final class Uplink {
   /** So many pings go in quick succession, and the rest slowly. */
   static final int QUICK_PINGS = 10;
 
-  final Acknowledger acknowledger;
-
+  private final Acknowledger acknowledger;
   private final Greeting.Welcome welcome;
   private final Consumer<byte[]> out;
   private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.MIN_DATAGRAM_BYTES);
@@ -47,6 +47,19 @@ final class Uplink {
     pingNs = askAgain ? Math.min(pingNs, nowNs + terms.keepAliveNs() / 8) : nowNs + terms.quietNs();
   }
 
+  void acknowledge(Receipt receipt, int spread, long nowNs) {
+    acknowledger.heard(receipt, spread, nowNs);
+    if (acknowledger.cannotWait()) {
+      send(acknowledger.next(/* ping= */ false, nowNs));
+    }
+  }
+
+  /** Sends a last ACK and says goodbye. */
+  void leave(long nowNs) {
+    send(acknowledger.next(/* ping= */ false, nowNs));
+    send(new Frame.Bye());
+  }
+
   boolean sentRecently(long echo) {
     return Arrays.stream(echoes, 0, Math.min(sent, echoes.length)).anyMatch(own -> own == echo);
   }
@@ -62,7 +75,7 @@ final class Uplink {
     return Math.min(pingNs, acknowledger.dueNs());
   }
 
-  void send(Frame frame) {
+  private void send(Frame frame) {
     writer.add(welcome.terms().connection(), welcome.keys().up(), frame);
     byte[] datagram = writer.finish();
     echoes[Math.floorMod(sent, echoes.length)] = Reset.echoOf(datagram);
