@@ -12,7 +12,7 @@ import javax.crypto.SecretKey;
  * </pre>
  *
  * <p>A lane names a key. Records are numbered across all lanes and the number is the nonce, so no
- * nonce repeats as long as each key is used with a single writer.
+ * nonce repeats as long as each key is used with a single writer and its siblings.
  */
 public final class RecordWriter {
   public static final int HEADER_BYTES = 8;
@@ -20,14 +20,39 @@ public final class RecordWriter {
 
   static final byte[] NO_ASSOCIATED_DATA = {};
 
-  private final Aead aead = new Aead();
-  private final ByteBuffer plain;
+  /** What siblings have in common. */
+  private static final class Family {
+    final Wire.Kind kind;
+    final Aead aead = new Aead();
+    final ByteBuffer plain;
+    long firstUnclaimed = 1;
+
+    Family(Wire.Kind kind, int maxDatagramBytes) {
+      this.kind = kind;
+      plain = ByteBuffer.allocate(maxDatagramBytes);
+    }
+  }
+
+  private final Family family;
   private final ByteBuffer out;
-  private long nextNumber = 1;
+  private long nextNumber;
+  private long claimedUntil;
 
   public RecordWriter(Wire.Kind kind, int maxDatagramBytes) {
-    plain = ByteBuffer.allocate(maxDatagramBytes);
-    out = Wire.begin(kind, maxDatagramBytes).position(HEADER_BYTES);
+    this(new Family(kind, maxDatagramBytes));
+  }
+
+  private RecordWriter(Family family) {
+    this.family = family;
+    out = Wire.begin(family.kind, family.plain.capacity()).position(HEADER_BYTES);
+  }
+
+  /**
+   * Returns a writer that fills another datagram at the same time, on the same thread. A datagram
+   * that is begun later has higher numbers.
+   */
+  public RecordWriter sibling() {
+    return new RecordWriter(family);
   }
 
   public boolean isEmpty() {
@@ -47,18 +72,30 @@ public final class RecordWriter {
   /** Appends a frame that fits, and returns its record's number. */
   public long add(int lane, SecretKey key, Frame frame) {
     if (isEmpty()) {
-      out.putShort(2, (short) (nextNumber >>> 32)).putInt(4, (int) nextNumber);
+      claimNumbers();
     }
-    FrameCodec.encode(frame, plain.clear());
+    ByteBuffer plain = family.plain.clear();
+    FrameCodec.encode(frame, plain);
     out.putInt(lane).putShort((short) plain.position());
-    aead.seal(key, nextNumber, NO_ASSOCIATED_DATA, plain.array(), plain.position(), out);
+    family.aead.seal(key, nextNumber, NO_ASSOCIATED_DATA, plain.array(), plain.position(), out);
     return nextNumber++;
   }
 
   /** Returns the datagram, and begins the next. */
   public byte[] finish() {
+    if (!isEmpty() && family.firstUnclaimed == claimedUntil) {
+      family.firstUnclaimed = nextNumber; // no sibling has claimed since, so none need be skipped
+    }
     byte[] datagram = Fields.written(out);
     out.position(HEADER_BYTES);
     return datagram;
+  }
+
+  /** A datagram's numbers are consecutive, so it claims as many as it could ever hold. */
+  private void claimNumbers() {
+    nextNumber = family.firstUnclaimed;
+    claimedUntil = nextNumber + out.capacity() / RECORD_OVERHEAD_BYTES;
+    family.firstUnclaimed = claimedUntil;
+    out.putShort(2, (short) (nextNumber >>> 32)).putInt(4, (int) nextNumber);
   }
 }

@@ -3,7 +3,11 @@ package io.freshcast.protocol;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import javax.crypto.SecretKey;
 import org.junit.jupiter.api.Test;
 
@@ -41,6 +45,30 @@ class RecordTest {
     assertThat(open(first)).isEqualTo(new Frame.Deletion(0, 1));
     assertThatThrownBy(() -> open(first)).hasMessage("REPLAYED");
     assertThatThrownBy(() -> open(second)).hasMessage("REPLAYED");
+  }
+
+  @Test
+  void siblingsNeverShareANumberAndEachDatagramOpens() throws Rejected {
+    List<RecordWriter> writers = List.of(writer, writer.sibling(), writer.sibling());
+    Random random = new Random(1);
+    Set<Long> sealed = new HashSet<>();
+    List<byte[]> datagrams = new ArrayList<>();
+    for (int n = 0; n < 20_000; n++) {
+      RecordWriter one = writers.get(random.nextInt(writers.size()));
+      if (one.room() < 1 || (!one.isEmpty() && random.nextInt(40) == 0)) {
+        datagrams.add(one.finish());
+      }
+      assertThat(sealed.add(one.add(7, key, new Frame.Bye()))).isTrue();
+    }
+    writers.forEach(one -> datagrams.add(one.finish()));
+
+    for (byte[] datagram : datagrams) {
+      for (RecordReader records = new RecordReader(datagram); records.next(); ) {
+        assertThat(records.open(aead, key, new ReplayWindow(0))).isEqualTo(new Frame.Bye());
+        sealed.remove(records.number());
+      }
+    }
+    assertThat(sealed).isEmpty();
   }
 
   private byte[] sealed(Frame frame) {

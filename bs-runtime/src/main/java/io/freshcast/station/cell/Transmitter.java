@@ -1,23 +1,34 @@
 package io.freshcast.station.cell;
 
+import static java.util.Objects.requireNonNull;
+
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.Pacer;
 import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import javax.crypto.SecretKey;
-import org.jspecify.annotations.Nullable;
 
-/** Packs sealed records into datagrams, and charges every packet to the budget. */
+/**
+ * Packs sealed records into datagrams, one open for each address, and charges every packet to the
+ * budget. A packet is {@link #begin}, some calls of {@link #add}, and {@link #end}.
+ */
 final class Transmitter {
-  private final Pacer pacer;
+  /** With more addresses in a slot, the datagram that was begun first leaves early. */
+  private static final int MAX_OPEN = 64;
 
-  private final RecordWriter writer;
+  private final Map<InetSocketAddress, RecordWriter> open = new LinkedHashMap<>();
+  private final ArrayDeque<RecordWriter> spare = new ArrayDeque<>();
+  private final Pacer pacer;
   private final int mostRoom;
   private final Outlet outlet;
   private final Counters counters;
-  private @Nullable InetSocketAddress destination;
+
+  private RecordWriter writer;
   private int chargedBytes;
 
   Transmitter(Airtime airtime, Pacer pacer, Outlet outlet, Counters counters) {
@@ -26,6 +37,7 @@ final class Transmitter {
     this.pacer = pacer;
     writer = new RecordWriter(Wire.Kind.DOWN, airtime.datagramBytes());
     mostRoom = writer.room();
+    spare.add(writer);
   }
 
   /** Whether frames of so many bytes, with the overhead of all but one, fit in a datagram. */
@@ -37,12 +49,15 @@ final class Transmitter {
     return frameBytes <= writer.room();
   }
 
-  /** Begins a packet, in the open datagram if that goes the same way and has the room. */
+  /** Begins a packet, in the datagram that is open for its address if that has the room. */
   void begin(InetSocketAddress to, int frameBytes) {
-    if (!to.equals(destination) || !fits(frameBytes)) {
-      flush();
+    writer = open.computeIfAbsent(to, unused -> spare.isEmpty() ? writer.sibling() : spare.pop());
+    if (!fits(frameBytes)) {
+      send(to, writer.finish());
+    } else if (open.size() > MAX_OPEN) {
+      sendOldest();
     }
-    destination = to;
+    chargedBytes = writer.isEmpty() ? 0 : linkBytes();
   }
 
   long add(int lane, SecretKey key, Frame frame) {
@@ -50,9 +65,7 @@ final class Transmitter {
   }
 
   void end(Counters.Count kind) {
-    int linkBytes = writer.length() + Airtime.LINK_HEADER_BYTES;
-    charge(kind, linkBytes - chargedBytes);
-    chargedBytes = linkBytes;
+    charge(kind, linkBytes() - chargedBytes);
   }
 
   /** Sends a datagram that is not made of records. */
@@ -62,10 +75,20 @@ final class Transmitter {
   }
 
   void flush() {
-    if (destination != null && !writer.isEmpty()) {
-      send(destination, writer.finish());
-      chargedBytes = 0;
+    while (!open.isEmpty()) {
+      sendOldest();
     }
+  }
+
+  private void sendOldest() {
+    InetSocketAddress to = open.keySet().iterator().next();
+    RecordWriter oldest = requireNonNull(open.remove(to));
+    send(to, oldest.finish());
+    spare.push(oldest);
+  }
+
+  private int linkBytes() {
+    return writer.length() + Airtime.LINK_HEADER_BYTES;
   }
 
   private void charge(Counters.Count kind, int linkBytes) {

@@ -1,0 +1,181 @@
+package io.freshcast.emulator.station;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.freshcast.agent.core.Client;
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.core.Effects;
+import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Terms;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.cell.Cell;
+import io.freshcast.station.cell.Change;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Doorman;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.config.Roster;
+import io.freshcast.station.config.User;
+import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.schedule.Profile;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+
+/** A station's core and its agents' cores, on a virtual clock and a link that loses nothing. */
+final class CleanCell {
+  private static final long DELAY_NS = 100_000;
+  private static final InetSocketAddress GROUP = address(-1);
+
+  record Sent(long atNs, int bytes) {}
+
+  private interface Arrival {
+    void run() throws Rejected;
+  }
+
+  final Counters counters = new Counters();
+
+  private final Timeline timeline = new Timeline();
+  private final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
+  private final SplittableRandom random = new SplittableRandom(1);
+  private final List<Node> nodes = new ArrayList<>();
+  private final List<Sent> sent = new ArrayList<>();
+  private final Cell cell;
+  private final Doorman doorman;
+  private long version;
+  private int delivered;
+  private int polls;
+
+  /** User n wants {@code n/#}. All have joined when this returns, at the start of a slot. */
+  CleanCell(Airtime airtime, boolean strictSlots, boolean unicast, int users) {
+    Cell.Settings settings =
+        new Cell.Settings(
+            airtime,
+            strictSlots,
+            PolicyName.WHITTLE,
+            null,
+            new Origin(1, 1, 0),
+            unicast ? null : GROUP,
+            null);
+    cell = new Cell(settings, random, this::send, Events.NONE, counters);
+    doorman = new Doorman(settings, random);
+    IntStream.range(0, users).forEach(n -> nodes.add(new Node(n)));
+    Roster roster = new Roster(nodes.stream().map(node -> node.user).toList());
+    cell.setRoster(roster, Map.of(), 0);
+    doorman.setRoster(roster);
+
+    run(100 * airtime.slotNs());
+    assertThat(cell.members()).allMatch(member -> member.receiver().isOnline());
+    sent.clear();
+    polls = 0;
+  }
+
+  long nowNs() {
+    return timeline.nowNs();
+  }
+
+  void run(long forNs) {
+    timeline.runUntil(nowNs() + forNs);
+  }
+
+  void publish(int user, int topic, int size) {
+    cell.apply(
+        new Change(user + "/" + topic, ++version, new byte[size], nowNs(), 0, null), nowNs());
+    alarm.ringBy(nowNs());
+  }
+
+  /** The users take turns, so no two topics in a row are for the same one. */
+  void publishToAll(int topicsEach, int size) {
+    for (int n = 0; n < topicsEach * nodes.size(); n++) {
+      publish(n % nodes.size(), n / nodes.size(), size);
+    }
+  }
+
+  List<Sent> sent() {
+    return sent;
+  }
+
+  int delivered() {
+    return delivered;
+  }
+
+  int polls() {
+    return polls;
+  }
+
+  private void poll() {
+    polls++;
+    alarm.ringBy(cell.poll(nowNs()));
+  }
+
+  private void send(InetSocketAddress to, byte[] datagram) {
+    sent.add(new Sent(nowNs(), datagram.length));
+    nodes.stream()
+        .filter(node -> to.equals(GROUP) || to.equals(node.address))
+        .forEach(node -> carry(() -> node.client.receive(datagram, nowNs()), node::poll));
+  }
+
+  private void carry(Arrival arrival, Runnable then) {
+    timeline.after(
+        DELAY_NS,
+        () -> {
+          try {
+            arrival.run();
+          } catch (Rejected e) {
+            assertThat(e.reason())
+                .as("a broadcast before the welcome")
+                .isEqualTo(Rejected.Reason.UNKNOWN_CONNECTION);
+          }
+          then.run();
+        });
+  }
+
+  private static InetSocketAddress address(int n) {
+    return new InetSocketAddress(InetAddress.getLoopbackAddress(), 2 + n);
+  }
+
+  private final class Node implements Effects {
+    final Timeline.Alarm own = timeline.new Alarm(this::poll);
+    final InetSocketAddress address;
+    final User user;
+    final Client client;
+
+    Node(int n) {
+      address = address(n);
+      user = new User("u" + n, List.of(n + "/#"), Wire.newKey(random), Profile.UNKNOWN);
+      client = new Client(new Client.Identity(user.name(), user.key(), 1), this, random, 0);
+      own.ringBy(0);
+    }
+
+    void poll() {
+      own.ringBy(client.poll(nowNs()));
+    }
+
+    @Override
+    public void send(int station, byte[] datagram) {
+      carry(
+          () -> {
+            if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+              cell.admit(doorman.answer(datagram, address, nowNs()));
+            } else {
+              cell.receive(datagram, address, nowNs());
+            }
+          },
+          CleanCell.this::poll);
+    }
+
+    @Override
+    public void joined(int station, Terms terms) {}
+
+    @Override
+    public void deliver(Delivery delivery) {
+      delivered++;
+    }
+  }
+}
