@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntSupplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -31,11 +32,13 @@ public final class Doorman {
   private final Map<String, Visitor> visitors = new HashMap<>();
   private final Cell.Settings settings;
   private final RandomGenerator random;
+  private final IntSupplier lanes;
   private Roster roster = new Roster(List.of());
 
   public Doorman(Cell.Settings settings, RandomGenerator random) {
     this.settings = settings;
     this.random = random;
+    lanes = Lanes.forConnections(random);
   }
 
   public void setRoster(Roster roster) {
@@ -77,7 +80,7 @@ public final class Doorman {
     // If every user hears nothing and asks, the answers take a fiftieth of the link.
     long fairNs = (long) (50 * roster.users().size() * airtime.slots(0) * airtime.slotNs());
     return new Terms(
-        Lanes.forConnection(random),
+        lanes.getAsInt(),
         settings.origin(),
         keepAliveNs(),
         Math.max(keepAliveNs() * 3 / 2, fairNs),

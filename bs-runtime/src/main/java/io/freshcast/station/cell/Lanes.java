@@ -7,7 +7,9 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.station.schedule.Source;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.IntSupplier;
 import java.util.random.RandomGenerator;
+import java.util.stream.LongStream;
 import javax.crypto.SecretKey;
 
 /** The key of each source's lane. Sources have the negative lanes, and connections the positive. */
@@ -19,8 +21,17 @@ final class Lanes {
     this.random = random;
   }
 
-  static int forConnection(RandomGenerator random) {
-    return random.nextInt(1, Integer.MAX_VALUE);
+  /**
+   * Returns lanes for connections, in an order that differs with each run. It steps round a prime
+   * modulus, so none repeats: drawn at random, some of 100,000 would.
+   */
+  static IntSupplier forConnections(RandomGenerator random) {
+    int prime = Integer.MAX_VALUE;
+    int stride = random.nextInt(1, prime);
+    return LongStream.iterate(random.nextInt(prime), at -> (at + stride) % prime)
+            .mapToInt(at -> (int) at + 1)
+            .iterator()
+        ::nextInt;
   }
 
   /** Moves a source to a fresh lane and key, which those who had the old one cannot read. */

@@ -107,7 +107,9 @@ final class Fleet implements AutoCloseable {
       while (!closing) {
         timeline.runUntil(System.nanoTime() - zeroNs);
         while (started < size && joining.size() < JOINING_AT_ONCE) {
-          greet("u" + started++);
+          Greeting greeting = new Greeting("u" + started++, key, random);
+          joining.add(greeting);
+          greet(greeting);
         }
         if (channel.read(buffer.clear()) == 0) {
           selector.select(ready -> {}, 1);
@@ -122,18 +124,11 @@ final class Fleet implements AutoCloseable {
     }
   }
 
-  /** A retry is a new hello, since among 100,000 connections a few draw the same lane. */
-  private void greet(String name) {
-    Greeting greeting = new Greeting(name, key, random);
-    joining.add(greeting);
-    send(greeting.hello());
-    timeline.after(
-        HELLO_RETRY_NS,
-        () -> {
-          if (joining.remove(greeting)) {
-            greet(name);
-          }
-        });
+  private void greet(Greeting greeting) {
+    if (joining.contains(greeting)) {
+      send(greeting.hello());
+      timeline.after(HELLO_RETRY_NS, () -> greet(greeting));
+    }
   }
 
   private void receive(byte[] datagram) throws Rejected {
