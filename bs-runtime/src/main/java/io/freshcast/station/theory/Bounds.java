@@ -22,14 +22,39 @@ public record Bounds(double paper, double relaxed) {
     return (cost - price * packetsPerSlot) / users.size();
   }
 
+  /** A bound on AoS averaged over time, still in slots: the higher of two that both hold. */
+  public static double overTime(List<Rates> users, double packetsPerSlot, boolean strictSlots) {
+    return Math.max(fromSamples(users, packetsPerSlot, strictSlots), fluid(users, packetsPerSlot));
+  }
+
   /**
-   * Turns the relaxed bound into one on AoS averaged over time, still in slots.
+   * Does without slots. A delivery is followed by 1/λ of freshness at most, on average. So γ of
+   * them a slot leave stale spells of 1/γ − 1/λ, and the least AoS comes when those are all alike.
+   */
+  private static double fluid(List<Rates> users, double packetsPerSlot) {
+    AtPrice deliveries =
+        (user, w) -> 1 / Math.sqrt(1 / (user.lambda() * user.lambda()) + 2 * w / user.p());
+    double price =
+        clearingPrice(users, packetsPerSlot, (user, w) -> deliveries.of(user, w) / user.p());
+    return sum(
+            users,
+            price,
+            (user, w) -> {
+              double gamma = deliveries.of(user, w);
+              double spell = 1 / gamma - 1 / user.lambda();
+              return gamma * spell * spell / 2;
+            })
+        / users.size();
+  }
+
+  /**
+   * Converts the relaxed bound.
    *
    * <p>A pair that is sampled as stale k times running adds k(k+1)/2 to the model's sum. Its area
    * over time is less by k at most, or by 2k if packets may leave in the slot of the change. Such
    * spells begin no more often than λ, which limits the share of samples that can be stale.
    */
-  public static double overTime(List<Rates> users, double packetsPerSlot, boolean strictSlots) {
+  private static double fromSamples(List<Rates> users, double packetsPerSlot, boolean strictSlots) {
     double sampled = relaxed(users, packetsPerSlot);
     double lambda = users.stream().mapToDouble(Rates::lambda).average().orElse(0);
     double staleShare =

@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.freshcast.emulator.paper.Setups;
 import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.emulator.support.EveryPolicy;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -48,14 +48,7 @@ class WhittleTest {
   void itBeatsEveryBaselineOnOtherMixes(String name) {
     Scenario scenario =
         Scenario.read(Site.CHECKOUT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
-    Map<PolicyName, Double> aos =
-        Stream.of(PolicyName.values())
-            .parallel()
-            .filter(policy -> policy != PolicyName.MDP)
-            .collect(
-                Collectors.toMap(
-                    policy -> policy,
-                    policy -> new Simulation(scenario, policy, 1).run(100_000).weightedAos()));
+    Map<PolicyName, Double> aos = EveryPolicy.weightedAos(scenario, 100_000);
     assertThat(aos.get(PolicyName.WHITTLE)).as("%s", aos).isEqualTo(Collections.min(aos.values()));
   }
 
@@ -80,6 +73,22 @@ class WhittleTest {
       assertThat(run(scenario, PolicyName.WHITTLE, 400_000).meanAos())
           .isCloseTo(
               run(scenario, PolicyName.WHITTLE_TEXTBOOK, 400_000).meanAos(), withinPercentage(2));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true,0.3", "false,0.3", "true,2.4", "false,2.4"})
+  void itStaysAboveTheBoundOverTime(boolean strictSlots, double totalLambda) {
+    for (double p : new double[] {0.4, 1}) {
+      Scenario scenario =
+          Scenario.parse(
+              "strict-slots: %s\nusers: {count: 3, update-probability: %s, success-probability: %s}"
+                  .formatted(strictSlots, totalLambda / 3, p));
+      double aos = run(scenario, PolicyName.WHITTLE, 100_000).meanAosSeconds();
+
+      assertThat(scenario.boundSeconds())
+          .as("p = %s", p)
+          .isBetween(totalLambda > 1 ? aos / 2 : 0, aos);
     }
   }
 
