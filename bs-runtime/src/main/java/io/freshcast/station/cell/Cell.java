@@ -69,6 +69,7 @@ public final class Cell {
   private final Map<String, Member> members = new HashMap<>();
   private final Map<String, Source> sources = new HashMap<>();
   private List<Member> memberList = List.of();
+  private @Nullable List<Source> sourceList;
   private Roster roster = new Roster(List.of());
   private boolean controlsTurn = true;
   private long turns;
@@ -123,12 +124,14 @@ public final class Cell {
         scheduler.setAudience(source, List.of(), nowNs);
         lanes.close(source);
         sources.remove(change.topic());
+        sourceList = null;
       }
       return;
     }
     if (source == null) {
       source = new Source(change.topic(), change.learntLambda());
       sources.put(change.topic(), source);
+      sourceList = null;
       lanes.rekey(source);
       findAudience(source, nowNs);
     }
@@ -184,9 +187,12 @@ public final class Cell {
     return members.get(name);
   }
 
-  /** A copy, for the same use. */
+  /** The same for the sources. It is copied only after one has come or gone. */
   public List<Source> sources() {
-    return new ArrayList<>(sources.values());
+    if (sourceList == null) {
+      sourceList = List.copyOf(sources.values());
+    }
+    return sourceList;
   }
 
   /** The AoS of all pairs whose user is online. */

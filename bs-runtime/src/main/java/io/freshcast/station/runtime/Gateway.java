@@ -1,7 +1,5 @@
 package io.freshcast.station.runtime;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import io.freshcast.input.BadInput;
 import io.freshcast.protocol.Origin;
 import io.freshcast.station.cell.Counters;
@@ -19,7 +17,6 @@ import io.freshcast.station.record.Recorder;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.status.Health;
 import io.freshcast.station.status.Surveyor;
-import io.freshcast.station.store.Learnt;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.StateFolder;
 import io.freshcast.station.store.Store;
@@ -30,21 +27,17 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,9 +45,6 @@ import org.slf4j.LoggerFactory;
 /** A running station. */
 public final class Gateway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
-
-  /** What is learnt is stored at every so many surveys, to spare the disk. */
-  private static final int SURVEYS_PER_SAVE = 3;
 
   /** The settings that a reload applies. */
   private static final Set<String> RELOADABLE = Set.of("users", "users-file", "metrics.max-users");
@@ -69,12 +59,11 @@ public final class Gateway implements AutoCloseable {
   private final Store store;
   private final Intake intake;
   private final Surveyor surveyor;
-  private final Map<String, Double> learntP = new HashMap<>();
+
   private @Nullable InetSocketAddress mqttAddress;
   private @Nullable InetSocketAddress httpAddress;
   private volatile @Nullable Subscriber subscriber;
   private volatile @Nullable String reloadProblem;
-  private long surveys;
 
   /**
    * Starts a station, or leaves nothing running.
@@ -101,7 +90,7 @@ public final class Gateway implements AutoCloseable {
     inbox = new Inbox(config.intake(), config.roster(), origin.floor(), counters);
     saved.values().forEach(inbox::restore);
     inbox.setRoster(config.roster());
-    learntP.putAll(saved.learntP());
+
     store = parts.add(new Store(folder, saved, origin, config.storage(), inbox, counters));
 
     PrometheusMeterRegistry scraped =
@@ -118,7 +107,7 @@ public final class Gateway implements AutoCloseable {
       events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
     }
     slots = parts.add(new SlotLoop(config, origin, inbox, events, counters, notices));
-    slots.setRoster(config.roster(), learntP);
+    slots.setRoster(config.roster(), saved.learntP());
     intake = new Intake(inbox, slots, config.intake(), counters, notices);
     surveyor = new Surveyor(config, slots, counters, this::health);
     metrics.watch(surveyor, counters, store::fileBytes);
@@ -139,7 +128,7 @@ public final class Gateway implements AutoCloseable {
               new Subscriber(
                   broker, saved.id(), config.roster().filters(), intake, store, counters));
     }
-    keepLearning();
+    parts.add(new Learning(surveyor, store, saved.learntP()));
   }
 
   public InetSocketAddress udpAddress() {
@@ -229,30 +218,6 @@ public final class Gateway implements AutoCloseable {
             .limit(settings.usersWithMetrics())
             .map(User::name)
             .toList());
-  }
-
-  private void keepLearning() {
-    ScheduledExecutorService timer =
-        Executors.newSingleThreadScheduledExecutor(
-            new DefaultThreadFactory("freshcast-survey", true));
-    long intervalMs = Surveyor.BASELINE_INTERVAL.toMillis();
-    timer.scheduleWithFixedDelay(
-        () -> learn(/* last= */ false), intervalMs, intervalMs, MILLISECONDS);
-    parts.add(
-        () -> {
-          timer.shutdown();
-          learn(/* last= */ true);
-        });
-  }
-
-  /** A user who has not been served in this run keeps the p of the last. */
-  private synchronized void learn(boolean last) {
-    Learnt learnt = surveyor.advanceBaseline();
-    if (last || surveys++ % SURVEYS_PER_SAVE == 0) {
-      learntP.keySet().retainAll(picture().users().keySet());
-      learntP.putAll(learnt.p());
-      store.save(new Learnt(new HashMap<>(learntP), learnt.lambda()));
-    }
   }
 
   private Health health() {

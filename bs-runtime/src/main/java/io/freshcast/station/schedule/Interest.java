@@ -50,6 +50,11 @@ public final class Interest {
     return staleSinceNs > nowNs ? 0 : nowNs - staleSinceNs;
   }
 
+  /** Whether the value is deleted, and the receiver knows. */
+  public boolean isSettledDeletion() {
+    return feed.source.size() < 0 && staleSinceNs == Agenda.NEVER;
+  }
+
   public boolean needsIntroduction() {
     return introduction == Introduction.OWED;
   }

@@ -8,7 +8,6 @@ import io.freshcast.station.schedule.AosTally;
 import io.freshcast.station.schedule.Interest;
 import io.freshcast.station.schedule.Receiver;
 import io.freshcast.station.schedule.Source;
-import io.freshcast.station.store.Learnt;
 import io.freshcast.station.theory.Rates;
 import io.freshcast.station.udp.SlotLoop;
 import java.net.InetSocketAddress;
@@ -16,6 +15,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** One pass over the core, made in short steps so that no slot waits for it. */
@@ -25,7 +25,6 @@ final class Survey {
   private static final int PACKETS_TO_JUDGE = 50;
 
   final Map<String, UserStatus> users = new HashMap<>();
-  final Learnt learnt = new Learnt(new HashMap<>(), new HashMap<>());
 
   /** The pairs whose user is online, if the paper's model fits them all. */
   final List<Rates> model = new ArrayList<>();
@@ -61,24 +60,10 @@ final class Survey {
   }
 
   void take(SlotLoop slots, Counters counters) {
-    slots.visit(
-        slots.ask(Cell::sources),
-        source -> {
-          visit(source, slots.nowNs());
-          return 1;
-        });
-    slots.visit(
-        slots.ask(Cell::members),
-        member -> {
-          UserStatus user = describe(member, slots.nowNs());
-          described.add(user);
-          return Math.max(1, user.topics());
-        });
+    slots.visit(slots.ask(Cell::sources), source -> visit(source, slots.nowNs()));
+    slots.visit(slots.ask(Cell::members), member -> described.add(describe(member, slots.nowNs())));
     described.forEach(user -> users.put(user.name(), user));
-    rates.forEach(rate -> learnt.lambda().put(rate.getKey(), rate.getValue()));
-    described.stream()
-        .filter(user -> user.packets() > 0)
-        .forEach(user -> learnt.p().put(user.name(), user.successProbability()));
+
     slots.ask(
         cell -> {
           long nowNs = slots.nowNs();
@@ -88,6 +73,11 @@ final class Survey {
           slotsUsed = counters.get(Counters.Count.SLOTS_USED);
           return cell;
         });
+  }
+
+  /** The λ of each topic that has one. */
+  Map<String, Double> lambdas() {
+    return rates.stream().collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 
   double recentAosSeconds() {
@@ -105,9 +95,11 @@ final class Survey {
   UserStatus describe(Member member, long nowNs) {
     Receiver receiver = member.receiver();
     double lambdas = 0;
+    int topics = 0;
     for (Interest interest : receiver.interests()) {
       double lambda = interest.source().lambda(nowNs / slotNs);
       lambdas += lambda;
+      topics += interest.isSettledDeletion() ? 0 : 1;
       if (receiver.isOnline() && fitsTheModel) {
         model.add(new Rates(lambda, receiver.successProbability()));
       }
@@ -119,11 +111,11 @@ final class Survey {
     return new UserStatus(
         receiver.name(),
         receiver.isOnline(),
-        why(member),
+        why(member, topics),
         aos.meanSeconds(nowNs),
         perSecond(aos.integral(nowNs), before == null ? 0 : before.aosIntegral(), nowNs / 1e9),
         aos.integral(nowNs),
-        aos.pairs(),
+        topics,
         aos.stale(),
         receiver.weight(),
         receiver.successProbability(),
@@ -154,14 +146,14 @@ final class Survey {
         / Math.max(1e-3, atSeconds - (baseline == null ? 0 : baseline.seconds));
   }
 
-  private static String why(Member member) {
+  private static String why(Member member, int topics) {
     Receiver receiver = member.receiver();
     return switch (receiver.state()) {
       case AWAY -> member.joins() == 0 ? "has not joined" : "has left";
       case SILENT -> "has gone silent";
       case DEAF -> "hears no values";
       case ONLINE -> {
-        if (receiver.interests().isEmpty()) {
+        if (topics == 0) {
           yield "none of its topics has a value";
         } else if (receiver.packets() >= PACKETS_TO_JUDGE
             && receiver.successProbability() < WEAK_LINK) {

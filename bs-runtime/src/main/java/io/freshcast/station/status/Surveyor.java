@@ -7,7 +7,6 @@ import io.freshcast.station.config.Config;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.Interest;
 import io.freshcast.station.schedule.Source;
-import io.freshcast.station.store.Learnt;
 import io.freshcast.station.theory.Bounds;
 import io.freshcast.station.udp.SlotLoop;
 import java.time.Duration;
@@ -27,6 +26,11 @@ public final class Surveyor {
   /** An offered load counts as overload only while nearly every slot is in use. */
   private static final double BUSY = 0.9;
 
+  /**
+   * The bound takes a while to work out and moves slowly, so it is kept this long for each pair.
+   */
+  private static final long BOUND_AGE_PER_PAIR_NS = 1_000_000;
+
   private final Config config;
   private final SlotLoop slots;
   private final Counters counters;
@@ -34,9 +38,14 @@ public final class Surveyor {
   private @Nullable Survey baseline;
   private @Nullable Survey nextBaseline;
   private @Nullable Picture latest;
+  private double boundSeconds;
+  private long boundUntilNs;
 
   /** A survey, summed up. */
   public record Picture(Summary summary, Map<String, UserStatus> users, long takenNs) {}
+
+  /** What a survey found that is worth keeping: the users by name, and λ by topic. */
+  public record Findings(Map<String, UserStatus> users, Map<String, Double> lambdas) {}
 
   public Surveyor(Config config, SlotLoop slots, Counters counters, Supplier<Health> health) {
     this.config = config;
@@ -59,11 +68,11 @@ public final class Surveyor {
   }
 
   /** Moves on the window that recent figures cover, and returns what has been learnt. */
-  public synchronized Learnt advanceBaseline() {
+  public synchronized Findings advanceBaseline() {
     Survey survey = survey();
     baseline = nextBaseline;
     nextBaseline = survey.asBaseline();
-    return survey.learnt;
+    return new Findings(survey.users, survey.lambdas());
   }
 
   public synchronized @Nullable UserDetail detail(String name) {
@@ -155,8 +164,13 @@ public final class Surveyor {
     if (!survey.fitsTheModel || survey.model.isEmpty() || airtime.countsBytes()) {
       return null;
     }
-    return Bounds.overTime(survey.model, airtime.packetsPerSlot(), config.strictSlots())
-        * airtime.slotNs()
-        / 1e9;
+    if (slots.nowNs() >= boundUntilNs) {
+      boundSeconds =
+          Bounds.overTime(survey.model, airtime.packetsPerSlot(), config.strictSlots())
+              * airtime.slotNs()
+              / 1e9;
+      boundUntilNs = slots.nowNs() + BOUND_AGE_PER_PAIR_NS * survey.model.size();
+    }
+    return boundSeconds;
   }
 }

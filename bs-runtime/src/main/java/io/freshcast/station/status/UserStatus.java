@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
  * One user. Its AoS is the mean over its topics, and "recent" covers the last 10 to 20 seconds.
  *
  * @param why what is keeping it out of date, or ""
+ * @param topics those that have a value, or a deletion that it has yet to hear of
  * @param slots the airtime that it has had since the start
  * @param slotShare its recent share of all slots
  * @param updateProbability the mean λ of its topics

@@ -22,11 +22,9 @@ final class Scale {
   private Scale() {}
 
   static List<Figure> measure() throws IOException, InterruptedException {
-    // One baseline for all, so whatever an earlier station leaves behind counts against the next.
-    long heapBefore = liveHeap();
-    cost(2_000, heapBefore); // warms the code up
-    Cost small = cost(10_000, heapBefore);
-    Cost large = cost(100_000, heapBefore);
+    cost(2_000); // warms the code up
+    Cost small = cost(10_000);
+    Cost large = cost(100_000);
     return List.of(
         new Figure(
             "heap for each of 100,000 users",
@@ -42,18 +40,24 @@ final class Scale {
             "s"));
   }
 
-  private static Cost cost(int users, long heapBefore) throws IOException, InterruptedException {
+  private static Cost cost(int users) throws IOException, InterruptedException {
     try (Testbed bed = new Testbed(users)) {
       Path config = bed.write("packets-per-slot: 100\nmqtt: {embedded: off}");
-      try (Gateway first = Gateway.start(Config.read(config), Gateway.prometheus(), Events.NONE)) {
-        IntStream.range(0, users).forEach(n -> bed.offer(first, n, PAYLOAD_BYTES));
-      }
-      System.gc();
+      fillStore(bed, config);
+
+      long heapBefore = liveHeap();
       long startNs = System.nanoTime();
       Gateway station = bed.start(config, Events.NONE);
       double seconds = (System.nanoTime() - startNs) / 1e9;
       serveAll(bed, station);
       return new Cost((double) (liveHeap() - heapBefore) / users - PAYLOAD_BYTES, seconds);
+    }
+  }
+
+  /** This has a frame of its own, as the interpreter would keep a dead local's station alive. */
+  private static void fillStore(Testbed bed, Path config) throws IOException {
+    try (Gateway first = Gateway.start(Config.read(config), Gateway.prometheus(), Events.NONE)) {
+      IntStream.range(0, bed.users).forEach(n -> bed.offer(first, n, PAYLOAD_BYTES));
     }
   }
 

@@ -14,9 +14,12 @@ import io.freshcast.emulator.support.Watcher;
 import io.freshcast.input.Addresses;
 import io.freshcast.station.Station;
 import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.config.Config;
 import io.freshcast.station.runtime.Gateway;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
@@ -132,6 +135,30 @@ class EndToEndTest {
               "cannot listen on 127.0.0.1:" + taken.getLocalPort() + " (http.listen): ");
     }
     assertThat(site.station().picture().summary().storeUp()).isTrue();
+  }
+
+  @Test
+  void aClosedStationCanBeCollectedWhileItsRegistryLives() throws Exception {
+    MeterRegistry registry = Gateway.prometheus();
+    WeakReference<Counters> reachedByEveryPart = serveAndClose(registry);
+
+    await()
+        .until(
+            () -> {
+              System.gc();
+              return reachedByEveryPart.get() == null;
+            });
+    assertThat(registry.getMeters()).isEmpty();
+  }
+
+  private WeakReference<Counters> serveAndClose(MeterRegistry registry) throws Exception {
+    try (Gateway station =
+        Gateway.start(Config.read(site.user("u", "t").config()), registry, Events.NONE)) {
+      site.publisher(station.mqttAddress()).publish("t", "v".getBytes(UTF_8), 1, false);
+      site.agent("u", station.udpAddress()).awaitValue("t", "v");
+      assertThat(Site.get(station.httpAddress(), "/metrics").statusCode()).isEqualTo(200);
+      return new WeakReference<>(station.counters());
+    }
   }
 
   @Test

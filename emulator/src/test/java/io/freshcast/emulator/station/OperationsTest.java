@@ -16,8 +16,10 @@ import io.freshcast.emulator.support.Watcher;
 import io.freshcast.protocol.Greeting;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.runtime.Gateway;
 import io.freshcast.station.status.Json;
+import io.freshcast.station.status.UserStatus;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
@@ -81,6 +83,23 @@ class OperationsTest {
         .singleElement()
         .asString()
         .contains("reload was refused");
+  }
+
+  @Test
+  void aDeletedTopicNoLongerCountsOnceItsUserKnows() throws IOException {
+    Gateway station = site.user("u", "t").station();
+    Site.offer(station, "t", "v");
+    site.agent("u", station.udpAddress()).awaitValue("t", "v");
+    assertThat(station.picture().users().get("u").topics()).isOne();
+
+    station.intake().offer("t", null, Inbox.Retention.NONE);
+
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(station.picture().users().get("u"))
+                    .extracting(UserStatus::topics, UserStatus::why)
+                    .containsExactly(0, "none of its topics has a value"));
   }
 
   @Test

@@ -1,0 +1,50 @@
+package io.freshcast.station.udp;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.freshcast.station.cell.Cell;
+import io.netty.channel.EventLoopGroup;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the slot thread's next turn by a time on the core's clock. */
+final class Alarm {
+  private final long startNs = System.nanoTime();
+  private final EventLoopGroup thread;
+  private final Runnable turn;
+
+  private @Nullable Future<?> timer;
+  private long setForNs = Cell.NEVER;
+
+  Alarm(EventLoopGroup thread, Runnable turn) {
+    this.thread = thread;
+    this.turn = turn;
+  }
+
+  /** Nanoseconds since slot 0 began. Any thread may ask. */
+  long nowNs() {
+    return System.nanoTime() - startNs;
+  }
+
+  /** When it rings next, or {@link Cell#NEVER}. */
+  long setForNs() {
+    return setForNs;
+  }
+
+  /** A timer that is set too early is left alone: waking for nothing costs less than moving it. */
+  void ringBy(long timeNs) {
+    if (timeNs < setForNs) {
+      if (timer != null) {
+        timer.cancel(false);
+      }
+      setForNs = timeNs;
+      timer = thread.schedule(this::ring, timeNs - nowNs(), NANOSECONDS);
+    }
+  }
+
+  private void ring() {
+    timer = null;
+    setForNs = Cell.NEVER;
+    turn.run();
+  }
+}

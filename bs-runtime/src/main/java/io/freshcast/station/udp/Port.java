@@ -1,0 +1,108 @@
+package io.freshcast.station.udp;
+
+import io.freshcast.input.Failures;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Outlet;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.log.Notices;
+import io.freshcast.station.net.Transport;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+
+/** The station's UDP socket. It drops a datagram rather than queue it. */
+final class Port implements Outlet {
+  /** Takes what arrives. */
+  interface Listener {
+    void receive(byte[] datagram, InetSocketAddress from);
+
+    /** All that was waiting has been read. */
+    void drained();
+  }
+
+  private final Channel channel;
+  private final Counters counters;
+  private final Notices.Kind sendErrors;
+
+  /** Binds. Nothing is read until {@link #open}. */
+  Port(UdpConfig udp, EventLoopGroup thread, Listener listener, Counters counters, Notices notices)
+      throws IOException {
+    this.counters = counters;
+    sendErrors = notices.kind(1);
+    InetAddress own = udp.listen().getAddress();
+    boolean multicast = udp.group() != null && udp.group().getAddress().isMulticastAddress();
+    Bootstrap socket =
+        Transport.datagrams(thread, own)
+            .option(ChannelOption.AUTO_READ, false)
+            .option(ChannelOption.SO_BROADCAST, true)
+            .option(
+                ChannelOption.IP_MULTICAST_IF,
+                multicast ? NetworkInterface.getByInetAddress(own) : null)
+            .handler(new Reader(listener));
+    channel = Transport.bind(socket, udp.listen(), "udp.listen");
+  }
+
+  InetSocketAddress address() {
+    return (InetSocketAddress) channel.localAddress();
+  }
+
+  void open() {
+    channel.config().setAutoRead(true);
+  }
+
+  @Override
+  public void send(InetSocketAddress to, byte[] datagram) {
+    if (!channel.isWritable() && !channel.flush().isWritable()) {
+      sendFailed(
+          "the interface is slower than the budget; lower packets-per-slot, or set bit-rate");
+    } else {
+      ByteBuf bytes = channel.alloc().ioBuffer(datagram.length).writeBytes(datagram);
+      channel.write(new DatagramPacket(bytes, to), channel.voidPromise());
+    }
+  }
+
+  void flush() {
+    channel.flush();
+  }
+
+  private void sendFailed(String cause) {
+    if (channel.isOpen()) {
+      counters.add(Counters.Count.SEND_ERRORS);
+      sendErrors.warn(() -> "cannot send over UDP: " + cause);
+    }
+  }
+
+  private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
+    private final Listener listener;
+
+    Reader(Listener listener) {
+      this.listener = listener;
+    }
+
+    @Override
+    protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
+      counters.add(Counters.Count.RECEIVED_BYTES, packet.content().readableBytes());
+      listener.receive(ByteBufUtil.getBytes(packet.content()), packet.sender());
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+      listener.drained();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+      sendFailed(Failures.cause(cause));
+    }
+  }
+}
