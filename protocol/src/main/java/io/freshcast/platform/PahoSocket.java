@@ -127,6 +127,11 @@ public final class PahoSocket extends Socket {
     }
   }
 
+  @Override
+  public boolean isClosed() {
+    return real.isClosed();
+  }
+
   private void awaitWrite() throws IOException {
     try {
       if (written.getCount() > 0 && !written.await(5, SECONDS)) {

@@ -1,5 +1,6 @@
 package io.freshcast.station.mqtt;
 
+import io.freshcast.platform.MqttText;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -21,12 +22,7 @@ final class Subscriptions {
    * Such a level becomes {@code +}, and the inbox drops what that lets in besides.
    */
   static Set<String> sendable(Set<String> filters, boolean version5) {
-    IntPredicate unsendable =
-        c ->
-            Character.isISOControl(c)
-                || (version5
-                    ? (c >= 0xfdd0 && c <= 0xfdef) || (c & 0xfffe) == 0xfffe
-                    : c >= 0xfdd0);
+    IntPredicate unsendable = c -> MqttText.forbids(c) || (!version5 && c >= 0xfdd0);
     return filters.stream()
         .map(
             filter ->

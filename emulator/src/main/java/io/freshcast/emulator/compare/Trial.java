@@ -2,9 +2,9 @@ package io.freshcast.emulator.compare;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.host.Lan;
 import io.freshcast.emulator.host.Tools;
-import io.freshcast.emulator.live.MqttPublisher;
 import io.freshcast.emulator.live.Player;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.measure.Meter;

@@ -3,6 +3,7 @@ package io.freshcast.emulator.live;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.agent.udp.Radio;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;

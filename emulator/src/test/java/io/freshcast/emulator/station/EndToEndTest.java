@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.freshcast.agent.Update;
-import io.freshcast.emulator.live.MqttPublisher;
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.support.LossyCell;
 import io.freshcast.emulator.support.Site;

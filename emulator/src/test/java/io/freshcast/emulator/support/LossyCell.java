@@ -3,9 +3,9 @@ package io.freshcast.emulator.support;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
-import io.freshcast.emulator.live.MqttPublisher;
 import io.freshcast.station.runtime.Gateway;
 import java.io.IOException;
 import java.net.InetSocketAddress;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.emulator.live.MqttPublisher;
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;

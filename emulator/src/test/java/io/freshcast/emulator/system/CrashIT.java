@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.host.Tools;
-import io.freshcast.emulator.live.MqttPublisher;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.support.Child;
 import io.freshcast.emulator.support.Mosquitto;

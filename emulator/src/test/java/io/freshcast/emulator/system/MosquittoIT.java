@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.freshcast.emulator.live.MqttPublisher;
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.support.LossyCell;
 import io.freshcast.emulator.support.Mosquitto;

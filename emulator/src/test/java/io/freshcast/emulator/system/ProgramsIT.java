@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
-import io.freshcast.emulator.live.MqttPublisher;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.support.Child;
 import io.freshcast.emulator.support.Mosquitto;

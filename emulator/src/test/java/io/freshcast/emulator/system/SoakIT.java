@@ -4,8 +4,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.agent.Agent;
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.host.Tools;
-import io.freshcast.emulator.live.MqttPublisher;
 import io.freshcast.emulator.live.Player;
 import io.freshcast.emulator.support.Child;
 import io.freshcast.emulator.support.Site;
