@@ -58,7 +58,8 @@ final class Tracker {
           receipts.size() < REORDER_DEPTH
               ? 0
               : receipts.get(receipts.size() - REORDER_DEPTH).number();
-      while (!receiver.missing.isEmpty() && receiver.missing.element().number < passed) {
+      while (!receiver.missing.isEmpty()
+          && (receiver.missing.element().heard || receiver.missing.element().number < passed)) {
         receiver.missing.remove();
       }
       long highest = receipts.get(receipts.size() - 1).number();

@@ -16,7 +16,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** One pass over the core, made in short steps so that no slot waits for it. */
 final class Survey {
@@ -41,22 +40,22 @@ final class Survey {
 
   private final List<Map.Entry<String, Double>> rates = new ArrayList<>();
   private final long slotNs;
-  private final @Nullable Survey baseline;
+  private final Baseline baseline;
 
-  /** Recent figures are differences from {@code baseline}, or else from the start. */
-  Survey(long slotNs, @Nullable Survey baseline) {
+  Survey(long slotNs, Baseline baseline) {
     this.slotNs = slotNs;
     this.baseline = baseline;
   }
 
-  /** Hands over what the next survey needs of this one, without the chain of those before it. */
-  Survey asBaseline() {
-    Survey kept = new Survey(slotNs, null);
-    kept.users.putAll(users);
-    kept.seconds = seconds;
-    kept.aosIntegral = aosIntegral;
-    kept.slotsUsed = slotsUsed;
-    return kept;
+  Baseline asBaseline() {
+    return new Baseline(
+        seconds,
+        new Baseline.Totals(aosIntegral, (double) slotsUsed),
+        described.stream()
+            .collect(
+                Collectors.toMap(
+                    UserStatus::name,
+                    user -> new Baseline.Totals(user.aosIntegral(), user.slots()))));
   }
 
   void take(SlotLoop slots, Counters counters) {
@@ -81,15 +80,13 @@ final class Survey {
   }
 
   double recentAosSeconds() {
-    return perSecond(aosIntegral, baseline == null ? 0 : baseline.aosIntegral, seconds);
+    return baseline.perSecond(aosIntegral, baseline.station().aosIntegral(), seconds);
   }
 
   double slotShare() {
     return Math.min(
         1,
-        perSecond((double) slotsUsed, baseline == null ? 0.0 : baseline.slotsUsed, seconds)
-            * slotNs
-            / 1e9);
+        baseline.perSecond((double) slotsUsed, baseline.station().slots(), seconds) * slotNs / 1e9);
   }
 
   UserStatus describe(Member member, long nowNs) {
@@ -105,7 +102,7 @@ final class Survey {
       }
     }
 
-    UserStatus before = baseline == null ? null : baseline.users.get(receiver.name());
+    Baseline.Totals before = baseline.of(receiver.name());
     AosTally aos = receiver.aos();
     InetSocketAddress address = member.address();
     return new UserStatus(
@@ -113,7 +110,7 @@ final class Survey {
         receiver.isOnline(),
         why(member, topics),
         aos.meanSeconds(nowNs),
-        perSecond(aos.integral(nowNs), before == null ? 0 : before.aosIntegral(), nowNs / 1e9),
+        baseline.perSecond(aos.integral(nowNs), before.aosIntegral(), nowNs / 1e9),
         aos.integral(nowNs),
         topics,
         aos.stale(),
@@ -124,9 +121,7 @@ final class Survey {
         receiver.roundTripNs() / 1e9,
         receiver.packets(),
         receiver.slots(),
-        perSecond(receiver.slots(), before == null ? 0 : before.slots(), nowNs / 1e9)
-            * slotNs
-            / 1e9,
+        baseline.perSecond(receiver.slots(), before.slots(), nowNs / 1e9) * slotNs / 1e9,
         member.joins(),
         address == null ? null : Addresses.text(address),
         member.joins() == 0 ? null : (nowNs - receiver.heardNs()) / 1e9);
@@ -139,11 +134,6 @@ final class Survey {
     if (source.hasRate()) {
       rates.add(Map.entry(source.topic(), lambda));
     }
-  }
-
-  private double perSecond(double total, double before, double atSeconds) {
-    return Math.max(0, total - before)
-        / Math.max(1e-3, atSeconds - (baseline == null ? 0 : baseline.seconds));
   }
 
   private static String why(Member member, int topics) {

@@ -35,8 +35,8 @@ public final class Surveyor {
   private final SlotLoop slots;
   private final Counters counters;
   private final Supplier<Health> health;
-  private @Nullable Survey baseline;
-  private @Nullable Survey nextBaseline;
+  private Baseline baseline = Baseline.START;
+  private Baseline nextBaseline = Baseline.START;
   private @Nullable Picture latest;
   private double boundSeconds;
   private long boundUntilNs;
