@@ -43,7 +43,12 @@ public final class Source {
 
   /** Whether someone waits for the latest value and it has never been sent. */
   public boolean isUnsent() {
-    return !latest.version().sent && feeds.stream().anyMatch(feed -> feed.waiting() > 0);
+    for (int i = 0; i < feeds.size() && !latest.version().sent; i++) {
+      if (feeds.get(i).waiting() > 0) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The size of the latest payload, or −1 after a deletion. */

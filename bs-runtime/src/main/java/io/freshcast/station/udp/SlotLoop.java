@@ -40,6 +40,9 @@ public final class SlotLoop implements AutoCloseable {
   /** While nothing can leave, updates gather for this long instead of each waking the thread. */
   private static final long GATHER_NS = 1_000_000;
 
+  /** Those that have gathered are taken this long before a slot, so as not to delay its start. */
+  private static final long LEAD_NS = 200_000;
+
   private final EventLoopGroup thread = Transport.thread("slots");
   private final Alarm alarm = new Alarm(thread, this::turn);
   private final AtomicBoolean nudged = new AtomicBoolean();
@@ -157,7 +160,8 @@ public final class SlotLoop implements AutoCloseable {
       wakeNs = nowNs;
     } else if (!changes.isEmpty() && cell.isOutOfBudget()) {
       nudged.set(true);
-      wakeNs = Math.min(wakeNs, nowNs + GATHER_NS);
+      boolean timeToLead = wakeNs - nowNs > 2 * LEAD_NS;
+      wakeNs = Math.min(timeToLead ? wakeNs - LEAD_NS : wakeNs, nowNs + GATHER_NS);
     }
     alarm.ringBy(wakeNs);
   }
