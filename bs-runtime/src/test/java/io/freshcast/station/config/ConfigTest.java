@@ -79,6 +79,8 @@ class ConfigTest {
           mqtt: {embedded: '0.0.0.0:1883'}    | :3: mqtt.embedded: 0.0.0.0:1883 is open to the network
           http: {listen: '0.0.0.0:9464'}      | :3: http.listen: 0.0.0.0:9464 is open to the network
           mqtt: {url: 'tcp://u:secret@h'}     | :3: mqtt.url: must hold no password
+          mqtt: {password-env: my secret}     | :3: mqtt.password-env: the environment variable that it names is not set
+          mqtt: {password-env: PATH, password-file: a.key} | :3: mqtt.password-env: give this or password-file, not both
           policy: mdp                         | :3: the policy mdp needs user 'a' to have both probabilities
           slot: [                             | not valid YAML
           x: [[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]] | :3: nested deeper than the limit
@@ -89,6 +91,15 @@ class ConfigTest {
         .hasMessageContaining("s.yaml:")
         .hasMessageContaining(message)
         .hasMessageNotContaining("secret");
+  }
+
+  @Test
+  void aPasswordMayComeFromTheEnvironment() {
+    Config config = parse(USER + "mqtt: {username: u, password-env: PATH}");
+    Login login = ((MqttConfig.Embedded) config.mqtt()).login();
+    assertThat(login.admits("u", System.getenv("PATH"))).isTrue();
+    assertThat(login.admits("u", "PATH")).isFalse();
+    assertThat(login.toString()).doesNotContain(System.getenv("PATH"));
   }
 
   @Test
