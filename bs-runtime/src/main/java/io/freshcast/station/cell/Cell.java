@@ -90,7 +90,7 @@ public final class Cell {
             events);
     pacer = new Pacer(settings.airtime(), settings.strictSlots());
     transmitter = new Transmitter(settings.airtime(), pacer, outlet, counters);
-    switchboard = new Switchboard(scheduler, transmitter, counters, settings.group());
+    switchboard = new Switchboard(scheduler, transmitter, events, counters, settings.group());
     lanes = new Lanes(random);
   }
 

@@ -5,6 +5,7 @@ import io.freshcast.station.schedule.Interest;
 import io.freshcast.station.schedule.Observer;
 import io.freshcast.station.schedule.Receiver;
 import io.freshcast.station.schedule.Source;
+import java.net.InetSocketAddress;
 
 /** Hears what happens in a {@link Cell}. It is called on the slot thread, and must not block. */
 public interface Events extends Observer {
@@ -17,6 +18,9 @@ public interface Events extends Observer {
 
   /** A packet of a feed is leaving. */
   default void sent(Feed feed, long nowNs) {}
+
+  /** A user has evicted its own connection yet again, this time from the given address. */
+  default void keepsRejoining(Receiver receiver, InetSocketAddress from) {}
 
   /** Tells this listener, and then another. */
   default Events and(Events other) {
@@ -38,6 +42,12 @@ public interface Events extends Observer {
       public void sent(Feed feed, long nowNs) {
         first.sent(feed, nowNs);
         other.sent(feed, nowNs);
+      }
+
+      @Override
+      public void keepsRejoining(Receiver receiver, InetSocketAddress from) {
+        first.keepsRejoining(receiver, from);
+        other.keepsRejoining(receiver, from);
       }
 
       @Override

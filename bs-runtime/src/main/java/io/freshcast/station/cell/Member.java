@@ -9,6 +9,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A user of a running station, with its connections. */
 public final class Member {
+  /** An evicted agent is back within about one keep-alive, so this many leave room for losses. */
+  private static final int QUICK_KEEP_ALIVES = 3;
+
+  private static final int QUICK_EVICTIONS_TO_TELL = 4;
+
   final Receiver receiver;
 
   /** Welcomed but not yet heard from, oldest first. A replayed hello gets no further than this. */
@@ -16,10 +21,16 @@ public final class Member {
 
   User user;
   @Nullable Connection live;
-  long joins;
 
   /** The lane of the last connection that was welcomed. */
   int lastLane;
+
+  private long joins;
+
+  /** How many joins running have each evicted a connection that was itself new. */
+  private int quickEvictions;
+
+  private long quickUntilNs;
 
   Member(User user, Receiver receiver) {
     this.user = user;
@@ -40,5 +51,17 @@ public final class Member {
 
   public long joins() {
     return joins;
+  }
+
+  /** Whether its connections keep evicting one another, as when two agents share its name. */
+  public boolean keepsRejoining(long nowNs) {
+    return quickEvictions >= QUICK_EVICTIONS_TO_TELL && nowNs < quickUntilNs;
+  }
+
+  void join(Connection connection, long nowNs) {
+    quickEvictions = live != null && nowNs < quickUntilNs ? quickEvictions + 1 : 0;
+    quickUntilNs = nowNs + QUICK_KEEP_ALIVES * connection.keepAliveNs;
+    live = connection;
+    joins++;
   }
 }

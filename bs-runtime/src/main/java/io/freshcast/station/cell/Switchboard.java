@@ -32,16 +32,19 @@ final class Switchboard {
   private final Aead aead = new Aead();
   private final Scheduler scheduler;
   private final Transmitter transmitter;
+  private final Events events;
   private final Counters counters;
   private final @Nullable InetSocketAddress group;
 
   Switchboard(
       Scheduler scheduler,
       Transmitter transmitter,
+      Events events,
       Counters counters,
       @Nullable InetSocketAddress group) {
     this.scheduler = scheduler;
     this.transmitter = transmitter;
+    this.events = events;
     this.counters = counters;
     this.group = group;
   }
@@ -160,8 +163,10 @@ final class Switchboard {
       if (member.live != null) {
         close(member.live);
       }
-      member.live = connection;
-      member.joins++;
+      member.join(connection, nowNs);
+      if (member.keepsRejoining(nowNs)) {
+        events.keepsRejoining(member.receiver, connection.address);
+      }
       counters.add(Counters.Count.JOINS);
       // If the first ACK was lost, the time since the welcome says nothing of the link.
       long roundTripNs = connection.window.highest() == 1 ? nowNs - connection.welcomedNs : 0;

@@ -19,7 +19,6 @@ import java.util.stream.Collectors;
 
 /** One pass over the core, made in short steps so that no slot waits for it. */
 final class Survey {
-
   private static final double WEAK_LINK = 0.5;
   private static final int PACKETS_TO_JUDGE = 50;
 
@@ -108,7 +107,7 @@ final class Survey {
     return new UserStatus(
         receiver.name(),
         receiver.isOnline(),
-        why(member, topics),
+        why(member, topics, nowNs),
         aos.meanSeconds(nowNs),
         baseline.perSecond(aos.integral(nowNs), before.aosIntegral(), nowNs / 1e9),
         aos.integral(nowNs),
@@ -136,7 +135,10 @@ final class Survey {
     }
   }
 
-  private static String why(Member member, int topics) {
+  private static String why(Member member, int topics, long nowNs) {
+    if (member.keepsRejoining(nowNs)) {
+      return "keeps rejoining";
+    }
     Receiver receiver = member.receiver();
     return switch (receiver.state()) {
       case AWAY -> member.joins() == 0 ? "has not joined" : "has left";

@@ -103,6 +103,20 @@ class OperationsTest {
   }
 
   @Test
+  void twoAgentsWithOneNameAreShownUntilOneIsLeft() throws IOException {
+    Gateway station = site.user("u", "t").station();
+    Site.offer(station, "t", "v");
+    site.agent("u", station.udpAddress()).awaitValue("t", "v");
+    assertThat(station.picture().users().get("u").why()).isEmpty();
+
+    Watcher clone = site.agent("u", station.udpAddress());
+    await().until(() -> station.picture().users().get("u").why().equals("keeps rejoining"));
+
+    clone.close();
+    await().until(() -> station.picture().users().get("u").why().isEmpty());
+  }
+
+  @Test
   void metricsAreCappedByUserWithExactTotalsAndSurviveACollection() throws Exception {
     Gateway station =
         site.set("metrics", "{max-users: 1}").user("a\"b", "t").user("second", "t").station();
