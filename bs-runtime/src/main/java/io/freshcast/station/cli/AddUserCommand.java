@@ -64,7 +64,8 @@ final class AddUserCommand implements Callable<Integer> {
       lock.lock(); // several may run at once from a script
       Config before = Config.read(file);
       if (before.roster().named(name) != null) {
-        throw new BadInput(file + " has a user named " + Printable.quoted(name) + " already");
+        throw new BadInput(
+            file + " or its users-file has a user named " + Printable.quoted(name) + " already");
       }
       Path key = freeKeyFile(keys, name);
       Credentials.createKey(key);

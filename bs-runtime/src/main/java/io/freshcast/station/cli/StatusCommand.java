@@ -48,7 +48,7 @@ final class StatusCommand implements Callable<Integer> {
   @Option(
       names = "--token-file",
       paramLabel = "FILE",
-      description = "Its token (default: from the config).")
+      description = "Its token (default: from the config, unless --url is given).")
   private @Nullable Path tokenFile;
 
   @Option(names = "--watch", description = "Refresh every second.")

@@ -16,7 +16,7 @@ final class StatusText {
     text.append(
         String.format(
             Locale.ROOT,
-            "users online: %d of %d, topics: %d, mean AoS %s, %s of slots in use, up %s%n",
+            "users online: %d of %d, topics: %d, recent mean AoS %s, %s of slots in use, up %s%n",
             station.usersOnline(),
             station.users(),
             station.topics(),

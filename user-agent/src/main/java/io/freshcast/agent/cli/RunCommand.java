@@ -131,12 +131,11 @@ final class RunCommand implements Callable<Integer> {
 
   private void handOver(Radio radio, Duration timeout) throws IOException, InterruptedException {
     if (!radio.awaitCaughtUp(timeout)) {
+      String within = " within " + Quantities.durationText(timeout);
       throw new IOException(
-          (radio.hasJoined()
-                  ? "the current values did not all arrive"
-                  : "no station accepted this name and key")
-              + " within "
-              + Quantities.durationText(timeout));
+          radio.hasJoined()
+              ? "the current values did not all arrive" + within
+              : "could not join" + within + "; check the station's address, the name and the key");
     }
     radio.close();
     for (Mailbox mailbox : mailboxes) {
