@@ -26,6 +26,7 @@
         <include>README.md</include>
         <include>LICENSE</include>
         <include>docs/**</include>
+        <include>examples/src/**</include>
         <include>scenarios/**</include>
       </includes>
     </fileSet>
