@@ -15,6 +15,7 @@
 
   <modules>
     <module>protocol</module>
+    <module>platform</module>
     <module>user-agent</module>
     <module>bs-runtime</module>
     <module>emulator</module>

@@ -7,5 +7,5 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>protocol</artifactId>
-  <description>What both ends share: frames, the handshake, sealing, and the files and addresses people type.</description>
+  <description>The wire protocol: frames, the handshake and sealing.</description>
 </project>

@@ -27,7 +27,7 @@ is_stale() {
   [ "$module" != emulator ] || others="user-agent/src/main bs-runtime/src/main"
   # shellcheck disable=SC2086
   [ ! -f "$jar" ] ||
-    [ -n "$(cd "$checkout" && find pom.xml ./*/pom.xml protocol/src/main $others "$module/src/main" -newer "$jar" | head -n 1)" ]
+    [ -n "$(cd "$checkout" && find pom.xml ./*/pom.xml protocol/src/main platform/src/main $others "$module/src/main" -newer "$jar" | head -n 1)" ]
 }
 
 # Launchers that start together take turns, and only the first builds.

@@ -1,0 +1,19 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.freshcast</groupId>
+    <artifactId>freshcast</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>platform</artifactId>
+  <description>What the programs share outside the protocol: reading what people type, signals, and the socket under Paho. It uses only the JDK.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.freshcast</groupId>
+      <artifactId>protocol</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+  </dependencies>
+</project>
