@@ -4,7 +4,7 @@ import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -26,11 +26,11 @@ import org.jspecify.annotations.Nullable;
  * <p>It is safe for use by several threads, and logs through SLF4J.
  */
 public final class Station implements AutoCloseable {
-  private final Gateway gateway;
+  private final StationRuntime runtime;
   private volatile boolean closed;
 
-  private Station(Gateway gateway) {
-    this.gateway = gateway;
+  private Station(StationRuntime runtime) {
+    this.runtime = runtime;
   }
 
   /**
@@ -43,7 +43,7 @@ public final class Station implements AutoCloseable {
    * @throws IOException if a port or the state folder cannot be had
    */
   public static Station start(Path config, MeterRegistry registry) throws IOException {
-    return new Station(Gateway.start(Config.read(config), registry, Events.NONE));
+    return new Station(StationRuntime.start(Config.read(config), registry, Events.NONE));
   }
 
   /**
@@ -85,20 +85,20 @@ public final class Station implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    gateway.close();
+    runtime.close();
   }
 
   private void take(String topic, byte @Nullable [] payload) {
     Counters.Refusal refusal = running().intake().offer(topic, payload, Inbox.Retention.NONE);
     if (refusal != null) {
-      throw new IllegalArgumentException(gateway.intake().explain(topic, refusal));
+      throw new IllegalArgumentException(runtime.intake().explain(topic, refusal));
     }
   }
 
-  private Gateway running() {
-    if (closed || gateway.failure().isDone()) {
-      throw new IllegalStateException("the station has stopped", gateway.failure().getNow(null));
+  private StationRuntime running() {
+    if (closed || runtime.failure().isDone()) {
+      throw new IllegalStateException("the station has stopped", runtime.failure().getNow(null));
     }
-    return gateway;
+    return runtime;
   }
 }

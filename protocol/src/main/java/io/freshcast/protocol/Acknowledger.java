@@ -59,16 +59,16 @@ public final class Acknowledger {
     unreported = 0;
     Receipt[] receipts = new Receipt[(int) Math.min(total, WINDOW)];
     long highest = -1;
-    long heldNs = 0;
+    long ackDelayNs = 0;
     for (int i = 0; i < receipts.length; i++) {
       int at = (int) ((total - receipts.length + i) % WINDOW);
       receipts[i] = latest[at];
       if (latest[at].number() > highest) {
         highest = latest[at].number();
-        heldNs = nowNs - arrivedNs[at];
+        ackDelayNs = nowNs - arrivedNs[at];
       }
     }
     Arrays.sort(receipts, BY_NUMBER);
-    return new Frame.Ack(ping, heldNs, Arrays.asList(receipts));
+    return new Frame.Ack(ping, ackDelayNs, Arrays.asList(receipts));
   }
 }

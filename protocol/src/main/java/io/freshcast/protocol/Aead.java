@@ -23,7 +23,7 @@ public final class Aead {
   }
 
   /** Encrypts the first {@code length} bytes of {@code plain}, and appends them and their tag. */
-  void seal(
+  public void seal(
       SecretKey key, long number, byte[] associated, byte[] plain, int length, ByteBuffer out) {
     try {
       sealer.init(Cipher.ENCRYPT_MODE, key, nonce(number));
@@ -34,7 +34,8 @@ public final class Aead {
     }
   }
 
-  byte[] open(SecretKey key, long number, byte[] associated, byte[] in, int offset, int length)
+  public byte[] open(
+      SecretKey key, long number, byte[] associated, byte[] in, int offset, int length)
       throws Rejected {
     try {
       if (number == lastOpened) {

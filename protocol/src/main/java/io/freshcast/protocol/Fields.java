@@ -7,11 +7,11 @@ import java.nio.charset.CharacterCodingException;
 import java.util.Arrays;
 
 /** Variable-length fields. Reading past the end throws {@link BufferUnderflowException}. */
-final class Fields {
+public final class Fields {
   private Fields() {}
 
   /** Writes unsigned LEB128: seven bits a byte, the lowest first. */
-  static void putVarint(ByteBuffer out, long value) {
+  public static void putVarint(ByteBuffer out, long value) {
     long rest = value;
     while (rest >= 0x80) {
       out.put((byte) (rest | 0x80));
@@ -21,7 +21,7 @@ final class Fields {
   }
 
   /** Reads a varint of at most eight bytes, whose value must lie in {@code [min, max]}. */
-  static long varint(ByteBuffer in, long min, long max) throws Rejected {
+  public static long varint(ByteBuffer in, long min, long max) throws Rejected {
     long value = 0;
     for (int shift = 0; shift < 56; shift += 7) {
       byte next = in.get();
@@ -34,13 +34,13 @@ final class Fields {
     throw new Rejected(Rejected.Reason.MALFORMED);
   }
 
-  static byte[] bytes(ByteBuffer in, int length) {
+  public static byte[] bytes(ByteBuffer in, int length) {
     byte[] bytes = new byte[length];
     in.get(bytes);
     return bytes;
   }
 
-  static String text(ByteBuffer in, int length) throws Rejected {
+  public static String text(ByteBuffer in, int length) throws Rejected {
     try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes(in, length))).toString();
     } catch (CharacterCodingException e) {
@@ -49,11 +49,11 @@ final class Fields {
   }
 
   /** Returns what has been written to a buffer. */
-  static byte[] written(ByteBuffer out) {
+  public static byte[] written(ByteBuffer out) {
     return Arrays.copyOf(out.array(), out.position());
   }
 
-  static void require(boolean wellFormed) throws Rejected {
+  public static void require(boolean wellFormed) throws Rejected {
     if (!wellFormed) {
       throw new Rejected(Rejected.Reason.MALFORMED);
     }

@@ -5,7 +5,7 @@ import java.util.List;
 /** The plaintext of one record. {@link FrameCodec} has the layouts. */
 public sealed interface Frame {
 
-  /** News of a source, sealed under that source's key. */
+  /** News of a topic, sealed under that topic's key. */
   sealed interface Update extends Frame {
     /** The ACK waits a random time of up to this many steps, so that listeners take turns. */
     int spread();
@@ -16,10 +16,10 @@ public sealed interface Frame {
   /** A value that fits one record. */
   record Whole(int spread, long version, byte[] payload) implements Update {}
 
-  /** The source has no value any more. */
+  /** The topic has no value any more. */
   record Deletion(int spread, long version) implements Update {}
 
-  /** Piece {@code index} of a value of {@code size} bytes that is cut every {@code stride}. */
+  /** Fragment {@code index} of a value of {@code size} bytes that is cut every {@code stride}. */
   record Fragment(int spread, long version, int size, int stride, int index, byte[] bytes)
       implements Update {
     public static int count(int size, int stride) {
@@ -27,8 +27,8 @@ public sealed interface Frame {
     }
   }
 
-  /** Gives an agent a source's name, lane and key. */
-  record Topic(int lane, byte[] key, String name) implements Frame {}
+  /** Gives an agent a topic's name, key id and key. */
+  record Topic(int keyId, byte[] key, String name) implements Frame {}
 
   /**
    * A sign of life from the station.
@@ -41,9 +41,9 @@ public sealed interface Frame {
    * The records that an agent heard last, in ascending order. It doubles as the keep-alive.
    *
    * @param ping whether the agent asks for a {@link Pong}
-   * @param heldNs how long ago the last of the receipts' records arrived
+   * @param ackDelayNs how long ago the last of the receipts' records arrived
    */
-  record Ack(boolean ping, long heldNs, List<Receipt> receipts) implements Frame {}
+  record Ack(boolean ping, long ackDelayNs, List<Receipt> receipts) implements Frame {}
 
   /** The agent is leaving. */
   record Bye() implements Frame {}

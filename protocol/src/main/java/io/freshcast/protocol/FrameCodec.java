@@ -14,12 +14,12 @@ import java.util.List;
  * whole     1 | spread u8 | version | payload
  * deletion  2 | spread u8 | version
  * fragment  3 | spread u8 | version | size | stride | index | bytes
- * topic     4 | lane u32  | key, 32 bytes | name
+ * topic     4 | key id u32  | key, 32 bytes | name
  * pong      5 | flags u8
  * ack       6 | flags u8  | held µs | count u8 | receipts
  * bye       7
  *
- * receipt   gap × 4 + whole × 2 + new lane | lane u32, if new
+ * receipt   gap × 4 + whole × 2 + new key id | key id u32, if new
  * </pre>
  */
 public final class FrameCodec {
@@ -43,7 +43,7 @@ public final class FrameCodec {
   private static final byte BYE = 7;
 
   private static final int MIN_STRIDE = 256;
-  private static final long MAX_HELD_US = 0xffff_ffffL;
+  private static final long MAX_ACK_DELAY_US = 0xffff_ffffL;
 
   private FrameCodec() {}
 
@@ -69,7 +69,7 @@ public final class FrameCodec {
       Fields.putVarint(out, fragment.index());
       out.put(fragment.bytes());
     } else if (frame instanceof Frame.Topic topic) {
-      out.put(TOPIC).putInt(topic.lane()).put(topic.key()).put(topic.name().getBytes(UTF_8));
+      out.put(TOPIC).putInt(topic.keyId()).put(topic.key()).put(topic.name().getBytes(UTF_8));
     } else if (frame instanceof Frame.Ack ack) {
       putAck(ack, out);
     } else if (frame instanceof Frame.Pong pong) {
@@ -107,18 +107,18 @@ public final class FrameCodec {
 
   private static void putAck(Frame.Ack ack, ByteBuffer out) {
     out.put(ACK).put((byte) (ack.ping() ? 1 : 0));
-    Fields.putVarint(out, Math.min(ack.heldNs() / 1_000, MAX_HELD_US));
+    Fields.putVarint(out, Math.min(ack.ackDelayNs() / 1_000, MAX_ACK_DELAY_US));
     out.put((byte) ack.receipts().size());
     long number = 0;
-    int lane = 0;
+    int keyId = 0;
     for (Receipt receipt : ack.receipts()) {
-      boolean newLane = receipt.lane() != lane;
+      boolean newKeyId = receipt.keyId() != keyId;
       Fields.putVarint(
-          out, ((receipt.number() - number) << 2) | (receipt.whole() ? 2 : 0) | (newLane ? 1 : 0));
+          out, ((receipt.number() - number) << 2) | (receipt.whole() ? 2 : 0) | (newKeyId ? 1 : 0));
       number = receipt.number();
-      lane = receipt.lane();
-      if (newLane) {
-        out.putInt(lane);
+      keyId = receipt.keyId();
+      if (newKeyId) {
+        out.putInt(keyId);
       }
     }
   }
@@ -139,25 +139,25 @@ public final class FrameCodec {
   }
 
   private static Frame topic(ByteBuffer in) throws Rejected {
-    int lane = in.getInt();
+    int keyId = in.getInt();
     byte[] key = Fields.bytes(in, Wire.KEY_BYTES);
     Fields.require(in.hasRemaining() && in.remaining() <= Wire.MAX_TOPIC_BYTES);
-    return new Frame.Topic(lane, key, Fields.text(in, in.remaining()));
+    return new Frame.Topic(keyId, key, Fields.text(in, in.remaining()));
   }
 
   private static Frame ack(ByteBuffer in) throws Rejected {
     boolean ping = (in.get() & 1) != 0;
-    long heldNs = Fields.varint(in, 0, MAX_HELD_US) * 1_000;
+    long ackDelayNs = Fields.varint(in, 0, MAX_ACK_DELAY_US) * 1_000;
     int count = in.get() & 0xff;
     List<Receipt> receipts = new ArrayList<>(count);
     long number = 0;
-    int lane = 0;
+    int keyId = 0;
     for (int i = 0; i < count; i++) {
       long packed = Fields.varint(in, 0, Long.MAX_VALUE);
       number += packed >>> 2;
-      lane = (packed & 1) == 0 ? lane : in.getInt();
-      receipts.add(new Receipt(number, lane, (packed & 2) != 0));
+      keyId = (packed & 1) == 0 ? keyId : in.getInt();
+      receipts.add(new Receipt(number, keyId, (packed & 2) != 0));
     }
-    return new Frame.Ack(ping, heldNs, receipts);
+    return new Frame.Ack(ping, ackDelayNs, receipts);
   }
 }

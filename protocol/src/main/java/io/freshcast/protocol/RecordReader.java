@@ -7,7 +7,7 @@ import javax.crypto.SecretKey;
 public final class RecordReader {
   private final ByteBuffer in;
   private long number;
-  private int lane;
+  private int keyId;
   private int sealedBytes;
 
   public RecordReader(byte[] datagram) throws Rejected {
@@ -23,15 +23,15 @@ public final class RecordReader {
       return false;
     }
     Fields.require(in.remaining() >= RecordWriter.RECORD_OVERHEAD_BYTES);
-    lane = in.getInt();
+    keyId = in.getInt();
     sealedBytes = (in.getShort() & 0xffff) + Wire.TAG_BYTES;
     Fields.require(in.remaining() >= sealedBytes);
     number++;
     return true;
   }
 
-  public int lane() {
-    return lane;
+  public int keyId() {
+    return keyId;
   }
 
   public long number() {

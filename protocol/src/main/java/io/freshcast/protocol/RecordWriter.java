@@ -8,11 +8,11 @@ import javax.crypto.SecretKey;
  *
  * <pre>
  * datagram  version u8 | kind u8 | number of the first record u48 | records
- * record    lane u32 | length u16 | sealed frame | tag, 16 bytes
+ * record    key id u32 | length u16 | sealed frame | tag, 16 bytes
  * </pre>
  *
- * <p>A lane names a key. Records are numbered across all lanes and the number is the nonce, so no
- * nonce repeats as long as each key is used with a single writer and its siblings.
+ * <p>A key id names a key. Records are numbered across all key ids and the number is the nonce, so
+ * no nonce repeats as long as each key is used with a single writer and its siblings.
  */
 public final class RecordWriter {
   public static final int HEADER_BYTES = 8;
@@ -70,13 +70,13 @@ public final class RecordWriter {
   }
 
   /** Appends a frame that fits, and returns its record's number. */
-  public long add(int lane, SecretKey key, Frame frame) {
+  public long add(int keyId, SecretKey key, Frame frame) {
     if (isEmpty()) {
       claimNumbers();
     }
     ByteBuffer plain = family.plain.clear();
     FrameCodec.encode(frame, plain);
-    out.putInt(lane).putShort((short) plain.position());
+    out.putInt(keyId).putShort((short) plain.position());
     family.aead.seal(key, nextNumber, NO_ASSOCIATED_DATA, plain.array(), plain.position(), out);
     return nextNumber++;
   }

@@ -3,7 +3,7 @@ package io.freshcast.protocol;
 import java.util.Arrays;
 
 /**
- * Lets each record number through once. A lane's numbers are sparse, so it keeps the highest few
+ * Lets each record number through once. A key id's numbers are sparse, so it keeps the highest few
  * rather than a bitmap, and refuses anything below them.
  */
 public final class ReplayWindow {

@@ -67,7 +67,7 @@ public final class Wire {
     return key;
   }
 
-  static ByteBuffer begin(Kind kind, int capacity) {
+  public static ByteBuffer begin(Kind kind, int capacity) {
     return ByteBuffer.allocate(capacity).put(VERSION).put(kind.code);
   }
 }

@@ -36,7 +36,7 @@ class FrameCodecTest {
         Combinators.combine(spread, version, Arbitraries.integers().between(0, 99))
             .as((s, v, index) -> new Frame.Fragment(s, v, 30_000, 300, index, new byte[300])),
         Combinators.combine(Arbitraries.integers(), Arbitraries.of("a", "a b//é", "🚪/ｗ"))
-            .as((lane, name) -> new Frame.Topic(lane, new byte[32], name)),
+            .as((keyId, name) -> new Frame.Topic(keyId, new byte[32], name)),
         Arbitraries.of(new Frame.Pong(true), new Frame.Pong(false), new Frame.Bye()),
         Combinators.combine(
                 Arbitraries.of(true, false),

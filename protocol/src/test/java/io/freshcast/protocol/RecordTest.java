@@ -26,11 +26,11 @@ class RecordTest {
   @Test
   void noFlippedBitGoesUnnoticedAndTheGenuineRecordStillOpens() throws Rejected {
     byte[] genuine = sealed(new Frame.Deletion(0, 1));
-    int lane = RecordWriter.HEADER_BYTES; // it only selects the key
+    int keyId = RecordWriter.HEADER_BYTES; // it only selects the key
     for (int bit = 16; bit < 8 * genuine.length; bit++) {
       byte[] forged = genuine.clone();
       forged[bit / 8] ^= (byte) (1 << (bit % 8));
-      if (bit / 8 < lane || bit / 8 >= lane + 4) {
+      if (bit / 8 < keyId || bit / 8 >= keyId + 4) {
         assertThatThrownBy(() -> open(forged)).isInstanceOf(Rejected.class);
       }
     }

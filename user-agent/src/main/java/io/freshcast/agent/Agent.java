@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.sink.Mailbox;
-import io.freshcast.agent.udp.Radio;
+import io.freshcast.agent.udp.UdpAgent;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Printable;
@@ -43,7 +43,7 @@ public final class Agent implements AutoCloseable {
 
   private final Map<String, Update> latest = new ConcurrentHashMap<>();
   private final List<Mailbox> mailboxes = new ArrayList<>();
-  private final Radio radio;
+  private final UdpAgent udp;
 
   private Agent(Builder builder, String name, byte[] key) throws IOException {
     for (Consumer<Update> listener : builder.listeners) {
@@ -54,7 +54,7 @@ public final class Agent implements AutoCloseable {
               warning -> log(true, warning)));
     }
     try {
-      radio = new Radio(builder.stations, name, key, this::deliver, Agent::log);
+      udp = new UdpAgent(builder.stations, name, key, this::deliver, Agent::log);
     } catch (IOException e) {
       mailboxes.forEach(Mailbox::close);
       throw e;
@@ -85,13 +85,13 @@ public final class Agent implements AutoCloseable {
    * @throws InterruptedException if the thread is interrupted while it waits
    */
   public boolean awaitCurrentValues(Duration limit) throws InterruptedException {
-    return radio.awaitCaughtUp(limit);
+    return udp.awaitCaughtUp(limit);
   }
 
   /** Says goodbye to the station, and ends the agent's threads. */
   @Override
   public void close() {
-    radio.close();
+    udp.close();
     mailboxes.forEach(Mailbox::close);
   }
 

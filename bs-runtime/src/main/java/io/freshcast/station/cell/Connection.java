@@ -1,13 +1,13 @@
 package io.freshcast.station.cell;
 
-import io.freshcast.protocol.Keys;
 import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.handshake.Keys;
 import java.net.InetSocketAddress;
 
 /** The keys and the address that one handshake gave. */
 final class Connection {
-  final Member member;
-  final int lane;
+  final UserSession member;
+  final int keyId;
   final Keys keys;
   final long keepAliveNs;
   final byte[] welcome;
@@ -20,11 +20,11 @@ final class Connection {
   boolean owedPong;
   long nextPongNs;
 
-  Connection(Member member, Admission admission) {
+  Connection(UserSession member, Admission admission) {
     this.member = member;
-    lane = admission.terms().connection();
+    keyId = admission.parameters().connection();
     keys = admission.accepted().keys();
-    keepAliveNs = admission.terms().keepAliveNs();
+    keepAliveNs = admission.parameters().keepAliveNs();
     welcome = admission.accepted().welcome();
     address = admission.from();
   }

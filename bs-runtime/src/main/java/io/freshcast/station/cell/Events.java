@@ -1,26 +1,28 @@
 package io.freshcast.station.cell;
 
 import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.Interest;
 import io.freshcast.station.schedule.Observer;
-import io.freshcast.station.schedule.Receiver;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Pair;
+import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.schedule.User;
 import java.net.InetSocketAddress;
 
-/** Hears what happens in a {@link Cell}. It is called on the slot thread, and must not block. */
+/**
+ * Hears what happens in a {@link StationCore}. It is called on the slot thread, and must not block.
+ */
 public interface Events extends Observer {
   Events NONE = new Events() {};
 
   /** A slot that had work waiting began this long after its time. */
   default void slotBegan(long latenessNs) {}
 
-  default void changed(Source source, long changedNs) {}
+  default void changed(Topic source, long changedNs) {}
 
   /** A packet of a feed is leaving. */
   default void sent(Feed feed, long nowNs) {}
 
   /** A user has evicted its own connection yet again, this time from the given address. */
-  default void keepsRejoining(Receiver receiver, InetSocketAddress from) {}
+  default void keepsRejoining(User receiver, InetSocketAddress from) {}
 
   /** Tells this listener, and then another. */
   default Events and(Events other) {
@@ -33,7 +35,7 @@ public interface Events extends Observer {
       }
 
       @Override
-      public void changed(Source source, long changedNs) {
+      public void changed(Topic source, long changedNs) {
         first.changed(source, changedNs);
         other.changed(source, changedNs);
       }
@@ -45,19 +47,19 @@ public interface Events extends Observer {
       }
 
       @Override
-      public void keepsRejoining(Receiver receiver, InetSocketAddress from) {
+      public void keepsRejoining(User receiver, InetSocketAddress from) {
         first.keepsRejoining(receiver, from);
         other.keepsRejoining(receiver, from);
       }
 
       @Override
-      public void delivered(Interest interest, long deliveredNs, long aosNs) {
+      public void delivered(Pair interest, long deliveredNs, long aosNs) {
         first.delivered(interest, deliveredNs, aosNs);
         other.delivered(interest, deliveredNs, aosNs);
       }
 
       @Override
-      public void stateChanged(Receiver receiver, long nowNs) {
+      public void stateChanged(User receiver, long nowNs) {
         first.stateChanged(receiver, nowNs);
         other.stateChanged(receiver, nowNs);
       }

@@ -56,14 +56,14 @@ public final class Inbox {
     }
   }
 
-  private final Config.Intake limits;
+  private final Config.Limits limits;
   private final Counters counters;
   private final Map<String, Entry> entries = new HashMap<>();
 
   /** Deletions are kept for agents that were away, until their room is needed. Oldest first. */
   private final Set<Entry> deleted = new LinkedHashSet<>();
 
-  private final Map<String, Entry> forCell = new LinkedHashMap<>();
+  private final Map<String, Entry> forCore = new LinkedHashMap<>();
   private Map<String, Change> forStore = new HashMap<>();
   private Roster roster;
   private long storedBytes;
@@ -73,7 +73,7 @@ public final class Inbox {
   private long newTopicFloor;
 
   /** Versions made in this run are above {@code floor}. */
-  public Inbox(Config.Intake limits, Roster roster, long floor, Counters counters) {
+  public Inbox(Config.Limits limits, Roster roster, long floor, Counters counters) {
     this.limits = limits;
     this.roster = roster;
     this.counters = counters;
@@ -94,7 +94,7 @@ public final class Inbox {
     if (entry.payload == null) {
       deleted.add(entry);
     }
-    forCell.put(entry.topic, entry);
+    forCore.put(entry.topic, entry);
   }
 
   /**
@@ -152,9 +152,9 @@ public final class Inbox {
   }
 
   /** Returns up to {@code limit} changes that the cell has not seen, the longest waiting first. */
-  public synchronized List<Change> takeForCell(int limit) {
+  public synchronized List<Change> takeForCore(int limit) {
     List<Change> changes = new ArrayList<>();
-    for (Iterator<Entry> waiting = forCell.values().iterator();
+    for (Iterator<Entry> waiting = forCore.values().iterator();
         waiting.hasNext() && changes.size() < limit; ) {
       changes.add(snapshot(waiting.next()));
       waiting.remove();
@@ -210,7 +210,7 @@ public final class Inbox {
     entry.version = Math.max(entry.version, runFloor) + 1;
     entry.payload = payload;
     entry.restored = false;
-    if (entry.equals(forCell.put(entry.topic, entry))) {
+    if (entry.equals(forCore.put(entry.topic, entry))) {
       counters.add(Counters.Count.UPDATES_REPLACED);
     } else {
       entry.changedNs = nowNs;
@@ -238,7 +238,7 @@ public final class Inbox {
     newTopicFloor = Math.max(newTopicFloor, entry.version);
     entry.version = 0;
     entry.payload = null;
-    forCell.put(entry.topic, entry);
+    forCore.put(entry.topic, entry);
     forStore.put(entry.topic, snapshot(entry));
   }
 

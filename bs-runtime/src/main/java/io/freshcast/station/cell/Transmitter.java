@@ -25,14 +25,14 @@ final class Transmitter {
   private final ArrayDeque<RecordWriter> spare = new ArrayDeque<>();
   private final Pacer pacer;
   private final int mostRoom;
-  private final Outlet outlet;
+  private final Link link;
   private final Counters counters;
 
   private RecordWriter writer;
   private int chargedBytes;
 
-  Transmitter(Airtime airtime, Pacer pacer, Outlet outlet, Counters counters) {
-    this.outlet = outlet;
+  Transmitter(Airtime airtime, Pacer pacer, Link link, Counters counters) {
+    this.link = link;
     this.counters = counters;
     this.pacer = pacer;
     writer = new RecordWriter(Wire.Kind.DOWN, airtime.datagramBytes());
@@ -60,8 +60,8 @@ final class Transmitter {
     chargedBytes = writer.isEmpty() ? 0 : linkBytes();
   }
 
-  long add(int lane, SecretKey key, Frame frame) {
-    return writer.add(lane, key, frame);
+  long add(int keyId, SecretKey key, Frame frame) {
+    return writer.add(keyId, key, frame);
   }
 
   void end(Counters.Count kind) {
@@ -99,6 +99,6 @@ final class Transmitter {
   private void send(InetSocketAddress to, byte[] datagram) {
     counters.add(Counters.Count.DATAGRAMS_SENT);
     counters.add(Counters.Count.SENT_BYTES, datagram.length);
-    outlet.send(to, datagram);
+    link.send(to, datagram);
   }
 }

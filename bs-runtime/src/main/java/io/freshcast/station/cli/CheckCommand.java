@@ -7,8 +7,8 @@ import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
-import io.freshcast.station.config.User;
 import io.freshcast.station.config.UserList;
+import io.freshcast.station.config.UserSettings;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.Profile;
 import java.io.PrintWriter;
@@ -53,7 +53,7 @@ final class CheckCommand implements Callable<Integer> {
     shown.forEach(
         (key, value) -> out.println(key + ": " + (value == null ? "(none)" : Printable.of(value))));
     Columns users = new Columns("<USER", "WEIGHT", "P", "LAMBDA", "<TOPICS");
-    for (User user : settings.roster().users()) {
+    for (UserSettings user : settings.roster().users()) {
       Profile profile = user.profile();
       users.add(
           user.name(),

@@ -8,7 +8,7 @@ import io.freshcast.platform.Signals;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.net.Transport;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
@@ -33,7 +33,7 @@ final class RunCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     Console.log(/* verbose= */ true);
     Logger log = LoggerFactory.getLogger(RunCommand.class);
-    CompletableFuture<Gateway> started = new CompletableFuture<>();
+    CompletableFuture<StationRuntime> started = new CompletableFuture<>();
     CompletableFuture<Integer> status = new CompletableFuture<>();
     Signals.onStop(() -> status.complete(0));
     Signals.on(
@@ -46,7 +46,7 @@ final class RunCommand implements Callable<Integer> {
           }
         });
     Config settings = Config.read(config.existing());
-    MeterRegistry registry = Gateway.prometheus();
+    MeterRegistry registry = StationRuntime.prometheus();
     // promtool refuses the name that Micrometer gives this one.
     registry
         .config()
@@ -55,7 +55,7 @@ final class RunCommand implements Callable<Integer> {
                 "jvm.buffer.count"));
     new JvmMemoryMetrics().bindTo(registry);
     new JvmThreadMetrics().bindTo(registry);
-    try (Gateway gateway = Gateway.start(settings, registry, Events.NONE)) {
+    try (StationRuntime gateway = StationRuntime.start(settings, registry, Events.NONE)) {
       started.complete(gateway);
       announce(log, settings, gateway);
       gateway
@@ -73,7 +73,7 @@ final class RunCommand implements Callable<Integer> {
     }
   }
 
-  private static void announce(Logger log, Config settings, Gateway gateway) {
+  private static void announce(Logger log, Config settings, StationRuntime gateway) {
     InetSocketAddress group = gateway.group();
     log.info(
         "serving on UDP {} ({}), {}; policy: {}, users: {}",

@@ -32,7 +32,7 @@ public record Config(
     boolean strictSlots,
     PolicyName policy,
     Mdp.Options mdp,
-    Intake intake,
+    Limits limits,
     Storage storage,
     UdpConfig udp,
     MqttConfig mqtt,
@@ -44,7 +44,7 @@ public record Config(
   public static final int MAX_TOPICS = 100_000;
 
   /** Which updates are taken. */
-  public record Intake(
+  public record Limits(
       boolean skipUnchanged, int maxPayloadBytes, int maxTopics, long maxStoredBytes) {}
 
   /** Where state is kept, and whether an acknowledgement waits for it. */
@@ -72,7 +72,7 @@ public record Config(
             root.flag("strict-slots", false),
             root.get("policy", text -> Spelling.choice(text, PolicyName.class), "whittle"),
             mdp(root.section("mdp")),
-            intake(root.flag("skip-unchanged", true), root.section("limits")),
+            limits(root.flag("skip-unchanged", true), root.section("limits")),
             storage(root.get("state-dir", root::path, "state"), root.section("store")),
             udp,
             MqttConfig.read(root.section("mqtt")),
@@ -121,7 +121,7 @@ public record Config(
       throw new BadInput("the policy mdp needs packets-per-slot: 1");
     }
     List<Rates> rates = new ArrayList<>();
-    for (User user : roster.users()) {
+    for (UserSettings user : roster.users()) {
       Double lambda = user.profile().updateProbability();
       Double p = user.profile().successProbability();
       String topic = user.topics().get(0);
@@ -146,8 +146,8 @@ public record Config(
     return off ? Optional.empty() : Optional.of(Addresses.resolve(text, defaultPort));
   }
 
-  private static Intake intake(boolean skipUnchanged, Section limits) {
-    return new Intake(
+  private static Limits limits(boolean skipUnchanged, Section limits) {
+    return new Limits(
         skipUnchanged,
         (int) limits.size("max-payload", "1B", Quantities.sizeText(Wire.MAX_VALUE_BYTES), "64KiB"),
         limits.whole("max-topics", 1, MAX_TOPICS, MAX_TOPICS),

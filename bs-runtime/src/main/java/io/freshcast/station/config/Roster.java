@@ -11,28 +11,28 @@ import org.jspecify.annotations.Nullable;
 public final class Roster {
   public static final int MAX_USERS = 100_000;
 
-  private final List<User> users;
-  private final Map<String, User> byName = new HashMap<>();
-  private final FilterTree<User> byFilter = new FilterTree<>();
+  private final List<UserSettings> users;
+  private final Map<String, UserSettings> byName = new HashMap<>();
+  private final FilterTree<UserSettings> byFilter = new FilterTree<>();
 
-  public Roster(List<User> users) {
+  public Roster(List<UserSettings> users) {
     this.users = List.copyOf(users);
-    for (User user : users) {
+    for (UserSettings user : users) {
       byName.put(user.name(), user);
       user.topics().forEach(filter -> byFilter.add(filter, user));
     }
   }
 
-  public List<User> users() {
+  public List<UserSettings> users() {
     return users;
   }
 
-  public @Nullable User named(String name) {
+  public @Nullable UserSettings named(String name) {
     return byName.get(name);
   }
 
   /** The users of a topic. One whose filters overlap comes more than once. */
-  public List<User> wanting(String topic) {
+  public List<UserSettings> wanting(String topic) {
     return byFilter.match(topic);
   }
 

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 final class UserReader {
   private static final Pattern TOPIC_SEPARATOR = Pattern.compile("\\h*[|\\n]\\h*");
 
-  private final List<User> users = new ArrayList<>();
+  private final List<UserSettings> users = new ArrayList<>();
   private final Map<String, String> placeOfName = new HashMap<>();
 
   private UserReader() {}
@@ -60,7 +60,7 @@ final class UserReader {
     } else if (users.size() == Roster.MAX_USERS) {
       throw entry.error("name", "more than the limit of " + Roster.MAX_USERS + " users");
     }
-    users.add(new User(name, topics, key, profile));
+    users.add(new UserSettings(name, topics, key, profile));
   }
 
   /** Presents each row as a block of keys, named by the header. */

@@ -17,13 +17,13 @@ import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
 
 /** One attempt at the broker, from dialling to hanging up. */
-final class BrokerConnection implements Session.Handler, AutoCloseable {
+final class BrokerConnection implements PahoClient.Handler, AutoCloseable {
   final SafeStream stream;
-  final Session session;
-  final Arrivals arrivals;
+  final PahoClient client;
+  final ReplayFilter replays;
 
   private final PahoSocket socket;
-  private final Inflow inflow;
+  private final PublishAckQueue ackQueue;
   private final Runnable onLoss;
   private volatile @Nullable Throwable loss;
 
@@ -37,14 +37,17 @@ final class BrokerConnection implements Session.Handler, AutoCloseable {
 
   BrokerConnection(Shared shared, boolean version5, Runnable onLoss) throws Exception {
     this.onLoss = onLoss;
-    Socket plain = PahoSocket.dial(shared.settings().url().address(), Session.TIMEOUT_MS);
+    Socket plain = PahoSocket.dial(shared.settings().url().address(), PahoClient.TIMEOUT_MS);
     Socket secured = secure(plain, shared.settings());
     stream = new SafeStream(secured.getInputStream(), shared.intake().maxPayloadBytes(), version5);
     socket = new PahoSocket(plain, stream, secured.getOutputStream());
-    inflow = new Inflow(shared.intake(), shared.store(), shared.timers(), this::acknowledge);
-    arrivals = new Arrivals(inflow, version5);
-    session =
-        version5 ? new Session5(shared.clientId(), this) : new Session3(shared.clientId(), this);
+    ackQueue =
+        new PublishAckQueue(shared.intake(), shared.store(), shared.timers(), this::acknowledge);
+    replays = new ReplayFilter(ackQueue, version5);
+    client =
+        version5
+            ? new PahoClient5(shared.clientId(), this)
+            : new PahoClient3(shared.clientId(), this);
   }
 
   private static Socket secure(Socket plain, MqttConfig.Broker settings) throws IOException {
@@ -73,7 +76,7 @@ final class BrokerConnection implements Session.Handler, AutoCloseable {
 
   /** Returns whether the broker still had this client's session. */
   boolean connect(MqttConfig.Broker settings) throws Exception {
-    return session.connect(settings, socket);
+    return client.connect(settings, socket);
   }
 
   /** Why the connection ended, or null while it lasts. */
@@ -85,7 +88,7 @@ final class BrokerConnection implements Session.Handler, AutoCloseable {
   @Override
   public void arrived(Publish publish) {
     try {
-      arrivals.arrived(publish);
+      replays.arrived(publish);
     } catch (ProtocolException | RuntimeException e) {
       lost(e);
     }
@@ -93,26 +96,26 @@ final class BrokerConnection implements Session.Handler, AutoCloseable {
 
   @Override
   public void lost(Throwable cause) {
-    inflow.close();
+    ackQueue.close();
     loss = requireNonNullElse(loss, cause);
     onLoss.run();
   }
 
   @Override
   public void close() {
-    inflow.close();
+    ackQueue.close();
     try {
-      session.disconnect();
+      client.disconnect();
     } catch (Exception alreadyGone) {
       // Closing the socket ends Paho's threads.
     }
     socket.close();
   }
 
-  private void acknowledge(List<Inflow.Ack> acks) {
+  private void acknowledge(List<PublishAckQueue.Ack> acks) {
     try {
-      for (Inflow.Ack ack : acks) {
-        session.acknowledge(ack.id(), ack.qos());
+      for (PublishAckQueue.Ack ack : acks) {
+        client.acknowledge(ack.id(), ack.qos());
       }
     } catch (Exception e) {
       lost(e);

@@ -6,7 +6,7 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.log.Notices;
+import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.udp.SlotLoop;
 import org.jspecify.annotations.Nullable;
 
@@ -14,17 +14,17 @@ import org.jspecify.annotations.Nullable;
 public final class Intake {
   private final Inbox inbox;
   private final SlotLoop slots;
-  private final Config.Intake limits;
+  private final Config.Limits limits;
   private final Counters counters;
-  private final Notices.Kind refusals;
+  private final RateLimitedLog.Kind refusals;
 
   public Intake(
-      Inbox inbox, SlotLoop slots, Config.Intake limits, Counters counters, Notices notices) {
+      Inbox inbox, SlotLoop slots, Config.Limits limits, Counters counters, RateLimitedLog log) {
     this.inbox = inbox;
     this.slots = slots;
     this.limits = limits;
     this.counters = counters;
-    refusals = notices.kind(5);
+    refusals = log.kind(5);
   }
 
   /**

@@ -39,16 +39,16 @@ import java.util.concurrent.Future;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** One client of the {@link Listener}, in MQTT 3.1, 3.1.1 or 5. */
+/** One client of the {@link MqttListener}, in MQTT 3.1, 3.1.1 or 5. */
 final class Publisher extends SimpleChannelInboundHandler<Object> {
   private static final int CONNECT_SECONDS = 10;
   private static final int DISCONNECT_WITH_WILL = 0x04;
 
-  private final Listener listener;
-  private final Framer framer;
+  private final MqttListener listener;
+  private final MqttFramer framer;
   private final Channel channel;
   private final String address;
-  private final Inflow inflow;
+  private final PublishAckQueue ackQueue;
   private final Future<?> connectTimer;
 
   /** The QoS 2 messages that have been taken, and not yet released. */
@@ -58,12 +58,14 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   private boolean version5;
   private @Nullable Publish will;
 
-  Publisher(Listener listener, Framer framer, Channel channel) {
+  Publisher(MqttListener listener, MqttFramer framer, Channel channel) {
     this.listener = listener;
     this.framer = framer;
     this.channel = channel;
     address = String.valueOf(channel.remoteAddress()).replaceFirst("^/", "");
-    inflow = new Inflow(listener.intake, listener.store, channel.eventLoop(), this::acknowledge);
+    ackQueue =
+        new PublishAckQueue(
+            listener.intake, listener.store, channel.eventLoop(), this::acknowledge);
     connectTimer = channel.eventLoop().schedule(() -> channel.close(), CONNECT_SECONDS, SECONDS);
   }
 
@@ -94,7 +96,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   @Override
   public void channelInactive(ChannelHandlerContext context) {
     connectTimer.cancel(false);
-    inflow.close();
+    ackQueue.close();
     listener.publishers.remove(id, this);
     publishWill();
   }
@@ -181,12 +183,12 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
 
   private void take(Publish publish) throws ProtocolException {
     if (publish.qos() == 2 && unreleased.get(publish.id())) {
-      inflow.pass(publish);
+      ackQueue.pass(publish);
       return;
     } else if (publish.qos() == 2) {
       unreleased.set(publish.id());
     }
-    inflow.take(publish, Inbox.Retention.NONE);
+    ackQueue.take(publish, Inbox.Retention.NONE);
   }
 
   private void answer(MqttMessage message) throws ProtocolException {
@@ -236,12 +238,12 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   }
 
   /** MQTT 5 can say that a message was refused. Earlier versions can only acknowledge it. */
-  private void acknowledge(List<Inflow.Ack> acks) {
+  private void acknowledge(List<PublishAckQueue.Ack> acks) {
     channel
         .eventLoop()
         .execute(
             () -> {
-              for (Inflow.Ack ack : acks) {
+              for (PublishAckQueue.Ack ack : acks) {
                 MqttReasonCodes.PubAck reason =
                     ack.refusal() == null || !version5
                         ? MqttReasonCodes.PubAck.SUCCESS

@@ -26,7 +26,7 @@ final class SafeStream extends InputStream {
   private static final int UNSUPPORTED_IN_5 = 0x84;
 
   private final InputStream in;
-  private final Framer framer;
+  private final MqttFramer framer;
   private final boolean version5;
   private final byte[] chunk = new byte[16 << 10];
   private final ByteBuf raw = Unpooled.buffer();
@@ -38,7 +38,7 @@ final class SafeStream extends InputStream {
   SafeStream(InputStream in, int maxPayloadBytes, boolean version5) {
     this.in = in;
     this.version5 = version5;
-    framer = new Framer(maxPayloadBytes);
+    framer = new MqttFramer(maxPayloadBytes);
     if (version5) {
       framer.speakVersion5();
     }

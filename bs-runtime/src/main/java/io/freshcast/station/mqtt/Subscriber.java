@@ -151,8 +151,8 @@ public final class Subscriber implements AutoCloseable {
   private void subscribe(
       BrokerConnection connection, Set<String> held, Set<String> filters, boolean first)
       throws Exception {
-    connection.arrivals.subscribing(filters);
-    List<String> refused = Subscriptions.update(connection.session, held, filters, first);
+    connection.replays.subscribing(filters);
+    List<String> refused = Subscriptions.update(connection.client, held, filters, first);
     refused.forEach(filters::remove);
     shared.store().saveFilters(filters);
     if (first) {

@@ -38,8 +38,8 @@ final class Subscriptions {
    * @param held what the session is subscribed to already
    * @param renew whether to subscribe to those again, to get what was retained at QoS 0 meanwhile
    */
-  static List<String> update(Session session, Set<String> held, Set<String> wanted, boolean renew)
-      throws Exception {
+  static List<String> update(
+      PahoClient session, Set<String> held, Set<String> wanted, boolean renew) throws Exception {
     List<String> refused = new ArrayList<>();
     for (List<String> batch : batches(wanted, filter -> renew && held.contains(filter))) {
       subscribe(session, batch, /* replayRetained= */ true, refused);
@@ -56,11 +56,11 @@ final class Subscriptions {
   }
 
   private static void subscribe(
-      Session session, List<String> batch, boolean replayRetained, List<String> refused)
+      PahoClient session, List<String> batch, boolean replayRetained, List<String> refused)
       throws Exception {
     int[] answers = session.subscribe(batch, 1, replayRetained);
     for (int i = 0; i < Math.min(answers.length, batch.size()); i++) {
-      if (answers[i] >= Session.REFUSED) {
+      if (answers[i] >= PahoClient.REFUSED) {
         refused.add(batch.get(i));
       }
     }

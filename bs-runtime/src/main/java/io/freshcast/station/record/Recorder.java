@@ -10,9 +10,9 @@ import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.Interest;
-import io.freshcast.station.schedule.Receiver;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Pair;
+import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.schedule.User;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -70,7 +70,7 @@ public final class Recorder implements Events, AutoCloseable {
   }
 
   @Override
-  public void changed(Source source, long changedNs) {
+  public void changed(Topic source, long changedNs) {
     add(changedNs, Event.Kind.UPDATE, "", source.topic(), Long.toString(source.version()));
   }
 
@@ -80,7 +80,7 @@ public final class Recorder implements Events, AutoCloseable {
   }
 
   @Override
-  public void delivered(Interest interest, long deliveredNs, long aosNs) {
+  public void delivered(Pair interest, long deliveredNs, long aosNs) {
     add(
         deliveredNs,
         Event.Kind.DELIVER,
@@ -90,7 +90,7 @@ public final class Recorder implements Events, AutoCloseable {
   }
 
   @Override
-  public void stateChanged(Receiver receiver, long nowNs) {
+  public void stateChanged(User receiver, long nowNs) {
     add(
         nowNs,
         receiver.isOnline() ? Event.Kind.ONLINE : Event.Kind.OFFLINE,

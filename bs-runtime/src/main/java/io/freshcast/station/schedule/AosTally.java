@@ -46,7 +46,7 @@ public final class AosTally {
   void move(long fromNs, long toNs, long asOfNs, long nowNs) {
     advance(nowNs);
     integral += (area(toNs, asOfNs, nowNs) - area(fromNs, asOfNs, nowNs)) / pairs;
-    int more = (toNs == Agenda.NEVER ? 0 : 1) - (fromNs == Agenda.NEVER ? 0 : 1);
+    int more = (toNs == TimerHeap.NEVER ? 0 : 1) - (fromNs == TimerHeap.NEVER ? 0 : 1);
     change(more, seconds(toNs, nowNs) - seconds(fromNs, nowNs));
   }
 

@@ -11,7 +11,7 @@ final class Baselines {
   static Score textbook(Airtime airtime) {
     return new IndexScore(airtime) {
       @Override
-      double index(Interest interest, long nowNs) {
+      double index(Pair interest, long nowNs) {
         long aos = airtime.age(interest.staleSinceNs, nowNs);
         return interest.receiver.link.table().at(aos, interest.feed.source.rate.quietSlots());
       }
@@ -22,7 +22,7 @@ final class Baselines {
   static Score greedy(Airtime airtime) {
     return new IndexScore(airtime) {
       @Override
-      double index(Interest interest, long nowNs) {
+      double index(Pair interest, long nowNs) {
         return (double) airtime.age(interest.staleSinceNs, nowNs);
       }
     };
@@ -32,7 +32,7 @@ final class Baselines {
   static Score aoi(Airtime airtime) {
     return new IndexScore(airtime) {
       @Override
-      double index(Interest interest, long nowNs) {
+      double index(Pair interest, long nowNs) {
         double p = interest.receiver.link.p();
         double b = (double) airtime.age(interest.feed.version().createdNs, nowNs);
         double d = Math.max(1, airtime.age(interest.heldCreatedNs, nowNs) - b);
@@ -50,7 +50,7 @@ final class Baselines {
   static Score fifo() {
     return (feed, nowNs) -> {
       for (int i = 0; i < feed.waiting(); i++) {
-        Interest interest = feed.inTurn(i);
+        Pair interest = feed.inTurn(i);
         if (feed.version().fragments > 1
             ? interest.lacksAPacket()
             : interest.oldestFlight == null) {
@@ -62,7 +62,7 @@ final class Baselines {
   }
 
   /** The solved MDP's action, where receiver n is its user n and has one topic to itself. */
-  static Score mdp(Airtime airtime, Mdp mdp, IntFunction<Receiver> receivers) {
+  static Score mdp(Airtime airtime, Mdp mdp, IntFunction<User> receivers) {
     return (feed, nowNs) -> {
       if (!feed.lacksAPacket()) {
         return 0;

@@ -11,13 +11,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a policy chooses: a source, and the receivers that one packet of it would serve.
+ * What a policy chooses: a topic, and the receivers that one packet of it would serve.
  *
- * <p>A feed sends the source's latest value, with two exceptions. A large value that has been begun
+ * <p>A feed sends the topic's latest value, with two exceptions. A large value that has been begun
  * is finished first, or one that changes often would never arrive. Under {@code fifo} every value
  * waits its turn.
  */
-public final class Feed extends Agenda.Entry {
+public final class Feed extends TimerHeap.Entry {
   /** The length of a {@code fifo} queue, which is Mosquitto's default. The oldest value goes. */
   static final int MAX_QUEUED = 1000;
 
@@ -27,10 +27,10 @@ public final class Feed extends Agenda.Entry {
   private static final int MAX_SPREAD = 255;
 
   final long id;
-  final Source source;
+  final Topic source;
 
   /** Those who wait for the value come first. */
-  final List<Interest> audience = new ArrayList<>(1);
+  final List<Pair> audience = new ArrayList<>(1);
 
   long waitingSinceNs;
   int flights;
@@ -49,14 +49,14 @@ public final class Feed extends Agenda.Entry {
   private int turn;
   private int fragment = -1;
 
-  Feed(long id, Source source, boolean queues) {
+  Feed(long id, Topic source, boolean queues) {
     this.id = id;
     this.source = source;
     queue = queues ? new ArrayDeque<>() : null;
     sending = source.latest;
   }
 
-  public Source source() {
+  public Topic source() {
     return source;
   }
 
@@ -66,7 +66,7 @@ public final class Feed extends Agenda.Entry {
   }
 
   /** One of those who wait. The order turns with each packet, so that none is always last. */
-  public Interest inTurn(int i) {
+  public Pair inTurn(int i) {
     return audience.get(waiting == 1 ? 0 : (i + turn) % waiting);
   }
 
@@ -104,7 +104,7 @@ public final class Feed extends Agenda.Entry {
     return firstLacking() != null;
   }
 
-  /** Picks the next piece that someone lacks, going round the value. */
+  /** Picks the next fragment that someone lacks, going round the value. */
   void chooseFragment() {
     fragment =
         version().fragments == 1
@@ -119,7 +119,7 @@ public final class Feed extends Agenda.Entry {
     turn = (turn + 17) % (1 << 30);
   }
 
-  /** Takes note of the source's new value. */
+  /** Takes note of the topic's new value. */
   void changed(long nowNs) {
     if (queue != null) {
       if (queue.size() == MAX_QUEUED) {
@@ -133,19 +133,19 @@ public final class Feed extends Agenda.Entry {
     }
   }
 
-  void add(Interest interest) {
+  void add(Pair interest) {
     interest.placeInFeed = audience.size();
     audience.add(interest);
   }
 
   /** Removes one that does not wait. */
-  void remove(Interest interest) {
+  void remove(Pair interest) {
     swap(interest.placeInFeed, audience.size() - 1);
     audience.remove(audience.size() - 1);
   }
 
   /** Files an interest as waiting or not, and moves on if it was the last to wait. */
-  void review(Interest interest, long nowNs) {
+  void review(Pair interest, long nowNs) {
     file(interest, nowNs);
     if (waiting == 0 && version().number != source.version()) {
       advance(nowNs);
@@ -164,7 +164,7 @@ public final class Feed extends Agenda.Entry {
     pausedUntilSlot = 0;
   }
 
-  private void file(Interest interest, long nowNs) {
+  private void file(Pair interest, long nowNs) {
     boolean waits = interest.isReachable() && interest.held < version().number;
     if (waits && interest.placeInFeed >= waiting) {
       waitingSinceNs = waiting == 0 ? nowNs : waitingSinceNs;
@@ -174,7 +174,7 @@ public final class Feed extends Agenda.Entry {
     }
   }
 
-  private @Nullable Interest firstLacking() {
+  private @Nullable Pair firstLacking() {
     for (int i = 0; i < waiting; i++) {
       if (inTurn(i).lacksAPacket()) {
         return inTurn(i);

@@ -11,7 +11,7 @@ abstract class IndexScore implements Score {
     this.airtime = airtime;
   }
 
-  abstract double index(Interest interest, long nowNs);
+  abstract double index(Pair interest, long nowNs);
 
   @Override
   public double of(Feed feed, long nowNs) {
@@ -19,7 +19,7 @@ abstract class IndexScore implements Score {
     double sum = 0;
     int seen = 0;
     for (int counted = 0; seen < waiting && counted < SAMPLE; seen++) {
-      Interest interest = feed.inTurn(seen);
+      Pair interest = feed.inTurn(seen);
       double index = interest.lacksAPacket() ? index(interest, nowNs) : 0;
       sum += interest.receiver.profile.weight() * index;
       counted += index > 0 ? 1 : 0;

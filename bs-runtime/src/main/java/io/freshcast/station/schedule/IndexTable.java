@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * I(s) = p·s(s−1)/2 + s + a·(p·s + 1),  a = (1−λ)/λ
  * </pre>
  *
- * <p>The index is linear in a, so a row holds a base and a slope, and serves all sources. Past the
+ * <p>The index is linear in a, so a row holds a base and a slope, and serves all topics. Past the
  * last row the same formula is worked out on the spot.
  */
 public final class IndexTable {

@@ -17,8 +17,8 @@ final class Ledger {
     this.servesAbsent = servesAbsent;
   }
 
-  void open(Receiver receiver, Feed feed, long nowNs) {
-    Interest interest = new Interest(receiver, feed, nowNs);
+  void open(User receiver, Feed feed, long nowNs) {
+    Pair interest = new Pair(receiver, feed, nowNs);
     interest.placeInReceiver = receiver.interests.size();
     receiver.interests.add(interest);
     feed.add(interest);
@@ -27,27 +27,27 @@ final class Ledger {
     review(interest, nowNs);
   }
 
-  void close(Interest interest, long nowNs) {
-    move(interest, Agenda.NEVER, nowNs, nowNs);
+  void close(Pair interest, long nowNs) {
+    move(interest, TimerHeap.NEVER, nowNs, nowNs);
     count(interest, -1, nowNs);
     interest.cancelled = true;
     review(interest, nowNs);
     interest.feed.remove(interest);
-    List<Interest> siblings = interest.receiver.interests;
-    Interest last = siblings.get(siblings.size() - 1);
+    List<Pair> siblings = interest.receiver.interests;
+    Pair last = siblings.get(siblings.size() - 1);
     last.placeInReceiver = interest.placeInReceiver;
     siblings.set(last.placeInReceiver, last);
     siblings.remove(siblings.size() - 1);
   }
 
   /** Starts a pair's AoS, unless it is running already. */
-  void outdate(Interest interest, long changedNs, long nowNs) {
-    if (interest.staleSinceNs == Agenda.NEVER && interest.held < interest.source().version()) {
+  void outdate(Pair interest, long changedNs, long nowNs) {
+    if (interest.staleSinceNs == TimerHeap.NEVER && interest.held < interest.source().version()) {
       move(interest, changedNs, changedNs, nowNs);
     }
   }
 
-  void confirm(Interest interest, Version version, long deliveredNs, long nowNs) {
+  void confirm(Pair interest, Version version, long deliveredNs, long nowNs) {
     if (version.number > interest.held && !interest.cancelled) {
       long aosNs = interest.aosNs(deliveredNs);
       interest.receiver.unseen -= interest.held == 0 ? 1 : 0;
@@ -60,9 +60,9 @@ final class Ledger {
   }
 
   /** A new connection may be a new process, so it is taken to hold nothing. */
-  void startOver(Receiver receiver, long nowNs) {
+  void startOver(User receiver, long nowNs) {
     receiver.unseen = receiver.interests.size();
-    for (Interest interest : receiver.interests) {
+    for (Pair interest : receiver.interests) {
       interest.startOver();
       outdate(interest, nowNs, nowNs);
       review(interest, nowNs);
@@ -70,7 +70,7 @@ final class Ledger {
   }
 
   /** Brings a receiver's state up to date with its {@link Presence}. */
-  void reviewState(Receiver receiver, long nowNs) {
+  void reviewState(User receiver, long nowNs) {
     Presence.State state = receiver.presence.state(nowNs);
     if (state != receiver.state) {
       if (receiver.isOnline() || state == Presence.State.ONLINE) {
@@ -83,7 +83,7 @@ final class Ledger {
     }
   }
 
-  void review(Interest interest, long nowNs) {
+  void review(Pair interest, long nowNs) {
     interest.feed.review(interest, nowNs);
     reconsider(interest.feed);
   }
@@ -94,7 +94,7 @@ final class Ledger {
     }
   }
 
-  private void count(Interest interest, int more, long nowNs) {
+  private void count(Pair interest, int more, long nowNs) {
     interest.receiver.unseen += interest.held == 0 ? more : 0;
     interest.receiver.aos.count(more, nowNs);
     if (interest.receiver.isOnline()) {
@@ -102,7 +102,7 @@ final class Ledger {
     }
   }
 
-  private void move(Interest interest, long staleSinceNs, long asOfNs, long nowNs) {
+  private void move(Pair interest, long staleSinceNs, long asOfNs, long nowNs) {
     interest.receiver.aos.move(interest.staleSinceNs, staleSinceNs, asOfNs, nowNs);
     if (interest.receiver.isOnline()) {
       aos.move(interest.staleSinceNs, staleSinceNs, asOfNs, nowNs);

@@ -10,7 +10,7 @@ public interface Observer {
    * @param deliveredNs when it is reckoned to have arrived
    * @param aosNs the pair's AoS just before that
    */
-  default void delivered(Interest interest, long deliveredNs, long aosNs) {}
+  default void delivered(Pair interest, long deliveredNs, long aosNs) {}
 
-  default void stateChanged(Receiver receiver, long nowNs) {}
+  default void stateChanged(User receiver, long nowNs) {}
 }

@@ -10,7 +10,7 @@ public final class Pacer {
   private long slotsUsed;
 
   /** The start of the slot that waiting work was put off to. */
-  private long putOffToNs = Agenda.NEVER;
+  private long putOffToNs = TimerHeap.NEVER;
 
   /** With {@code strictSlots} packets leave only as a slot starts, and else at once. */
   public Pacer(Airtime airtime, boolean strictSlots) {
@@ -54,11 +54,11 @@ public final class Pacer {
   public long rest(boolean workWaits, long nextWorkNs) {
     if (workWaits) {
       putOffToNs = (slot + 1 + slotsOwed()) * airtime.slotNs();
-    } else if (strictSlots && nextWorkNs != Agenda.NEVER) {
+    } else if (strictSlots && nextWorkNs != TimerHeap.NEVER) {
       putOffToNs =
           Math.max(slot + 1, -Math.floorDiv(-nextWorkNs, airtime.slotNs())) * airtime.slotNs();
     } else {
-      putOffToNs = Agenda.NEVER;
+      putOffToNs = TimerHeap.NEVER;
       return nextWorkNs;
     }
     return putOffToNs;

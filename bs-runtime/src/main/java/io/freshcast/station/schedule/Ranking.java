@@ -30,7 +30,7 @@ final class Ranking implements Policy {
   private final long slotNs;
   private final int limit;
   private final List<Feed> shortlist = new ArrayList<>();
-  private final Agenda<Feed> sleepers = new Agenda<>();
+  private final TimerHeap<Feed> sleepers = new TimerHeap<>();
   private final double[] leaders = new double[LEADERS];
 
   Ranking(Score score, long slotNs, int limit) {

@@ -2,7 +2,7 @@ package io.freshcast.station.schedule;
 
 import org.jspecify.annotations.Nullable;
 
-/** A source's λ, from a moving average of the gaps between the slots in which it changed. */
+/** A topic's λ, from a moving average of the gaps between the slots in which it changed. */
 final class RateEstimate {
   private static final int MEMORY_GAPS = 32;
 

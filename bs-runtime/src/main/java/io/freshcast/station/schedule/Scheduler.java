@@ -40,26 +40,26 @@ public final class Scheduler {
   private final Settings settings;
   private final Airtime airtime;
   private final IndexTable.Shared tables = new IndexTable.Shared();
-  private final List<Receiver> mdpUsers = new ArrayList<>();
+  private final List<User> mdpUsers = new ArrayList<>();
   private final Policy policy;
   private final Ledger ledger;
-  private final Tracker tracker;
+  private final LossDetector tracker;
   private final ArrayDeque<Feed> paused = new ArrayDeque<>();
   private int receiversMade;
   private long feedsMade;
   private long slot;
   private long nextProbeNs;
-  private @Nullable Interest probed;
+  private @Nullable Pair probed;
 
   public Scheduler(Settings settings, Observer observer) {
     this.settings = settings;
     airtime = settings.airtime();
     policy = policyFor(settings, mdpUsers);
     ledger = new Ledger(policy, observer, settings.policy() != PolicyName.WHITTLE);
-    tracker = new Tracker(airtime, ledger);
+    tracker = new LossDetector(airtime, ledger);
   }
 
-  private static Policy policyFor(Settings settings, List<Receiver> mdpUsers) {
+  private static Policy policyFor(Settings settings, List<User> mdpUsers) {
     Airtime airtime = settings.airtime();
     int limit = settings.exhaustive() ? Integer.MAX_VALUE : Ranking.SHORTLIST;
     Function<Score, Policy> best = score -> new Ranking(score, airtime.slotNs(), limit);
@@ -80,8 +80,8 @@ public final class Scheduler {
   }
 
   /** Adds a receiver. Learning starts from {@code learntP}, if an earlier run left one. */
-  public Receiver addReceiver(String name, Profile profile, @Nullable Double learntP) {
-    Receiver receiver = new Receiver(receiversMade++, name, profile, link(profile, learntP));
+  public User addReceiver(String name, Profile profile, @Nullable Double learntP) {
+    User receiver = new User(receiversMade++, name, profile, link(profile, learntP));
     if (settings.policy() == PolicyName.MDP) {
       mdpUsers.add(receiver);
     }
@@ -89,7 +89,7 @@ public final class Scheduler {
   }
 
   /** Changes a profile. Its update probability takes effect at the next {@link #setAudience}. */
-  public void configure(Receiver receiver, Profile profile) {
+  public void configure(User receiver, Profile profile) {
     if (profile.pinned() != receiver.profile.pinned()
         || !Objects.equals(profile.successProbability(), receiver.profile.successProbability())) {
       receiver.link = link(profile, null);
@@ -104,12 +104,12 @@ public final class Scheduler {
         tables, airtime.slotNs(), pinned || learntP == null ? given : learntP, pinned);
   }
 
-  /** Sets who wants a source, and returns whether anyone was taken off it. */
-  public boolean setAudience(Source source, List<Receiver> audience, long nowNs) {
-    Set<Receiver> newcomers = new LinkedHashSet<>(audience);
+  /** Sets who wants a topic, and returns whether anyone was taken off it. */
+  public boolean setAudience(Topic source, List<User> audience, long nowNs) {
+    Set<User> newcomers = new LinkedHashSet<>(audience);
     boolean shrank = false;
     for (Feed feed : source.feeds) {
-      for (Interest interest : List.copyOf(feed.audience)) {
+      for (Pair interest : List.copyOf(feed.audience)) {
         if (!newcomers.remove(interest.receiver)) {
           ledger.close(interest, nowNs);
           shrank = true;
@@ -117,7 +117,7 @@ public final class Scheduler {
       }
     }
     source.feeds.removeIf(feed -> feed.audience.isEmpty());
-    for (Receiver receiver : newcomers) {
+    for (User receiver : newcomers) {
       if (source.feeds.isEmpty() || !settings.broadcast()) {
         source.feeds.add(new Feed(feedsMade++, source, settings.policy() == PolicyName.FIFO));
       }
@@ -132,7 +132,7 @@ public final class Scheduler {
   }
 
   /** Starts a new connection, whose handshake took {@code roundTripNs}. */
-  public void join(Receiver receiver, long roundTripNs, long keepAliveNs, long nowNs) {
+  public void join(User receiver, long roundTripNs, long keepAliveNs, long nowNs) {
     tracker.abandon(receiver);
     receiver.roundTrip.guess(roundTripNs);
     receiver.presence.join(keepAliveNs, nowNs);
@@ -140,20 +140,20 @@ public final class Scheduler {
     tracker.settle(receiver, nowNs);
   }
 
-  public void leave(Receiver receiver, long nowNs) {
+  public void leave(User receiver, long nowNs) {
     tracker.abandon(receiver);
     receiver.presence.leave();
     tracker.settle(receiver, nowNs);
   }
 
   /**
-   * Gives a source a newer value.
+   * Gives a topic a newer value.
    *
    * @param payload null for a deletion
    * @param changedNs when the previous value stopped being the latest
    */
   public void update(
-      Source source, long version, byte @Nullable [] payload, long changedNs, long nowNs) {
+      Topic source, long version, byte @Nullable [] payload, long changedNs, long nowNs) {
     if (source.version() > 0) {
       source.latest.version().supersededNs = changedNs;
     }
@@ -163,7 +163,7 @@ public final class Scheduler {
             new Version(version, changedNs, airtime.fragments(size), airtime.slots(size)), payload);
     source.rate.changedIn(changedNs / airtime.slotNs());
     for (Feed feed : source.feeds) {
-      for (Interest interest : feed.audience) {
+      for (Pair interest : feed.audience) {
         ledger.outdate(interest, changedNs, nowNs);
       }
       feed.changed(nowNs);
@@ -171,7 +171,7 @@ public final class Scheduler {
     }
   }
 
-  public void acknowledge(Receiver receiver, Frame.Ack ack, long nowNs) {
+  public void acknowledge(User receiver, Frame.Ack ack, long nowNs) {
     tracker.acknowledge(receiver, ack, nowNs);
   }
 
@@ -201,7 +201,7 @@ public final class Scheduler {
   /** When something may next become worth sending, if no update or ACK comes first. */
   public long nextNs() {
     long nextNs =
-        Math.min(tracker.nextNs(), tracker.toProbe.isEmpty() ? Agenda.NEVER : nextProbeNs);
+        Math.min(tracker.nextNs(), tracker.toProbe.isEmpty() ? TimerHeap.NEVER : nextProbeNs);
     return paused.isEmpty() ? nextNs : Math.min(nextNs, (slot + 1) * airtime.slotNs());
   }
 
@@ -222,7 +222,7 @@ public final class Scheduler {
   public void sent(Feed feed, long number, long nowNs) {
     Version version = feed.version();
     for (int i = 0; i < feed.waiting(); i++) {
-      Interest interest = feed.audience.get(i);
+      Pair interest = feed.audience.get(i);
       interest.receiver.slots += version.slots / version.fragments / feed.waiting();
       if (!interest.needsIntroduction()
           && (version.fragments == 1 || !interest.pieces().isConfirmed(feed.fragment()))) {
@@ -252,12 +252,12 @@ public final class Scheduler {
   }
 
   /** Lets a deaf receiver wait for one of its topics, for the length of one packet. */
-  private @Nullable Interest beginProbe(Receiver receiver, long nowNs) {
+  private @Nullable Pair beginProbe(User receiver, long nowNs) {
     receiver.awaitsProbe = false;
     tracker.settle(receiver, nowNs);
-    List<Interest> interests = receiver.interests;
+    List<Pair> interests = receiver.interests;
     for (int i = 0; i < interests.size() && receiver.state == Presence.State.DEAF; i++) {
-      Interest interest = interests.get((int) ((receiver.packets + i) % interests.size()));
+      Pair interest = interests.get((int) ((receiver.packets + i) % interests.size()));
       if (interest.held < interest.feed.version().number && interest.lacksAPacket()) {
         receiver.reachable = true;
         interest.feed.review(interest, nowNs);

@@ -11,8 +11,8 @@ final class Version {
   /** The airtime of sending it once. */
   final double slots;
 
-  /** When the source next changed, which is where the AoS of whoever holds this starts. */
-  long supersededNs = Agenda.NEVER;
+  /** When the topic next changed, which is where the AoS of whoever holds this starts. */
+  long supersededNs = TimerHeap.NEVER;
 
   boolean sent;
 

@@ -16,7 +16,7 @@ final class WhittleScore extends IndexScore {
   /** A version this likely to have arrived is not repeated, even if the link is idle. */
   private static final double SURE_ENOUGH = 0.9;
 
-  /** Below 1 because a delivery does not end the cost: the source soon changes again. */
+  /** Below 1 because a delivery does not end the cost: the topic soon changes again. */
   private static final double FADE_THRIFT = 0.5;
 
   private static final int LEAST_PATIENCE = 300;
@@ -26,7 +26,7 @@ final class WhittleScore extends IndexScore {
   }
 
   @Override
-  double index(Interest interest, long nowNs) {
+  double index(Pair interest, long nowNs) {
     LinkEstimate link = interest.receiver.link;
     IndexTable table = link.table();
     Version sending = interest.feed.version();
@@ -38,8 +38,8 @@ final class WhittleScore extends IndexScore {
     // Squared, because waiting for the ACK also has a value: it tells which state is the true one.
     double stays = (1 - q) * (1 - q);
     double allLost = 1;
-    Flight oldest = sending.fragments == 1 ? interest.oldestFlight : null;
-    for (Flight flight = oldest; flight != null; flight = flight.next) {
+    SentPacket oldest = sending.fragments == 1 ? interest.oldestFlight : null;
+    for (SentPacket flight = oldest; flight != null; flight = flight.next) {
       if (flight.version.number > interest.held && flight.version.fragments == 1) {
         double ifHeard = table.at(airtime.age(flight.version.supersededNs, nowNs), a);
         index = stays * index + (1 - stays) * ifHeard * fading;
@@ -53,7 +53,7 @@ final class WhittleScore extends IndexScore {
   }
 
   /** Fades out a topic that never arrives although others do, as when it exceeds the path's MTU. */
-  private static double patience(Interest interest) {
+  private static double patience(Pair interest) {
     int allowed = Math.max(LEAST_PATIENCE, interest.receiver.presence.unusualMisses());
     return interest.misses <= allowed ? 1 : Math.pow((double) allowed / interest.misses, 4);
   }

@@ -1,13 +1,13 @@
 package io.freshcast.station.status;
 
 import io.freshcast.input.Addresses;
-import io.freshcast.station.cell.Cell;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Member;
+import io.freshcast.station.cell.StationCore;
+import io.freshcast.station.cell.UserSession;
 import io.freshcast.station.schedule.AosTally;
-import io.freshcast.station.schedule.Interest;
-import io.freshcast.station.schedule.Receiver;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Pair;
+import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.schedule.User;
 import io.freshcast.station.theory.Rates;
 import io.freshcast.station.udp.SlotLoop;
 import java.net.InetSocketAddress;
@@ -58,18 +58,19 @@ final class Survey {
   }
 
   void take(SlotLoop slots, Counters counters) {
-    slots.visit(slots.ask(Cell::sources), source -> visit(source, slots.nowNs()));
-    slots.visit(slots.ask(Cell::members), member -> described.add(describe(member, slots.nowNs())));
+    slots.visit(slots.ask(StationCore::sources), source -> visit(source, slots.nowNs()));
+    slots.visit(
+        slots.ask(StationCore::members), member -> described.add(describe(member, slots.nowNs())));
     described.forEach(user -> users.put(user.name(), user));
 
     slots.ask(
-        cell -> {
+        core -> {
           long nowNs = slots.nowNs();
           seconds = nowNs / 1e9;
-          aosSeconds = cell.aos().meanSeconds(nowNs);
-          aosIntegral = cell.aos().integral(nowNs);
+          aosSeconds = core.aos().meanSeconds(nowNs);
+          aosIntegral = core.aos().integral(nowNs);
           slotsUsed = counters.get(Counters.Count.SLOTS_USED);
-          return cell;
+          return core;
         });
   }
 
@@ -88,11 +89,11 @@ final class Survey {
         baseline.perSecond((double) slotsUsed, baseline.station().slots(), seconds) * slotNs / 1e9);
   }
 
-  UserStatus describe(Member member, long nowNs) {
-    Receiver receiver = member.receiver();
+  UserStatus describe(UserSession member, long nowNs) {
+    User receiver = member.receiver();
     double lambdas = 0;
     int topics = 0;
-    for (Interest interest : receiver.interests()) {
+    for (Pair interest : receiver.interests()) {
       double lambda = interest.source().lambda(nowNs / slotNs);
       lambdas += lambda;
       topics += interest.isSettledDeletion() ? 0 : 1;
@@ -126,7 +127,7 @@ final class Survey {
         member.joins() == 0 ? null : (nowNs - receiver.heardNs()) / 1e9);
   }
 
-  private void visit(Source source, long nowNs) {
+  private void visit(Topic source, long nowNs) {
     double lambda = source.lambda(nowNs / slotNs);
     offeredLoad += lambda * source.slotsPerChange();
     fitsTheModel &= source.fitsTheModel();
@@ -135,11 +136,11 @@ final class Survey {
     }
   }
 
-  private static String why(Member member, int topics, long nowNs) {
+  private static String why(UserSession member, int topics, long nowNs) {
     if (member.keepsRejoining(nowNs)) {
       return "keeps rejoining";
     }
-    Receiver receiver = member.receiver();
+    User receiver = member.receiver();
     return switch (receiver.state()) {
       case AWAY -> member.joins() == 0 ? "has not joined" : "has left";
       case SILENT -> "has gone silent";

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.Interest;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Pair;
+import io.freshcast.station.schedule.Topic;
 import io.freshcast.station.theory.Bounds;
 import io.freshcast.station.udp.SlotLoop;
 import java.time.Duration;
@@ -81,13 +81,13 @@ public final class Surveyor {
     UserDetail whole =
         slots
             .ask(
-                cell ->
-                    Optional.ofNullable(cell.member(name))
+                core ->
+                    Optional.ofNullable(core.member(name))
                         .map(
                             member -> {
                               long nowNs = slots.nowNs();
-                              for (Interest interest : member.receiver().interests()) {
-                                Source source = interest.source();
+                              for (Pair interest : member.receiver().interests()) {
+                                Topic source = interest.source();
                                 topics.add(
                                     new UserDetail.Topic(
                                         source.topic(),

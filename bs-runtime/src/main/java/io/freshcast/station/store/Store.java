@@ -3,7 +3,7 @@ package io.freshcast.station.store;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.input.Failures;
-import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.station.cell.Change;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Inbox;
@@ -31,7 +31,7 @@ public final class Store implements AutoCloseable {
 
   private final Path path;
   private final Config.Storage settings;
-  private final Origin origin;
+  private final Epoch epoch;
   private final Inbox inbox;
   private final Counters counters;
   private final Thread thread = new Thread(this::run, "freshcast-store");
@@ -52,12 +52,12 @@ public final class Store implements AutoCloseable {
   public Store(
       StateFolder folder,
       Saved saved,
-      Origin origin,
+      Epoch epoch,
       Config.Storage settings,
       Inbox inbox,
       Counters counters) {
     this.settings = settings;
-    this.origin = origin;
+    this.epoch = epoch;
     this.inbox = inbox;
     this.counters = counters;
     path = folder.file();
@@ -175,7 +175,7 @@ public final class Store implements AutoCloseable {
         Files.deleteIfExists(path); // at most the stump of a first write that failed
       }
       file = StateFile.forWriting(path);
-      file.putMeta(origin.store(), origin.floor());
+      file.putMeta(epoch.store(), epoch.floor());
     }
     Learnt newRates;
     Set<String> newFilters;

@@ -2,7 +2,7 @@ package io.freshcast.station.udp;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.freshcast.station.cell.Cell;
+import io.freshcast.station.cell.StationCore;
 import io.netty.channel.EventLoopGroup;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +14,7 @@ final class Alarm {
   private final Runnable turn;
 
   private @Nullable Future<?> timer;
-  private long setForNs = Cell.NEVER;
+  private long setForNs = StationCore.NEVER;
 
   Alarm(EventLoopGroup thread, Runnable turn) {
     this.thread = thread;
@@ -26,7 +26,7 @@ final class Alarm {
     return System.nanoTime() - startNs;
   }
 
-  /** When it rings next, or {@link Cell#NEVER}. */
+  /** When it rings next, or {@link StationCore#NEVER}. */
   long setForNs() {
     return setForNs;
   }
@@ -44,7 +44,7 @@ final class Alarm {
 
   private void ring() {
     timer = null;
-    setForNs = Cell.NEVER;
+    setForNs = StationCore.NEVER;
     turn.run();
   }
 }

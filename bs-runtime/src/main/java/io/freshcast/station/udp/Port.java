@@ -2,9 +2,9 @@ package io.freshcast.station.udp;
 
 import io.freshcast.input.Failures;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Outlet;
+import io.freshcast.station.cell.Link;
 import io.freshcast.station.config.UdpConfig;
-import io.freshcast.station.log.Notices;
+import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.net.Transport;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
@@ -21,9 +21,9 @@ import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 
 /** The station's UDP socket. It drops a datagram rather than queue it. */
-final class Port implements Outlet {
+final class Port implements Link {
   /** Takes what arrives. */
-  interface Listener {
+  interface Receiver {
     void receive(byte[] datagram, InetSocketAddress from);
 
     /** All that was waiting has been read. */
@@ -32,13 +32,18 @@ final class Port implements Outlet {
 
   private final Channel channel;
   private final Counters counters;
-  private final Notices.Kind sendErrors;
+  private final RateLimitedLog.Kind sendErrors;
 
   /** Binds. Nothing is read until {@link #open}. */
-  Port(UdpConfig udp, EventLoopGroup thread, Listener listener, Counters counters, Notices notices)
+  Port(
+      UdpConfig udp,
+      EventLoopGroup thread,
+      Receiver receiver,
+      Counters counters,
+      RateLimitedLog log)
       throws IOException {
     this.counters = counters;
-    sendErrors = notices.kind(1);
+    sendErrors = log.kind(1);
     InetAddress own = udp.listen().getAddress();
     boolean multicast = udp.group() != null && udp.group().getAddress().isMulticastAddress();
     Bootstrap socket =
@@ -48,7 +53,7 @@ final class Port implements Outlet {
             .option(
                 ChannelOption.IP_MULTICAST_IF,
                 multicast ? NetworkInterface.getByInetAddress(own) : null)
-            .handler(new Reader(listener));
+            .handler(new Reader(receiver));
     channel = Transport.bind(socket, udp.listen(), "udp.listen");
   }
 
@@ -83,21 +88,21 @@ final class Port implements Outlet {
   }
 
   private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
-    private final Listener listener;
+    private final Receiver receiver;
 
-    Reader(Listener listener) {
-      this.listener = listener;
+    Reader(Receiver receiver) {
+      this.receiver = receiver;
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
       counters.add(Counters.Count.RECEIVED_BYTES, packet.content().readableBytes());
-      listener.receive(ByteBufUtil.getBytes(packet.content()), packet.sender());
+      receiver.receive(ByteBufUtil.getBytes(packet.content()), packet.sender());
     }
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-      listener.drained();
+      receiver.drained();
     }
 
     @Override

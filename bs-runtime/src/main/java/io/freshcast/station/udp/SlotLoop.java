@@ -1,19 +1,19 @@
 package io.freshcast.station.udp;
 
-import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.cell.Admission;
-import io.freshcast.station.cell.Cell;
 import io.freshcast.station.cell.Change;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Doorman;
 import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.HandshakeResponder;
 import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.cell.StationCore;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Roster;
 import io.freshcast.station.config.UdpConfig;
-import io.freshcast.station.log.Notices;
+import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.theory.Mdp;
@@ -30,8 +30,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The slot thread. It wakes for a datagram, an update, or the time that the {@link Cell} named, and
- * never otherwise. Slots are counted from one reading of the monotonic clock, so they do not drift.
+ * The slot thread. It wakes for a datagram, an update, or the time that the {@link StationCore}
+ * named, and never otherwise. Slots are counted from one reading of the monotonic clock, so they do
+ * not drift.
  */
 public final class SlotLoop implements AutoCloseable {
   /** So many updates are taken between two looks at the clock. */
@@ -48,35 +49,36 @@ public final class SlotLoop implements AutoCloseable {
   private final AtomicBoolean nudged = new AtomicBoolean();
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
   private final Port port;
-  private final Cell cell;
+  private final StationCore core;
   private final Inbox inbox;
   private final Counters counters;
-  private final Reception reception;
+  private final HandshakeWorker handshakes;
   private final @Nullable InetSocketAddress group;
 
   /** Binds the socket. Nothing is read until {@link #setRoster}. */
   public SlotLoop(
-      Config config, Origin origin, Inbox inbox, Events events, Counters counters, Notices notices)
+      Config config, Epoch epoch, Inbox inbox, Events events, Counters counters, RateLimitedLog log)
       throws IOException {
     this.inbox = inbox;
     this.counters = counters;
     UdpConfig udp = config.udp();
-    port = new Port(udp, thread, new Arrivals(), counters, notices);
+    port = new Port(udp, thread, new Dispatcher(), counters, log);
     group = udp.group() == null ? null : UdpConfig.withPort(udp.group(), port.address().getPort());
 
     Mdp mdp = config.policy() == PolicyName.MDP ? new Mdp(config.mdpUsers(), config.mdp()) : null;
-    Cell.Settings settings =
-        new Cell.Settings(
+    StationCore.Settings settings =
+        new StationCore.Settings(
             config.airtime(),
             config.strictSlots(),
             config.policy(),
             mdp,
-            origin,
+            epoch,
             group,
             udp.keepAlive());
-    cell = new Cell(settings, new SecureRandom(), port, events, counters);
-    reception =
-        new Reception(new Doorman(settings, new SecureRandom()), counters, notices, this::admit);
+    core = new StationCore(settings, new SecureRandom(), port, events, counters);
+    handshakes =
+        new HandshakeWorker(
+            new HandshakeResponder(settings, new SecureRandom()), counters, log, this::admit);
   }
 
   public InetSocketAddress address() {
@@ -99,9 +101,9 @@ public final class SlotLoop implements AutoCloseable {
   }
 
   public void setRoster(Roster roster, Map<String, Double> learntP) {
-    reception.setRoster(roster);
+    handshakes.setRoster(roster);
     thread
-        .submit(() -> guarded(() -> cell.setRoster(roster, learntP, nowNs())))
+        .submit(() -> guarded(() -> core.setRoster(roster, learntP, nowNs())))
         .syncUninterruptibly();
     port.open();
     nudge();
@@ -115,8 +117,8 @@ public final class SlotLoop implements AutoCloseable {
   }
 
   /** Runs a short piece of work on the slot thread, and waits for its result. */
-  public <T> T ask(Function<Cell, T> question) {
-    return thread.submit(() -> question.apply(cell)).syncUninterruptibly().getNow();
+  public <T> T ask(Function<StationCore, T> question) {
+    return thread.submit(() -> question.apply(core)).syncUninterruptibly().getNow();
   }
 
   /** Visits items on the slot thread without making a slot late, and waits for the last. */
@@ -126,7 +128,7 @@ public final class SlotLoop implements AutoCloseable {
 
   @Override
   public void close() {
-    reception.close();
+    handshakes.close();
     Transport.end(thread);
   }
 
@@ -134,7 +136,7 @@ public final class SlotLoop implements AutoCloseable {
     thread.execute(
         () -> {
           try {
-            cell.admit(admission);
+            core.admit(admission);
             turn();
           } catch (Rejected e) {
             counters.add(e.reason());
@@ -148,17 +150,17 @@ public final class SlotLoop implements AutoCloseable {
 
   private void work() {
     nudged.set(false);
-    List<Change> changes = inbox.takeForCell(BATCH);
+    List<Change> changes = inbox.takeForCore(BATCH);
     long nowNs = nowNs();
     for (Change change : changes) {
-      cell.apply(change, nowNs);
+      core.apply(change, nowNs);
     }
-    long wakeNs = cell.poll(nowNs());
+    long wakeNs = core.poll(nowNs());
     port.flush();
 
     if (changes.size() == BATCH) {
       wakeNs = nowNs;
-    } else if (!changes.isEmpty() && cell.isOutOfBudget()) {
+    } else if (!changes.isEmpty() && core.isOutOfBudget()) {
       nudged.set(true);
       boolean timeToLead = wakeNs - nowNs > 2 * LEAD_NS;
       wakeNs = Math.min(timeToLead ? wakeNs - LEAD_NS : wakeNs, nowNs + GATHER_NS);
@@ -169,9 +171,9 @@ public final class SlotLoop implements AutoCloseable {
   private void dispatch(byte[] datagram, InetSocketAddress from) {
     try {
       if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-        reception.offer(datagram, from, nowNs());
+        handshakes.offer(datagram, from, nowNs());
       } else {
-        cell.receive(datagram, from, nowNs());
+        core.receive(datagram, from, nowNs());
       }
     } catch (Rejected e) {
       counters.add(e.reason());
@@ -188,7 +190,7 @@ public final class SlotLoop implements AutoCloseable {
     }
   }
 
-  private final class Arrivals implements Port.Listener {
+  private final class Dispatcher implements Port.Receiver {
     @Override
     public void receive(byte[] datagram, InetSocketAddress from) {
       guarded(() -> dispatch(datagram, from));

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.User;
+import io.freshcast.station.config.UserSettings;
 import io.freshcast.station.schedule.Profile;
 import java.util.List;
 import java.util.stream.Stream;
@@ -14,10 +14,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class InboxTest {
   private static final Roster ROSTER =
-      new Roster(List.of(new User("u", List.of("t/#"), new byte[32], Profile.UNKNOWN)));
+      new Roster(List.of(new UserSettings("u", List.of("t/#"), new byte[32], Profile.UNKNOWN)));
 
   private final Counters counters = new Counters();
-  private Inbox inbox = new Inbox(new Config.Intake(true, 600, 3, 1024), ROSTER, 0, counters);
+  private Inbox inbox = new Inbox(new Config.Limits(true, 600, 3, 1024), ROSTER, 0, counters);
 
   @Test
   void onlyTheLatestIsHandedOverDatedFromTheFirstChange() {
@@ -25,7 +25,7 @@ class InboxTest {
       inbox.offer("t", new byte[n], Inbox.Retention.NONE, n);
     }
     offer("unwanted", 1);
-    assertThat(inbox.takeForCell(9))
+    assertThat(inbox.takeForCore(9))
         .singleElement()
         .extracting(Change::version, change -> change.payload().length, Change::changedNs)
         .containsExactly(3L, 3, 1L);
@@ -35,11 +35,11 @@ class InboxTest {
   @ParameterizedTest
   @CsvSource({"true,0", "false,1"})
   void anEqualPayloadIsNoChangeUnlessASettingSaysSo(boolean skip, int changes) {
-    inbox = new Inbox(new Config.Intake(skip, 600, 3, 1024), ROSTER, 0, counters);
+    inbox = new Inbox(new Config.Limits(skip, 600, 3, 1024), ROSTER, 0, counters);
     offer("t", 1);
-    inbox.takeForCell(9);
+    inbox.takeForCore(9);
     offer("t", 1);
-    assertThat(inbox.takeForCell(9)).hasSize(changes);
+    assertThat(inbox.takeForCore(9)).hasSize(changes);
   }
 
   @Test
@@ -83,9 +83,9 @@ class InboxTest {
     inbox.offer("t", new byte[1], Inbox.Retention.RETAINED, 0);
     offer("t", 2);
     inbox.offer("t", new byte[1], Inbox.Retention.REPLAYED, 0);
-    assertThat(inbox.takeForCell(9).get(0).payload()).hasSize(2);
+    assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(2);
     inbox.offer("t", new byte[3], Inbox.Retention.REPLAYED, 0);
-    assertThat(inbox.takeForCell(9).get(0).payload()).hasSize(3);
+    assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(3);
   }
 
   private Counters.Refusal offer(String topic, int size) {

@@ -56,7 +56,9 @@ class ConfigTest {
     Config config =
         Config.read(
             Files.write(folder.resolve("s.yaml"), text.replace("\n", "\r\n").getBytes(charset)));
-    assertThat(config.roster().wanting("é/x")).extracting(User::name).containsExactly("no", "007");
+    assertThat(config.roster().wanting("é/x"))
+        .extracting(UserSettings::name)
+        .containsExactly("no", "007");
     assertThat(config.roster().named("007").profile().successProbability()).isEqualTo(0.5);
     assertThat(config.udp().group()).isNull();
   }
@@ -123,7 +125,7 @@ class ConfigTest {
     Files.writeString(folder.resolve("users.csv"), csv);
     assertThat(parse("users-file: users.csv").roster().users())
         .singleElement()
-        .extracting(User::name, User::topics, user -> user.profile().weight())
+        .extracting(UserSettings::name, UserSettings::topics, user -> user.profile().weight())
         .containsExactly("007", List.of("a", "b/#"), 2.5);
   }
 
@@ -168,7 +170,7 @@ class ConfigTest {
     String next =
         UserList.append(
             text, List.of("name: " + UserList.scalar(name), "topics: t", "key-file: a.key"));
-    assertThat(parse(next).roster().users()).last().extracting(User::name).isEqualTo(name);
+    assertThat(parse(next).roster().users()).last().extracting(UserSettings::name).isEqualTo(name);
     assertThat(next.lines().count()).isGreaterThanOrEqualTo(text.lines().count() + 3);
   }
 

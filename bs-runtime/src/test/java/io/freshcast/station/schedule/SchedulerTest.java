@@ -23,7 +23,7 @@ class SchedulerTest {
 
   @Test
   void aUserWhoIsUpToDateIsNeverSentTo() {
-    Receiver user = join(1);
+    User user = join(1);
     update(topic("t", user), 1, 10);
     send();
     ack(user, number, true);
@@ -35,7 +35,7 @@ class SchedulerTest {
 
   @Test
   void aRetryCarriesTheNewestValue() {
-    Source source = topic("t", join(1));
+    Topic source = topic("t", join(1));
     update(source, 1, 10);
     send();
     update(source, 2, 10);
@@ -45,9 +45,9 @@ class SchedulerTest {
 
   @Test
   void aWeightScalesTheIndexAndSharedIndicesAddUp() {
-    Source light = topic("light", join(1));
-    Source shared = topic("shared", join(1), join(1));
-    Source heavy = topic("heavy", join(3));
+    Topic light = topic("light", join(1));
+    Topic shared = topic("shared", join(1), join(1));
+    Topic heavy = topic("heavy", join(3));
     Stream.of(light, shared, heavy).forEach(source -> update(source, 1, 10));
     List<String> order = new ArrayList<>();
     for (Feed feed; (feed = scheduler.choose(now)) != null; scheduler.sent(feed, ++number, now)) {
@@ -58,8 +58,8 @@ class SchedulerTest {
 
   @Test
   void onlyMissingFragmentsAreSentAgainAndOfTheVersionThatWasBegun() {
-    Receiver user = join(1);
-    Source source = topic("t", user);
+    User user = join(1);
+    Topic source = topic("t", user);
     update(source, 1, 4 * AIRTIME.stride());
     for (int index = 0; index < 4; index++) {
       send();
@@ -74,8 +74,8 @@ class SchedulerTest {
   }
 
   @Test
-  void aReceiptOnAnotherLaneProvesNothing() {
-    Receiver user = join(1);
+  void aReceiptUnderAnotherKeyProvesNothing() {
+    User user = join(1);
     update(topic("t", user), 1, 10);
     send();
     scheduler.acknowledge(
@@ -85,7 +85,7 @@ class SchedulerTest {
 
   @Test
   void aosIsDatedToTheDeliveryNotTheAck() {
-    Receiver user = join(1);
+    User user = join(1);
     update(topic("t", user), 1, 10);
     now = 100 * SLOT;
     send();
@@ -97,8 +97,8 @@ class SchedulerTest {
 
   @Test
   void aSilentUserGoesOfflineAndIsServedAtItsNextKeepAlive() {
-    Receiver user = join(1);
-    Source source = topic("t", user);
+    User user = join(1);
+    Topic source = topic("t", user);
     now = 6 * KEEP_ALIVE;
     update(source, 1, 10);
     assertThat(scheduler.choose(now)).isNull();
@@ -111,26 +111,26 @@ class SchedulerTest {
   void aStallIsNotMadeUpForWithABurst() {
     Pacer pacer = new Pacer(AIRTIME, false);
     pacer.spend(0);
-    assertThat(pacer.rest(true, Agenda.NEVER)).isEqualTo(SLOT);
+    assertThat(pacer.rest(true, TimerHeap.NEVER)).isEqualTo(SLOT);
     assertThat(pacer.advance(50 * SLOT + 7)).isEqualTo(49 * SLOT + 7);
     pacer.spend(0);
     assertThat(pacer.isOpen(50 * SLOT + 7)).isFalse();
-    assertThat(pacer.rest(true, Agenda.NEVER)).isEqualTo(51 * SLOT);
+    assertThat(pacer.rest(true, TimerHeap.NEVER)).isEqualTo(51 * SLOT);
   }
 
-  private Receiver join(double weight) {
-    Receiver receiver = scheduler.addReceiver("user", new Profile(weight, null, null, false), null);
+  private User join(double weight) {
+    User receiver = scheduler.addReceiver("user", new Profile(weight, null, null, false), null);
     scheduler.join(receiver, SLOT / 10, KEEP_ALIVE, now);
     return receiver;
   }
 
-  private Source topic(String name, Receiver... users) {
-    Source source = new Source(name, null);
+  private Topic topic(String name, User... users) {
+    Topic source = new Topic(name, null);
     scheduler.setAudience(source, List.of(users), now);
     return source;
   }
 
-  private void update(Source source, long version, int size) {
+  private void update(Topic source, long version, int size) {
     scheduler.update(source, version, new byte[size], now, now);
   }
 
@@ -143,7 +143,7 @@ class SchedulerTest {
     return frame;
   }
 
-  private void ack(Receiver user, long record, boolean whole) {
+  private void ack(User user, long record, boolean whole) {
     scheduler.acknowledge(
         user, new Frame.Ack(false, 0, List.of(new Receipt(record, 0, whole))), now);
   }

@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.station.cell.Change;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.User;
+import io.freshcast.station.config.UserSettings;
 import io.freshcast.station.schedule.Profile;
 import java.io.IOException;
 import java.io.InputStream;
@@ -35,7 +35,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class StoreTest {
   private static final Roster ROSTER =
-      new Roster(List.of(new User("u", List.of("#"), new byte[32], Profile.UNKNOWN)));
+      new Roster(List.of(new UserSettings("u", List.of("#"), new byte[32], Profile.UNKNOWN)));
 
   @TempDir Path folder;
 
@@ -169,12 +169,12 @@ class StoreTest {
       Counters counters = new Counters();
       Inbox inbox =
           new Inbox(
-              new Config.Intake(true, 1000, 1000, 1 << 20), ROSTER, saved.nextFloor(), counters);
+              new Config.Limits(true, 1000, 1000, 1 << 20), ROSTER, saved.nextFloor(), counters);
       try (Store store =
           new Store(
               state,
               saved,
-              new Origin(saved.id(), 1, saved.nextFloor()),
+              new Epoch(saved.id(), 1, saved.nextFloor()),
               new Config.Storage(folder, Duration.ofHours(1), true),
               inbox,
               counters)) {

@@ -3,8 +3,8 @@ package io.freshcast.emulator.bench;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.Origin;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.RecordWriter;
@@ -12,8 +12,8 @@ import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.cell.Admission;
-import io.freshcast.station.cell.Cell;
-import io.freshcast.station.cell.Doorman;
+import io.freshcast.station.cell.HandshakeResponder;
+import io.freshcast.station.cell.StationCore;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.net.Transport;
 import io.netty.buffer.ByteBufUtil;
@@ -50,21 +50,21 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
   private final EventLoopGroup thread = Transport.thread("bare");
   private final RecordWriter writer = new RecordWriter(Wire.Kind.DOWN, Wire.DEFAULT_DATAGRAM_BYTES);
   private final Aead aead = new Aead();
-  private final Map<Integer, Peer> byLane = new HashMap<>();
+  private final Map<Integer, Peer> byKeyId = new HashMap<>();
   private final List<Peer> peers = new ArrayList<>();
-  private final Doorman doorman;
+  private final HandshakeResponder responder;
   private final byte[] payload;
   private final Channel channel;
   private long sent;
 
   BareSender(Config config, int payloadBytes) throws IOException {
     payload = new byte[payloadBytes];
-    doorman =
-        new Doorman(
-            new Cell.Settings(
-                config.airtime(), false, config.policy(), null, new Origin(0, 0, 0), null, null),
+    responder =
+        new HandshakeResponder(
+            new StationCore.Settings(
+                config.airtime(), false, config.policy(), null, new Epoch(0, 0, 0), null, null),
             new SecureRandom());
-    doorman.setRoster(config.roster());
+    responder.setRoster(config.roster());
     channel =
         Transport.bind(
             Transport.datagrams(thread, config.udp().listen().getAddress()).handler(this),
@@ -90,15 +90,15 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
       throws Rejected {
     byte[] datagram = ByteBufUtil.getBytes(packet.content());
     if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-      Peer peer = new Peer(doorman.answer(datagram, packet.sender(), 0));
-      if (byLane.putIfAbsent(peer.admission.terms().connection(), peer) == null) {
+      Peer peer = new Peer(responder.answer(datagram, packet.sender(), 0));
+      if (byKeyId.putIfAbsent(peer.admission.parameters().connection(), peer) == null) {
         peers.add(peer);
       }
       write(peer, peer.admission.accepted().welcome());
       return;
     }
     for (RecordReader records = new RecordReader(datagram); records.next(); ) {
-      Peer peer = requireNonNull(byLane.get(records.lane()));
+      Peer peer = requireNonNull(byKeyId.get(records.keyId()));
       if (records.open(aead, peer.admission.accepted().keys().up(), peer.window)
           instanceof Frame.Ack ack) {
         for (Receipt receipt : ack.receipts()) {
@@ -123,7 +123,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
 
   private void sendNext() {
     Peer peer = peers.get((int) (sent++ % peers.size()));
-    int connection = peer.admission.terms().connection();
+    int connection = peer.admission.parameters().connection();
     SecretKey key = peer.admission.accepted().keys().down();
     if (!peer.introduced) {
       peer.introduced = true;

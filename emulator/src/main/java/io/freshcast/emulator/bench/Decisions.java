@@ -7,13 +7,13 @@ import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.Interest;
 import io.freshcast.station.schedule.Observer;
+import io.freshcast.station.schedule.Pair;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.schedule.Profile;
-import io.freshcast.station.schedule.Receiver;
 import io.freshcast.station.schedule.Scheduler;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.schedule.User;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -32,7 +32,7 @@ final class Decisions {
 
   private final Scheduler scheduler;
   private final RandomGenerator random = new SplittableRandom(1);
-  private final Map<Receiver, Double> links = new HashMap<>();
+  private final Map<User, Double> links = new HashMap<>();
   private final byte[] payload = new byte[32];
   private long nowNs;
   private long number;
@@ -51,8 +51,8 @@ final class Decisions {
             Observer.NONE);
     for (int n = 0; n < users; n++) {
       double p = random.nextDouble(0.3, 1);
-      Receiver receiver = scheduler.addReceiver("u" + n, Profile.UNKNOWN, p);
-      Source source = new Source("t" + n, null);
+      User receiver = scheduler.addReceiver("u" + n, Profile.UNKNOWN, p);
+      Topic source = new Topic("t" + n, null);
       links.put(receiver, p);
       scheduler.join(receiver, 0, Long.MAX_VALUE / 100, 0);
       scheduler.setAudience(source, List.of(receiver), 0);
@@ -115,7 +115,7 @@ final class Decisions {
     Feed feed = requireNonNull(scheduler.choose(nowNs));
     spentNs += System.nanoTime() - startNs;
     allocated += THREADS.getCurrentThreadAllocatedBytes() - bytesBefore;
-    Interest interest = feed.inTurn(0);
+    Pair interest = feed.inTurn(0);
     interest.introduce();
     scheduler.sent(feed, ++number, nowNs);
     if (random.nextDouble() < requireNonNull(links.get(interest.receiver()))) {

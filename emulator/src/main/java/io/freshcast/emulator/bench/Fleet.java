@@ -6,13 +6,13 @@ import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.Greeting;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.handshake.Handshake;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -39,24 +39,27 @@ final class Fleet implements AutoCloseable {
   private static final int JOINING_AT_ONCE = 48;
   private static final long HELLO_RETRY_NS = 2_000_000_000L;
 
-  private record Lane(Member member, SecretKey key, ReplayWindow window) {}
+  private record TopicKey(Member member, SecretKey key, ReplayWindow window) {}
 
   private final class Member {
     final Timeline.Alarm alarm = timeline.new Alarm(this::speak);
-    final Greeting.Welcome welcome;
+    final Handshake.Welcome welcome;
     final Acknowledger acknowledger;
 
-    Member(Greeting.Welcome welcome) {
+    Member(Handshake.Welcome welcome) {
       this.welcome = welcome;
       acknowledger =
           new Acknowledger(
-              welcome.terms().ackStepNs(), welcome.terms().keepAliveNs(), random, timeline.nowNs());
+              welcome.parameters().ackStepNs(),
+              welcome.parameters().keepAliveNs(),
+              random,
+              timeline.nowNs());
     }
 
     void speak() {
       if (timeline.nowNs() >= acknowledger.dueNs()) {
         writer.add(
-            welcome.terms().connection(),
+            welcome.parameters().connection(),
             welcome.keys().up(),
             acknowledger.next(/* ping= */ false, timeline.nowNs()));
         send(writer.finish());
@@ -69,8 +72,8 @@ final class Fleet implements AutoCloseable {
   private final RandomGenerator random = new SplittableRandom(1);
   private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.MIN_DATAGRAM_BYTES);
   private final Aead aead = new Aead();
-  private final Map<Integer, Lane> lanes = new HashMap<>();
-  private final List<Greeting> joining = new ArrayList<>();
+  private final Map<Integer, TopicKey> keyIds = new HashMap<>();
+  private final List<Handshake> joining = new ArrayList<>();
   private final CompletableFuture<Boolean> joined = new CompletableFuture<>();
   private final Thread thread = new Thread(this::run, "fleet");
   private final DatagramChannel channel;
@@ -107,9 +110,9 @@ final class Fleet implements AutoCloseable {
       while (!closing) {
         timeline.runUntil(System.nanoTime() - zeroNs);
         while (started < size && joining.size() < JOINING_AT_ONCE) {
-          Greeting greeting = new Greeting("u" + started++, key, random);
-          joining.add(greeting);
-          greet(greeting);
+          Handshake handshake = new Handshake("u" + started++, key, random);
+          joining.add(handshake);
+          greet(handshake);
         }
         if (channel.read(buffer.clear()) == 0) {
           selector.select(ready -> {}, 1);
@@ -124,10 +127,10 @@ final class Fleet implements AutoCloseable {
     }
   }
 
-  private void greet(Greeting greeting) {
-    if (joining.contains(greeting)) {
-      send(greeting.hello());
-      timeline.after(HELLO_RETRY_NS, () -> greet(greeting));
+  private void greet(Handshake handshake) {
+    if (joining.contains(handshake)) {
+      send(handshake.hello());
+      timeline.after(HELLO_RETRY_NS, () -> greet(handshake));
     }
   }
 
@@ -137,34 +140,36 @@ final class Fleet implements AutoCloseable {
       return;
     }
     for (RecordReader records = new RecordReader(datagram); records.next(); ) {
-      Lane lane = lanes.get(records.lane());
-      Frame frame = lane == null ? null : records.open(aead, lane.key(), lane.window());
-      if (lane != null && frame instanceof Frame.Topic topic) {
-        lanes.put(
-            topic.lane(),
-            new Lane(lane.member(), Aead.key(topic.key()), new ReplayWindow(records.number())));
-      } else if (lane != null && frame instanceof Frame.Update update) {
-        lane.member()
+      TopicKey keyId = keyIds.get(records.keyId());
+      Frame frame = keyId == null ? null : records.open(aead, keyId.key(), keyId.window());
+      if (keyId != null && frame instanceof Frame.Topic topic) {
+        keyIds.put(
+            topic.keyId(),
+            new TopicKey(
+                keyId.member(), Aead.key(topic.key()), new ReplayWindow(records.number())));
+      } else if (keyId != null && frame instanceof Frame.Update update) {
+        keyId
+            .member()
             .acknowledger
             .heard(
-                new Receipt(records.number(), records.lane(), true),
+                new Receipt(records.number(), records.keyId(), true),
                 update.spread(),
                 timeline.nowNs());
-        lane.member().speak();
+        keyId.member().speak();
         onValue.run();
       }
     }
   }
 
   private void welcome(byte[] datagram) throws Rejected {
-    for (Greeting greeting : List.copyOf(joining)) {
-      if (greeting.isAnsweredBy(datagram)) {
-        Member member = new Member(greeting.finish(datagram));
-        lanes.put(
-            member.welcome.terms().connection(),
-            new Lane(member, member.welcome.keys().down(), new ReplayWindow(0)));
+    for (Handshake handshake : List.copyOf(joining)) {
+      if (handshake.isAnsweredBy(datagram)) {
+        Member member = new Member(handshake.finish(datagram));
+        keyIds.put(
+            member.welcome.parameters().connection(),
+            new TopicKey(member, member.welcome.keys().down(), new ReplayWindow(0)));
         member.speak();
-        joining.remove(greeting);
+        joining.remove(handshake);
       }
     }
     if (started == size && joining.isEmpty()) {

@@ -6,7 +6,7 @@ import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.input.Failures;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Events;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -75,7 +75,8 @@ final class Ingest {
       broker.awaitLine("running");
       byte[] burst = burst();
       double bare = bare(port, burst);
-      Gateway station = bed.start(bed.write("mqtt: {url: '127.0.0.1:" + port + "'}"), Events.NONE);
+      StationRuntime station =
+          bed.start(bed.write("mqtt: {url: '127.0.0.1:" + port + "'}"), Events.NONE);
       bed.parts.add(bed.join(station.udpAddress(), () -> {}));
       Testbed.await("the subscriptions", () -> station.picture().summary().brokerUp());
       return List.of(

@@ -8,7 +8,7 @@ import io.freshcast.emulator.live.Player;
 import io.freshcast.input.Addresses;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.net.Transport;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.io.InputStream;
@@ -39,7 +39,7 @@ final class Lateness {
     Histogram slots = new ConcurrentHistogram(3);
     Histogram bare = new ConcurrentHistogram(3);
     try (Testbed bed = new Testbed(10_000)) {
-      Gateway station =
+      StationRuntime station =
           bed.start(
               bed.write("slot: 1ms\nmqtt: {embedded: off}"),
               new Events() {

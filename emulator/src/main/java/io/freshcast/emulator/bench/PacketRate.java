@@ -3,7 +3,7 @@ package io.freshcast.emulator.bench;
 import io.freshcast.emulator.live.Player;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.util.List;
@@ -54,7 +54,7 @@ final class PacketRate {
 
   private static Rate station() throws IOException {
     try (Testbed bed = new Testbed(USERS)) {
-      Gateway station =
+      StationRuntime station =
           bed.start(bed.write("packets-per-slot: 10000\nmqtt: {embedded: off}"), Events.NONE);
       AtomicLong delivered = new AtomicLong();
       bed.parts.add(

@@ -2,7 +2,7 @@ package io.freshcast.emulator.bench;
 
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
@@ -47,7 +47,7 @@ final class Scale {
 
       long heapBefore = liveHeap();
       long startNs = System.nanoTime();
-      Gateway station = bed.start(config, Events.NONE);
+      StationRuntime station = bed.start(config, Events.NONE);
       double seconds = (System.nanoTime() - startNs) / 1e9;
       serveAll(bed, station);
       return new Cost((double) (liveHeap() - heapBefore) / users - PAYLOAD_BYTES, seconds);
@@ -56,13 +56,14 @@ final class Scale {
 
   /** This has a frame of its own, as the interpreter would keep a dead local's station alive. */
   private static void fillStore(Testbed bed, Path config) throws IOException {
-    try (Gateway first = Gateway.start(Config.read(config), Gateway.prometheus(), Events.NONE)) {
+    try (StationRuntime first =
+        StationRuntime.start(Config.read(config), StationRuntime.prometheus(), Events.NONE)) {
       IntStream.range(0, bed.users).forEach(n -> bed.offer(first, n, PAYLOAD_BYTES));
     }
   }
 
   /** The fleet is gone when this returns, so that only the station is weighed. */
-  private static void serveAll(Testbed bed, Gateway station)
+  private static void serveAll(Testbed bed, StationRuntime station)
       throws IOException, InterruptedException {
     AtomicInteger delivered = new AtomicInteger();
     Fleet fleet = bed.join(station.udpAddress(), delivered::incrementAndGet);

@@ -7,8 +7,8 @@ import io.freshcast.input.Credentials;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.runtime.Gateway;
 import io.freshcast.station.runtime.Parts;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -46,8 +46,9 @@ final class Testbed implements AutoCloseable {
     return Files.writeString(files.folder().resolve("station.yaml"), yaml);
   }
 
-  Gateway start(Path config, Events events) throws IOException {
-    return parts.add(Gateway.start(Config.read(config), Gateway.prometheus(), events));
+  StationRuntime start(Path config, Events events) throws IOException {
+    return parts.add(
+        StationRuntime.start(Config.read(config), StationRuntime.prometheus(), events));
   }
 
   Fleet join(InetSocketAddress station, Runnable onValue) throws IOException {
@@ -55,7 +56,7 @@ final class Testbed implements AutoCloseable {
   }
 
   /** Offers the nth update. The topics take turns. */
-  void offer(Gateway station, long n, int bytes) {
+  void offer(StationRuntime station, long n, int bytes) {
     station
         .intake()
         .offer(

@@ -13,7 +13,7 @@ import io.freshcast.input.Printable;
 import io.freshcast.station.cli.Columns;
 import io.freshcast.station.cli.Console;
 import io.freshcast.station.config.HttpConfig;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.freshcast.station.schedule.PolicyName;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
@@ -154,7 +154,7 @@ final class DemoCommand implements Callable<Integer> {
     }
   }
 
-  private static String intro(Gateway gateway) {
+  private static String intro(StationRuntime gateway) {
     InetSocketAddress listener = requireNonNull(gateway.mqttAddress());
     String web = "http://" + Addresses.text(requireNonNull(gateway.httpAddress()));
     return "Six receivers share a lossy link that carries 100 packets a second, too few for\n"

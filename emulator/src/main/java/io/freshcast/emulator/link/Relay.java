@@ -4,8 +4,8 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.agent.udp.GroupSocket;
 import io.freshcast.input.Addresses;
-import io.freshcast.protocol.Hello;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.handshake.Hello;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.schedule.Airtime;
 import io.netty.bootstrap.Bootstrap;

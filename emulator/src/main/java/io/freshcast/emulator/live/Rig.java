@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.sink.MqttPublisher;
-import io.freshcast.agent.udp.Radio;
+import io.freshcast.agent.udp.UdpAgent;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.emulator.scenario.Scenario;
@@ -13,8 +13,8 @@ import io.freshcast.input.Credentials;
 import io.freshcast.input.Quantities;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.record.Event;
-import io.freshcast.station.runtime.Gateway;
 import io.freshcast.station.runtime.Parts;
+import io.freshcast.station.runtime.StationRuntime;
 import io.freshcast.station.schedule.Feed;
 import io.freshcast.station.schedule.PolicyName;
 import java.io.IOException;
@@ -49,7 +49,7 @@ public final class Rig implements AutoCloseable {
   private final Parts parts;
   private final Scenario scenario;
   private final Consumer<Event> events;
-  private final Gateway gateway;
+  private final StationRuntime gateway;
   private final Relay relay;
   private final MqttPublisher publisher;
   private final Player player;
@@ -82,9 +82,9 @@ public final class Rig implements AutoCloseable {
     StationFiles files = parts.add(new StationFiles());
     gateway =
         parts.add(
-            Gateway.start(
+            StationRuntime.start(
                 files.write(scenario, policy, extras),
-                Gateway.prometheus(),
+                StationRuntime.prometheus(),
                 new Events() {
                   @Override
                   public void sent(Feed feed, long nowNs) {
@@ -104,11 +104,11 @@ public final class Rig implements AutoCloseable {
                     name -> links.getOrDefault(name, Conditions.losing(0, 0)),
                     scenario.rateLimit(),
                     seed)));
-    List<Radio> agents = new ArrayList<>();
+    List<UdpAgent> agents = new ArrayList<>();
     for (Scenario.User user : scenario.users()) {
       agents.add(
           parts.add(
-              new Radio(
+              new UdpAgent(
                   List.of(relay.address()),
                   user.name(),
                   Credentials.readKey(files.key(agents.size())),
@@ -120,7 +120,7 @@ public final class Rig implements AutoCloseable {
     awaitJoins(agents);
   }
 
-  public Gateway gateway() {
+  public StationRuntime gateway() {
     return gateway;
   }
 
@@ -167,9 +167,9 @@ public final class Rig implements AutoCloseable {
     parts.close();
   }
 
-  private static void awaitJoins(List<Radio> agents) throws IOException {
+  private static void awaitJoins(List<UdpAgent> agents) throws IOException {
     try {
-      for (Radio agent : agents) {
+      for (UdpAgent agent : agents) {
         if (!agent.awaitCaughtUp(JOIN_LIMIT)) {
           throw new IOException(
               "an agent did not hear the station within " + Quantities.durationText(JOIN_LIMIT));

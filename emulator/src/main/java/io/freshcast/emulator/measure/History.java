@@ -8,7 +8,7 @@ import java.util.List;
 public final class History {
   private static final int SPARE = 1024;
 
-  final List<Pair> pairs = new ArrayList<>();
+  final List<PairMeter> pairs = new ArrayList<>();
 
   private long[] timesNs = new long[16];
   private long forgotten;
@@ -38,7 +38,8 @@ public final class History {
   private void makeRoom() {
     long keepFrom =
         Math.max(
-            forgotten + 1, pairs.stream().mapToLong(Pair::held).min().orElse(latest()) - SPARE);
+            forgotten + 1,
+            pairs.stream().mapToLong(PairMeter::held).min().orElse(latest()) - SPARE);
     int dropped = (int) (keepFrom - 1 - forgotten);
     count -= dropped;
     forgotten += dropped;

@@ -24,8 +24,8 @@ public final class Meter implements Consumer<Event> {
   private static final int MAX_VERSIONS = 1 << 16;
 
   private final Map<String, Topic> topics = new HashMap<>();
-  private final Map<String, Map<String, Pair>> users = new LinkedHashMap<>();
-  private final Map<Pair, Long> sinceNs = new HashMap<>();
+  private final Map<String, Map<String, PairMeter>> users = new LinkedHashMap<>();
+  private final Map<PairMeter, Long> sinceNs = new HashMap<>();
   private final long slotNs;
 
   public Meter(long slotNs) {
@@ -77,10 +77,10 @@ public final class Meter implements Consumer<Event> {
     return mean(sinceNs.keySet(), nowNs);
   }
 
-  private double mean(Collection<Pair> pairs, long nowNs) {
+  private double mean(Collection<PairMeter> pairs, long nowNs) {
     double area = 0;
     double seconds = 0;
-    for (Pair pair : pairs) {
+    for (PairMeter pair : pairs) {
       pair.advance(nowNs);
       area += pair.areaSeconds();
       seconds += (nowNs - requireNonNull(sinceNs.get(pair))) / 1e9;
@@ -88,7 +88,7 @@ public final class Meter implements Consumer<Event> {
     return seconds > 0 ? area / seconds : 0;
   }
 
-  private Stream<Pair> pairsOf(String user) {
+  private Stream<PairMeter> pairsOf(String user) {
     return users.getOrDefault(user, Map.of()).values().stream();
   }
 
@@ -97,13 +97,13 @@ public final class Meter implements Consumer<Event> {
         event.topic(), unused -> new Topic(new History(), new TreeMap<>()));
   }
 
-  private Pair pair(Event event, long held) {
+  private PairMeter pair(Event event, long held) {
     return users
         .computeIfAbsent(event.user(), unused -> new HashMap<>())
         .computeIfAbsent(
             event.topic(),
             unused -> {
-              Pair pair = new Pair(topic(event).history(), held, slotNs, event.timeNs());
+              PairMeter pair = new PairMeter(topic(event).history(), held, slotNs, event.timeNs());
               sinceNs.put(pair, event.timeNs());
               return pair;
             });

@@ -5,14 +5,14 @@ import static java.util.Objects.requireNonNull;
 import io.freshcast.emulator.link.Seeds;
 import io.freshcast.emulator.link.Way;
 import io.freshcast.emulator.measure.History;
-import io.freshcast.emulator.measure.Pair;
+import io.freshcast.emulator.measure.PairMeter;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.Receiver;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.schedule.User;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -28,24 +28,24 @@ final class Device {
 
   /** What it has of one topic. */
   private static final class Holding {
-    final @Nullable Pair pair;
-    final BitSet pieces = new BitSet();
+    final @Nullable PairMeter pair;
+    final BitSet fragments = new BitSet();
     long version;
     long partVersion;
 
-    Holding(@Nullable Pair pair) {
+    Holding(@Nullable PairMeter pair) {
       this.pair = pair;
     }
   }
 
   final Scenario.User user;
-  final Receiver receiver;
+  final User receiver;
   final Way down;
-  final List<Pair> pairs = new ArrayList<>();
+  final List<PairMeter> pairs = new ArrayList<>();
   long delivered;
   long acks;
 
-  private final Map<Source, Holding> holdings = new HashMap<>();
+  private final Map<Topic, Holding> holdings = new HashMap<>();
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
   private final Way up;
@@ -56,7 +56,7 @@ final class Device {
   Device(
       Scenario scenario,
       Scenario.User user,
-      Receiver receiver,
+      User receiver,
       Timeline timeline,
       long seed,
       Consumer<Frame.Ack> station) {
@@ -82,15 +82,15 @@ final class Device {
     return 2 * user.link().delayNs() + user.link().ackDelayNs() + turnaroundNs;
   }
 
-  void want(Source source, History history, long slotNs) {
-    Pair pair = user.measured() ? new Pair(history, 0, slotNs, 0) : null;
+  void want(Topic source, History history, long slotNs) {
+    PairMeter pair = user.measured() ? new PairMeter(history, 0, slotNs, 0) : null;
     holdings.put(source, new Holding(pair));
     if (pair != null) {
       pairs.add(pair);
     }
   }
 
-  void hear(Source source, long number, Frame.Update update) {
+  void hear(Topic source, long number, Frame.Update update) {
     Holding holding = requireNonNull(holdings.get(source));
     if (update.version() > holding.version && completes(holding, update)) {
       holding.version = update.version();
@@ -100,23 +100,24 @@ final class Device {
     }
     delivered++;
     acknowledger.heard(
-        new Receipt(number, source.lane(), holding.version >= update.version()),
+        new Receipt(number, source.keyId(), holding.version >= update.version()),
         update.spread(),
         timeline.nowNs());
     speak();
   }
 
   private static boolean completes(Holding holding, Frame.Update update) {
-    if (!(update instanceof Frame.Fragment piece)) {
+    if (!(update instanceof Frame.Fragment fragment)) {
       return true;
-    } else if (piece.version() > holding.partVersion) {
-      holding.partVersion = piece.version();
-      holding.pieces.clear();
-    } else if (piece.version() < holding.partVersion) {
+    } else if (fragment.version() > holding.partVersion) {
+      holding.partVersion = fragment.version();
+      holding.fragments.clear();
+    } else if (fragment.version() < holding.partVersion) {
       return false;
     }
-    holding.pieces.set(piece.index());
-    return holding.pieces.cardinality() == Frame.Fragment.count(piece.size(), piece.stride());
+    holding.fragments.set(fragment.index());
+    return holding.fragments.cardinality()
+        == Frame.Fragment.count(fragment.size(), fragment.stride());
   }
 
   private void speak() {

@@ -6,7 +6,7 @@ import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Seeds;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.measure.History;
-import io.freshcast.emulator.measure.Pair;
+import io.freshcast.emulator.measure.PairMeter;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.Frame;
 import io.freshcast.station.schedule.Airtime;
@@ -15,9 +15,9 @@ import io.freshcast.station.schedule.Observer;
 import io.freshcast.station.schedule.Pacer;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.schedule.Profile;
-import io.freshcast.station.schedule.Receiver;
 import io.freshcast.station.schedule.Scheduler;
-import io.freshcast.station.schedule.Source;
+import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.schedule.User;
 import io.freshcast.station.theory.Mdp;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,8 +55,8 @@ public final class Simulation {
   private final Pacer pacer;
   private final Bottleneck bottleneck;
   private final List<Device> devices = new ArrayList<>();
-  private final Map<Receiver, Device> byReceiver = new HashMap<>();
-  private final Map<Source, List<Device>> audiences = new HashMap<>();
+  private final Map<User, Device> byReceiver = new HashMap<>();
+  private final Map<Topic, List<Device>> audiences = new HashMap<>();
   private @Nullable Tap tap;
   private long updates;
   private long packets;
@@ -120,13 +120,13 @@ public final class Simulation {
   public double meanAosUntil(long slots) {
     timeline.runUntil(slots * airtime.slotNs());
     pairs().forEach(pair -> pair.advance(timeline.nowNs()));
-    return mean(Pair::aosSlotSum) / slots;
+    return mean(PairMeter::aosSlotSum) / slots;
   }
 
   private Device addDevice(Scenario.User user, boolean told, long seed) {
     LongFunction<Profile> profile =
         timeNs -> new Profile(user.weight(), told ? user.p(timeNs) : null, null, told);
-    Receiver receiver = scheduler.addReceiver(user.name(), profile.apply(0), null);
+    User receiver = scheduler.addReceiver(user.name(), profile.apply(0), null);
     for (long atNs : user.link().downlink().success().changesNs()) {
       timeline.at(atNs, () -> scheduler.configure(receiver, profile.apply(atNs)));
     }
@@ -148,7 +148,7 @@ public final class Simulation {
   }
 
   private void addTopic(Scenario.Topic topic, List<Device> audience, boolean told, long seed) {
-    Source source = new Source(topic.name(), null);
+    Topic source = new Topic(topic.name(), null);
     History history = new History();
     audiences.put(source, audience);
     audience.forEach(device -> device.want(source, history, airtime.slotNs()));
@@ -190,7 +190,7 @@ public final class Simulation {
   }
 
   private void send(Feed feed, long nowNs) {
-    Source source = feed.source();
+    Topic source = feed.source();
     Frame.Update update = feed.frame(airtime.stride());
     Device first = requireNonNull(byReceiver.get(feed.inTurn(0).receiver()));
     if (tap != null) {
@@ -221,8 +221,8 @@ public final class Simulation {
     double weights = 0;
     List<Result.User> users = new ArrayList<>();
     for (Device device : devices) {
-      double aos = device.pairs.stream().mapToDouble(Pair::aosSlotSum).sum() / slots;
-      double aoi = device.pairs.stream().mapToDouble(Pair::aoiSlotSum).sum() / slots;
+      double aos = device.pairs.stream().mapToDouble(PairMeter::aosSlotSum).sum() / slots;
+      double aoi = device.pairs.stream().mapToDouble(PairMeter::aoiSlotSum).sum() / slots;
       int pairs = device.pairs.size();
       weightedSum += device.user.weight() * aos;
       weights += device.user.weight() * pairs;
@@ -236,11 +236,11 @@ public final class Simulation {
               device.delivered));
     }
     return new Result(
-        mean(Pair::aosSlotSum) / slots,
+        mean(PairMeter::aosSlotSum) / slots,
         ci95,
         weightedSum / weights,
-        mean(Pair::aoiSlotSum) / slots,
-        mean(Pair::areaSeconds) / (timeline.nowNs() / 1e9),
+        mean(PairMeter::aoiSlotSum) / slots,
+        mean(PairMeter::areaSeconds) / (timeline.nowNs() / 1e9),
         (double) pacer.slotsUsed() / slots,
         updates,
         packets,
@@ -249,11 +249,11 @@ public final class Simulation {
         users);
   }
 
-  private double mean(ToDoubleFunction<Pair> sum) {
+  private double mean(ToDoubleFunction<PairMeter> sum) {
     return pairs().mapToDouble(sum).average().orElseThrow();
   }
 
-  private Stream<Pair> pairs() {
+  private Stream<PairMeter> pairs() {
     return devices.stream().flatMap(device -> device.pairs.stream());
   }
 }

@@ -3,23 +3,23 @@ package io.freshcast.emulator.faults;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.agent.core.Client;
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.emulator.sim.Timeline;
-import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Terms;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.cell.Cell;
+import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.cell.Change;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Doorman;
 import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.HandshakeResponder;
 import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.cell.StationCore;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.User;
+import io.freshcast.station.config.UserSettings;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.schedule.Profile;
@@ -174,12 +174,12 @@ final class World {
     final boolean strictSlots = random.nextBoolean();
     final InetSocketAddress group = random.nextInt(3) == 0 ? null : GROUP;
     final Bug bug;
-    Origin origin;
+    Epoch epoch;
     long startNs;
     Roster roster;
     Inbox inbox;
-    Cell cell;
-    Doorman doorman;
+    StationCore cell;
+    HandshakeResponder responder;
 
     Gate(Bug bug) {
       this.bug = bug;
@@ -194,25 +194,26 @@ final class World {
         disk.clear();
         lost.addAll(published.keySet());
       }
-      long id = wiped || bug == Bug.FORGETS_ITS_IDENTITY ? random.nextLong() : origin.store();
+      long id = wiped || bug == Bug.FORGETS_ITS_IDENTITY ? random.nextLong() : epoch.store();
       long floor =
-          new Saved(id, wiped ? -1 : origin.floor(), List.copyOf(disk.values()), Map.of(), Set.of())
+          new Saved(id, wiped ? -1 : epoch.floor(), List.copyOf(disk.values()), Map.of(), Set.of())
               .nextFloor();
-      origin =
+      epoch =
           bug == Bug.REUSES_VERSIONS
-              ? new Origin(id, 0, 0)
-              : new Origin(id, random.nextLong(), floor);
+              ? new Epoch(id, 0, 0)
+              : new Epoch(id, random.nextLong(), floor);
       startNs = timeline.nowNs();
       Counters counters = new Counters();
-      Cell.Settings settings =
-          new Cell.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, origin, group, null);
-      cell = new Cell(settings, random.split(), this::send, Events.NONE, counters);
-      doorman = new Doorman(settings, random.split());
+      StationCore.Settings settings =
+          new StationCore.Settings(
+              airtime, strictSlots, PolicyName.WHITTLE, null, epoch, group, null);
+      cell = new StationCore(settings, random.split(), this::send, Events.NONE, counters);
+      responder = new HandshakeResponder(settings, random.split());
       inbox =
           new Inbox(
-              new Config.Intake(true, 65_536, 100, 1 << 20),
+              new Config.Limits(true, 65_536, 100, 1 << 20),
               new Roster(List.of()),
-              origin.floor(),
+              epoch.floor(),
               counters);
       disk.values().forEach(inbox::restore);
       reload();
@@ -222,10 +223,10 @@ final class World {
       roster =
           new Roster(
               nodes.stream()
-                  .map(node -> new User(node.name, node.filters, node.key, Profile.UNKNOWN))
+                  .map(node -> new UserSettings(node.name, node.filters, node.key, Profile.UNKNOWN))
                   .toList());
       cell.setRoster(roster, Map.of(), nowNs());
-      doorman.setRoster(roster);
+      responder.setRoster(roster);
       inbox.setRoster(roster);
       published.keySet().stream()
           .filter(topic -> roster.wanting(topic).isEmpty())
@@ -264,7 +265,7 @@ final class World {
     void receive(byte[] datagram, InetSocketAddress from) {
       try {
         if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-          cell.admit(doorman.answer(datagram, from, nowNs()));
+          cell.admit(responder.answer(datagram, from, nowNs()));
         } else {
           cell.receive(datagram, from, nowNs());
         }
@@ -284,10 +285,10 @@ final class World {
     }
 
     void poll() {
-      inbox.takeForCell(Integer.MAX_VALUE).forEach(change -> cell.apply(change, nowNs()));
+      inbox.takeForCore(Integer.MAX_VALUE).forEach(change -> cell.apply(change, nowNs()));
       long wakeNs = cell.poll(nowNs());
       assertThat(wakeNs).as("the next wake").isGreaterThan(nowNs());
-      alarm.ringBy(wakeNs == Cell.NEVER ? wakeNs : startNs + wakeNs);
+      alarm.ringBy(wakeNs == StationCore.NEVER ? wakeNs : startNs + wakeNs);
     }
 
     long nowNs() {
@@ -305,7 +306,7 @@ final class World {
     final String name;
     List<String> filters;
     InetSocketAddress address;
-    Client client;
+    AgentCore core;
     long deafUntilNs;
     long muteUntilNs;
 
@@ -322,14 +323,15 @@ final class World {
     void restart() {
       Stream.of(held, sequences, versions).forEach(Map::clear);
       address = freshAddress();
-      client =
-          new Client(new Client.Identity(name, key, 1), this, random.split(), timeline.nowNs());
+      core =
+          new AgentCore(
+              new AgentCore.Identity(name, key, 1), this, random.split(), timeline.nowNs());
       alarm.ringBy(timeline.nowNs());
     }
 
     void receive(byte[] datagram) {
       try {
-        client.receive(datagram, timeline.nowNs());
+        core.receive(datagram, timeline.nowNs());
       } catch (Rejected e) {
         assertThat(e.reason()).isEqualTo(Rejected.Reason.UNKNOWN_CONNECTION);
       }
@@ -337,7 +339,7 @@ final class World {
     }
 
     void poll() {
-      alarm.ringBy(client.poll(timeline.nowNs()));
+      alarm.ringBy(core.poll(timeline.nowNs()));
     }
 
     @Override
@@ -347,7 +349,7 @@ final class World {
     }
 
     @Override
-    public void joined(int station, Terms terms) {}
+    public void joined(int station, SessionParameters parameters) {}
 
     @Override
     public void deliver(Delivery delivery) {

@@ -2,21 +2,21 @@ package io.freshcast.emulator.station;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.agent.core.Client;
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.emulator.sim.Timeline;
-import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Terms;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.cell.Cell;
+import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.cell.Change;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Doorman;
 import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.HandshakeResponder;
+import io.freshcast.station.cell.StationCore;
 import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.User;
+import io.freshcast.station.config.UserSettings;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.schedule.Profile;
@@ -46,29 +46,29 @@ final class CleanCell {
   private final SplittableRandom random = new SplittableRandom(1);
   private final List<Node> nodes = new ArrayList<>();
   private final List<Sent> sent = new ArrayList<>();
-  private final Cell cell;
-  private final Doorman doorman;
+  private final StationCore cell;
+  private final HandshakeResponder responder;
   private long version;
   private int delivered;
   private int polls;
 
   /** User n wants {@code n/#}. All have joined when this returns, at the start of a slot. */
   CleanCell(Airtime airtime, boolean strictSlots, boolean unicast, int users) {
-    Cell.Settings settings =
-        new Cell.Settings(
+    StationCore.Settings settings =
+        new StationCore.Settings(
             airtime,
             strictSlots,
             PolicyName.WHITTLE,
             null,
-            new Origin(1, 1, 0),
+            new Epoch(1, 1, 0),
             unicast ? null : GROUP,
             null);
-    cell = new Cell(settings, random, this::send, Events.NONE, counters);
-    doorman = new Doorman(settings, random);
+    cell = new StationCore(settings, random, this::send, Events.NONE, counters);
+    responder = new HandshakeResponder(settings, random);
     IntStream.range(0, users).forEach(n -> nodes.add(new Node(n)));
     Roster roster = new Roster(nodes.stream().map(node -> node.user).toList());
     cell.setRoster(roster, Map.of(), 0);
-    doorman.setRoster(roster);
+    responder.setRoster(roster);
 
     run(100 * airtime.slotNs());
     assertThat(cell.members()).allMatch(member -> member.receiver().isOnline());
@@ -118,7 +118,7 @@ final class CleanCell {
     sent.add(new Sent(nowNs(), datagram.length));
     nodes.stream()
         .filter(node -> to.equals(GROUP) || to.equals(node.address))
-        .forEach(node -> carry(() -> node.client.receive(datagram, nowNs()), node::poll));
+        .forEach(node -> carry(() -> node.core.receive(datagram, nowNs()), node::poll));
   }
 
   private void carry(Arrival arrival, Runnable then) {
@@ -143,18 +143,18 @@ final class CleanCell {
   private final class Node implements Effects {
     final Timeline.Alarm own = timeline.new Alarm(this::poll);
     final InetSocketAddress address;
-    final User user;
-    final Client client;
+    final UserSettings user;
+    final AgentCore core;
 
     Node(int n) {
       address = address(n);
-      user = new User("u" + n, List.of(n + "/#"), Wire.newKey(random), Profile.UNKNOWN);
-      client = new Client(new Client.Identity(user.name(), user.key(), 1), this, random, 0);
+      user = new UserSettings("u" + n, List.of(n + "/#"), Wire.newKey(random), Profile.UNKNOWN);
+      core = new AgentCore(new AgentCore.Identity(user.name(), user.key(), 1), this, random, 0);
       own.ringBy(0);
     }
 
     void poll() {
-      own.ringBy(client.poll(nowNs()));
+      own.ringBy(core.poll(nowNs()));
     }
 
     @Override
@@ -162,7 +162,7 @@ final class CleanCell {
       carry(
           () -> {
             if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-              cell.admit(doorman.answer(datagram, address, nowNs()));
+              cell.admit(responder.answer(datagram, address, nowNs()));
             } else {
               cell.receive(datagram, address, nowNs());
             }
@@ -171,7 +171,7 @@ final class CleanCell {
     }
 
     @Override
-    public void joined(int station, Terms terms) {}
+    public void joined(int station, SessionParameters parameters) {}
 
     @Override
     public void deliver(Delivery delivery) {

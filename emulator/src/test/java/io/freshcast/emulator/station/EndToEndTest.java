@@ -16,7 +16,7 @@ import io.freshcast.station.Station;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
@@ -46,13 +46,13 @@ class EndToEndTest {
     if (delivery.equals("unicast")) {
       site.set("udp", "{listen: '127.0.0.1:0', delivery: unicast, keep-alive: 400ms}");
     }
-    Gateway station = LossyCell.users(site).station();
+    StationRuntime station = LossyCell.users(site).station();
     LossyCell.check(site, station, station.mqttAddress());
   }
 
   @Test
   void oddTopicsAndPayloadsArriveExactly() throws IOException {
-    Gateway station = site.user("u", "#").station();
+    StationRuntime station = site.user("u", "#").station();
     Watcher agent = site.agent("u", station.udpAddress());
     MqttPublisher publisher = site.publisher(station.mqttAddress());
     Random random = new Random(1);
@@ -82,7 +82,7 @@ class EndToEndTest {
         .user("u", "t");
     Watcher agent = site.agent("u", address);
     for (int run = 1; run <= 3; run++) {
-      try (Gateway station = site.set("state-dir", run < 3 ? "state" : "wiped").station()) {
+      try (StationRuntime station = site.set("state-dir", run < 3 ? "state" : "wiped").station()) {
         Site.offer(station, "t", Integer.toString(run));
         agent.awaitRisingTo("t", run);
       }
@@ -98,7 +98,7 @@ class EndToEndTest {
   void itWorksOverIpv6() throws IOException {
     Assumptions.assumeTrue(
         NetworkInterface.getByInetAddress(Addresses.resolve("::1", 0).getAddress()) != null);
-    Gateway station = site.set("udp", "{listen: '[::1]:0'}").user("u", "t").station();
+    StationRuntime station = site.set("udp", "{listen: '[::1]:0'}").user("u", "t").station();
     Site.offer(station, "t", "v");
     site.agent("u", station.udpAddress()).awaitValue("t", "v");
   }
@@ -110,7 +110,7 @@ class EndToEndTest {
       site.user(name, "t");
     }
     // The wait for an ACK is half a slot at least, so a long slot outlasts a busy test machine.
-    Gateway station = site.set("slot", "1s").set("packets-per-slot", "100").station();
+    StationRuntime station = site.set("slot", "1s").set("packets-per-slot", "100").station();
     List<Watcher> agents = new ArrayList<>();
     for (String name : names) {
       agents.add(site.agent(name, station.udpAddress()));
@@ -139,7 +139,7 @@ class EndToEndTest {
 
   @Test
   void aClosedStationCanBeCollectedWhileItsRegistryLives() throws Exception {
-    MeterRegistry registry = Gateway.prometheus();
+    MeterRegistry registry = StationRuntime.prometheus();
     WeakReference<Counters> reachedByEveryPart = serveAndClose(registry);
 
     await()
@@ -152,8 +152,8 @@ class EndToEndTest {
   }
 
   private WeakReference<Counters> serveAndClose(MeterRegistry registry) throws Exception {
-    try (Gateway station =
-        Gateway.start(Config.read(site.user("u", "t").config()), registry, Events.NONE)) {
+    try (StationRuntime station =
+        StationRuntime.start(Config.read(site.user("u", "t").config()), registry, Events.NONE)) {
       site.publisher(station.mqttAddress()).publish("t", "v".getBytes(UTF_8), 1, false);
       site.agent("u", station.udpAddress()).awaitValue("t", "v");
       assertThat(Site.get(station.httpAddress(), "/metrics").statusCode()).isEqualTo(200);

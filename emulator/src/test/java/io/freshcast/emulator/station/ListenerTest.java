@@ -8,7 +8,7 @@ import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
@@ -22,7 +22,7 @@ class ListenerTest {
 
   @RegisterExtension final Site site = new Site();
 
-  private Gateway station;
+  private StationRuntime station;
   private Watcher agent;
 
   private void start(String more) throws IOException {

@@ -13,11 +13,11 @@ import io.freshcast.emulator.report.Run;
 import io.freshcast.emulator.support.MqttWire;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
-import io.freshcast.protocol.Greeting;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.handshake.Handshake;
 import io.freshcast.station.cell.Counters;
 import io.freshcast.station.cell.Inbox;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import io.freshcast.station.status.Json;
 import io.freshcast.station.status.UserStatus;
 import java.io.IOException;
@@ -43,7 +43,7 @@ class OperationsTest {
 
   @Test
   void aReloadUnderLoadAddsOneUserAndRemovesAnotherAndNobodyElseRejoins() throws IOException {
-    Gateway station = site.user("stays", "t").user("goes", "t").station();
+    StationRuntime station = site.user("stays", "t").user("goes", "t").station();
     Watcher stays = site.agent("stays", station.udpAddress());
     Watcher goes = site.agent("goes", station.udpAddress());
     AtomicLong counter = new AtomicLong();
@@ -74,7 +74,7 @@ class OperationsTest {
 
   @Test
   void aBadFileLeavesTheRunningSettingsAsTheyWere() throws IOException {
-    Gateway station = site.user("u", "t").station();
+    StationRuntime station = site.user("u", "t").station();
     site.user("u", "other").set("slot", "10").config();
     assertThatThrownBy(station::reload).hasMessageContaining("not a time with a unit");
     Site.offer(station, "t", "v");
@@ -87,7 +87,7 @@ class OperationsTest {
 
   @Test
   void aDeletedTopicNoLongerCountsOnceItsUserKnows() throws IOException {
-    Gateway station = site.user("u", "t").station();
+    StationRuntime station = site.user("u", "t").station();
     Site.offer(station, "t", "v");
     site.agent("u", station.udpAddress()).awaitValue("t", "v");
     assertThat(station.picture().users().get("u").topics()).isOne();
@@ -104,7 +104,7 @@ class OperationsTest {
 
   @Test
   void twoAgentsWithOneNameAreShownUntilOneIsLeft() throws IOException {
-    Gateway station = site.user("u", "t").station();
+    StationRuntime station = site.user("u", "t").station();
     Site.offer(station, "t", "v");
     site.agent("u", station.udpAddress()).awaitValue("t", "v");
     assertThat(station.picture().users().get("u").why()).isEmpty();
@@ -118,7 +118,7 @@ class OperationsTest {
 
   @Test
   void metricsAreCappedByUserWithExactTotalsAndSurviveACollection() throws Exception {
-    Gateway station =
+    StationRuntime station =
         site.set("metrics", "{max-users: 1}").user("a\"b", "t").user("second", "t").station();
     Site.offer(station, "t", "payload-text");
     site.agent("second", station.udpAddress()).awaitValue("t", "payload-text");
@@ -166,7 +166,8 @@ class OperationsTest {
 
   @Test
   void httpConnectionsBeyondTheLimitAreTurnedAway() throws IOException {
-    Gateway station = site.set("http", "{listen: '127.0.0.1:0', max-connections: 1}").station();
+    StationRuntime station =
+        site.set("http", "{listen: '127.0.0.1:0', max-connections: 1}").station();
     site.closing(MqttWire.to(station.httpAddress()));
     assertThat(site.closing(MqttWire.to(station.httpAddress())).receive()).isEqualTo("closed");
     assertThat(station.counters().get(Counters.Refusal.HTTP_CONNECTIONS)).isOne();
@@ -174,13 +175,13 @@ class OperationsTest {
 
   @Test
   void strayDatagramsAreCounted() throws IOException {
-    Gateway station = site.user("u", "t").station();
+    StationRuntime station = site.user("u", "t").station();
     try (DatagramSocket stranger = new DatagramSocket()) {
       for (byte[] datagram :
           List.of(
               new byte[] {9, 9},
               new byte[] {1},
-              new Greeting("u", new byte[32], new Random(1)).hello())) {
+              new Handshake("u", new byte[32], new Random(1)).hello())) {
         stranger.send(new DatagramPacket(datagram, datagram.length, station.udpAddress()));
       }
     }
@@ -199,7 +200,7 @@ class OperationsTest {
   @Test
   void aRecordingStaysWithinItsSizeAndBecomesAReport() throws IOException {
     String topic = "=cmd,\"<b>";
-    try (Gateway station =
+    try (StationRuntime station =
         site.set("record", "{file: events.csv, max-size: 64KiB}")
             .set("slot", "1ms")
             .user("u", "#")

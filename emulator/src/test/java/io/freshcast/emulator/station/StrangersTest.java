@@ -5,23 +5,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.Greeting;
-import io.freshcast.protocol.Origin;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.cell.Cell;
+import io.freshcast.protocol.handshake.Handshake;
 import io.freshcast.station.cell.Change;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Doorman;
 import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.Member;
+import io.freshcast.station.cell.HandshakeResponder;
+import io.freshcast.station.cell.StationCore;
+import io.freshcast.station.cell.UserSession;
 import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.User;
+import io.freshcast.station.config.UserSettings;
 import io.freshcast.station.schedule.Airtime;
 import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.schedule.Profile;
@@ -49,47 +49,48 @@ class StrangersTest {
   private record Sent(InetSocketAddress to, byte[] datagram) {}
 
   private final Random random = new Random(1);
-  private final User alice =
-      new User("alice", List.of("private", "shared"), Wire.newKey(random), Profile.UNKNOWN);
-  private final User eve = new User("eve", List.of("shared"), Wire.newKey(random), Profile.UNKNOWN);
-  private final Cell.Settings settings =
-      new Cell.Settings(
+  private final UserSettings alice =
+      new UserSettings("alice", List.of("private", "shared"), Wire.newKey(random), Profile.UNKNOWN);
+  private final UserSettings eve =
+      new UserSettings("eve", List.of("shared"), Wire.newKey(random), Profile.UNKNOWN);
+  private final StationCore.Settings settings =
+      new StationCore.Settings(
           new Airtime(SLOT, 1, 0, 1200),
           false,
           PolicyName.WHITTLE,
           null,
-          new Origin(1, 1, 0),
+          new Epoch(1, 1, 0),
           new InetSocketAddress("127.255.255.255", 1),
           null);
   private final List<Sent> sent = new ArrayList<>();
-  private final Cell cell =
-      new Cell(
+  private final StationCore core =
+      new StationCore(
           settings,
           random,
           (to, datagram) -> sent.add(new Sent(to, datagram)),
           Events.NONE,
           new Counters());
-  private final Doorman doorman = new Doorman(settings, random);
+  private final HandshakeResponder responder = new HandshakeResponder(settings, random);
   private long now;
 
   /** A hand-made agent. */
   private final class Peer {
     final RecordWriter writer = new RecordWriter(Wire.Kind.UP, 1200);
-    final Greeting greeting;
-    final Greeting.Welcome welcome;
+    final Handshake handshake;
+    final Handshake.Welcome welcome;
     final Map<Integer, SecretKey> keys = new HashMap<>();
 
-    Peer(User user) throws Rejected {
-      greeting = new Greeting(user.name(), user.key(), random);
-      cell.admit(doorman.answer(greeting.hello(), HOME, now));
-      welcome = greeting.finish(slot());
-      keys.put(welcome.terms().connection(), welcome.keys().down());
-      cell.receive(ack(), HOME, now);
+    Peer(UserSettings user) throws Rejected {
+      handshake = new Handshake(user.name(), user.key(), random);
+      core.admit(responder.answer(handshake.hello(), HOME, now));
+      welcome = handshake.finish(slot());
+      keys.put(welcome.parameters().connection(), welcome.keys().down());
+      core.receive(ack(), HOME, now);
     }
 
     byte[] ack(Receipt... receipts) {
       writer.add(
-          welcome.terms().connection(),
+          welcome.parameters().connection(),
           welcome.keys().up(),
           new Frame.Ack(false, 0, List.of(receipts)));
       return writer.finish();
@@ -100,13 +101,13 @@ class StrangersTest {
       List<Receipt> opened = new ArrayList<>();
       for (RecordReader records = new RecordReader(datagram); records.next(); ) {
         Frame frame =
-            keys.containsKey(records.lane())
-                ? records.open(new Aead(), keys.get(records.lane()), new ReplayWindow(0))
+            keys.containsKey(records.keyId())
+                ? records.open(new Aead(), keys.get(records.keyId()), new ReplayWindow(0))
                 : null;
         if (frame instanceof Frame.Topic topic) {
-          keys.put(topic.lane(), Aead.key(topic.key()));
+          keys.put(topic.keyId(), Aead.key(topic.key()));
         } else if (frame != null) {
-          opened.add(new Receipt(records.number(), records.lane(), true));
+          opened.add(new Receipt(records.number(), records.keyId(), true));
         }
       }
       return opened;
@@ -121,22 +122,22 @@ class StrangersTest {
   @Test
   void aWrongKeyAndAnUnknownNameGetNoAnswer() {
     assertThatThrownBy(
-            () -> doorman.answer(new Greeting("alice", eve.key(), random).hello(), HOME, 0))
+            () -> responder.answer(new Handshake("alice", eve.key(), random).hello(), HOME, 0))
         .hasMessage("UNAUTHENTIC");
     assertThatThrownBy(
-            () -> doorman.answer(new Greeting("bob", eve.key(), random).hello(), HOME, 0))
+            () -> responder.answer(new Handshake("bob", eve.key(), random).hello(), HOME, 0))
         .hasMessage("UNKNOWN_USER");
   }
 
   @Test
   void aReplayedHelloEvictsNobody() throws Rejected {
-    byte[] old = new Peer(alice).greeting.hello();
+    byte[] old = new Peer(alice).handshake.hello();
     Peer live = new Peer(alice);
-    cell.admit(doorman.answer(old, ELSEWHERE, now));
+    core.admit(responder.answer(old, ELSEWHERE, now));
     assertThat(slot()).hasSizeLessThan(old.length);
-    cell.receive(live.ack(), HOME, now);
-    assertThat(cell.member("alice"))
-        .extracting(Member::joins, Member::address)
+    core.receive(live.ack(), HOME, now);
+    assertThat(core.member("alice"))
+        .extracting(UserSession::joins, UserSession::address)
         .containsExactly(2L, HOME);
   }
 
@@ -145,12 +146,12 @@ class StrangersTest {
     Peer peer = new Peer(alice);
     byte[] earlier = peer.ack();
     byte[] later = peer.ack();
-    cell.receive(later, HOME, now);
-    assertThatThrownBy(() -> cell.receive(later, ELSEWHERE, now)).hasMessage("REPLAYED");
-    cell.receive(earlier, ELSEWHERE, now);
-    assertThat(cell.member("alice").address()).isEqualTo(HOME);
-    cell.receive(peer.ack(), ELSEWHERE, now);
-    assertThat(cell.member("alice").address()).isEqualTo(ELSEWHERE);
+    core.receive(later, HOME, now);
+    assertThatThrownBy(() -> core.receive(later, ELSEWHERE, now)).hasMessage("REPLAYED");
+    core.receive(earlier, ELSEWHERE, now);
+    assertThat(core.member("alice").address()).isEqualTo(HOME);
+    core.receive(peer.ack(), ELSEWHERE, now);
+    assertThat(core.member("alice").address()).isEqualTo(ELSEWHERE);
   }
 
   @Test
@@ -161,10 +162,10 @@ class StrangersTest {
       if (trial >= genuine.length) {
         forged[random.nextInt(forged.length)] ^= (byte) random.nextInt(1, 256);
       }
-      assertThatThrownBy(() -> cell.receive(forged, ELSEWHERE, now)).isInstanceOf(Rejected.class);
+      assertThatThrownBy(() -> core.receive(forged, ELSEWHERE, now)).isInstanceOf(Rejected.class);
       assertThat(slot()).hasSizeLessThanOrEqualTo(forged.length);
     }
-    assertThat(cell.member("alice").address()).isEqualTo(HOME);
+    assertThat(core.member("alice").address()).isEqualTo(HOME);
   }
 
   @Test
@@ -176,10 +177,10 @@ class StrangersTest {
         .doesNotContain("private", "secret");
     assertThat(spy.read(datagram)).isEmpty();
     Receipt receipt = owner.read(datagram).get(0);
-    cell.receive(spy.ack(receipt), HOME, now);
-    assertThat(cell.member("alice").receiver().isCaughtUp()).isFalse();
-    cell.receive(owner.ack(receipt), HOME, now);
-    assertThat(cell.member("alice").receiver().isCaughtUp()).isTrue();
+    core.receive(spy.ack(receipt), HOME, now);
+    assertThat(core.member("alice").receiver().isCaughtUp()).isFalse();
+    core.receive(owner.ack(receipt), HOME, now);
+    assertThat(core.member("alice").receiver().isCaughtUp()).isTrue();
   }
 
   @Test
@@ -191,17 +192,17 @@ class StrangersTest {
     byte[] next = publish("shared", 2);
     assertThat(stays.read(next)).hasSize(1);
     assertThat(removed.read(next)).isEmpty();
-    assertThatThrownBy(() -> cell.receive(removed.ack(), HOME, now))
+    assertThatThrownBy(() -> core.receive(removed.ack(), HOME, now))
         .hasMessage("UNKNOWN_CONNECTION");
   }
 
-  private void setUsers(User... users) {
-    doorman.setRoster(new Roster(List.of(users)));
-    cell.setRoster(new Roster(List.of(users)), Map.of(), now);
+  private void setUsers(UserSettings... users) {
+    responder.setRoster(new Roster(List.of(users)));
+    core.setRoster(new Roster(List.of(users)), Map.of(), now);
   }
 
   private byte[] publish(String topic, long version) {
-    cell.apply(new Change(topic, version, "secret".getBytes(UTF_8), now, 0, null), now);
+    core.apply(new Change(topic, version, "secret".getBytes(UTF_8), now, 0, null), now);
     return slot();
   }
 
@@ -209,7 +210,7 @@ class StrangersTest {
   private byte[] slot() {
     sent.clear();
     now += SLOT;
-    cell.poll(now);
+    core.poll(now);
     assertThat(sent).hasSizeLessThanOrEqualTo(1);
     return sent.isEmpty() ? new byte[0] : sent.get(0).datagram();
   }

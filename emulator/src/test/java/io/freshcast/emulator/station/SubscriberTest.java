@@ -8,7 +8,7 @@ import io.freshcast.emulator.support.MqttWire;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -25,7 +25,7 @@ class SubscriberTest {
   @RegisterExtension final Site site = new Site();
 
   private ServerSocket broker;
-  private Gateway station;
+  private StationRuntime station;
 
   private Watcher start(String... filters) throws IOException {
     broker = site.closing(new ServerSocket(0, 5, InetAddress.getLoopbackAddress()));

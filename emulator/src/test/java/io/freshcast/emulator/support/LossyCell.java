@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -25,7 +25,8 @@ public final class LossyCell {
     return site.user("a", "own/a", "all").user("b", "+/b", "all/#").user("c", "#");
   }
 
-  public static void check(Site site, Gateway station, InetSocketAddress mqtt) throws IOException {
+  public static void check(Site site, StationRuntime station, InetSocketAddress mqtt)
+      throws IOException {
     Relay link =
         site.closing(
             new Relay(

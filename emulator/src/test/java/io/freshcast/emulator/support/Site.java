@@ -12,8 +12,8 @@ import io.freshcast.station.cell.Events;
 import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UserList;
-import io.freshcast.station.runtime.Gateway;
 import io.freshcast.station.runtime.Parts;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -109,8 +109,9 @@ public final class Site implements BeforeEachCallback, AfterEachCallback {
     return Files.writeString(file("station.yaml"), yaml);
   }
 
-  public Gateway station() throws IOException {
-    return closing(Gateway.start(Config.read(config()), Gateway.prometheus(), Events.NONE));
+  public StationRuntime station() throws IOException {
+    return closing(
+        StationRuntime.start(Config.read(config()), StationRuntime.prometheus(), Events.NONE));
   }
 
   public Watcher agent(String name, InetSocketAddress... stations) throws IOException {
@@ -136,7 +137,7 @@ public final class Site implements BeforeEachCallback, AfterEachCallback {
                 .toList()));
   }
 
-  public static void offer(Gateway station, String topic, String value) {
+  public static void offer(StationRuntime station, String topic, String value) {
     assertThat(station.intake().offer(topic, value.getBytes(UTF_8), Inbox.Retention.NONE)).isNull();
   }
 

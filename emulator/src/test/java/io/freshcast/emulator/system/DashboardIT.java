@@ -8,7 +8,7 @@ import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.input.Addresses;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -58,7 +58,7 @@ class DashboardIT {
 
   @Test
   void itShowsChangesSilenceAndALostStationAndKeepsNamesAsText() throws IOException {
-    Gateway station = site.user("<b>hall</b>", "#").station();
+    StationRuntime station = site.user("<b>hall</b>", "#").station();
     Relay link =
         site.closing(
             new Relay(

@@ -11,7 +11,7 @@ import io.freshcast.emulator.support.Mosquitto;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
 import io.freshcast.station.cell.Counters;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -36,7 +36,7 @@ class MosquittoIT {
   void nothingIsLostWhileTheBrokerIsDownAtStartStoppedOrFrozen() throws Exception {
     Mosquitto broker = new Mosquitto(site);
     broker.process().signal("TERM").status();
-    Gateway station = site.set("mqtt", broker.setting()).user("u", "#").station();
+    StationRuntime station = site.set("mqtt", broker.setting()).user("u", "#").station();
     Watcher agent = site.agent("u", station.udpAddress());
     broker.start();
     connected(station);
@@ -63,7 +63,8 @@ class MosquittoIT {
     Mosquitto broker = new Mosquitto(site);
     publish(broker, "mixed", "retained and old", true);
     publish(broker, "deleted", "v", true);
-    try (Gateway first = connected(site.set("mqtt", broker.setting()).user("u", "#").station())) {
+    try (StationRuntime first =
+        connected(site.set("mqtt", broker.setting()).user("u", "#").station())) {
       publish(broker, "mixed", "live and new", false);
       await().until(() -> first.counters().get(Counters.Count.UPDATES_RECEIVED) == 3);
     }
@@ -83,7 +84,7 @@ class MosquittoIT {
     for (int n = 0; n < 3000; n++) {
       publisher.publish("t/" + n, new byte[1], 1, true);
     }
-    Gateway station = site.set("mqtt", broker.setting()).user("u", "t/#").station();
+    StationRuntime station = site.set("mqtt", broker.setting()).user("u", "t/#").station();
     await().until(() -> station.picture().summary().topics() == 3000);
   }
 
@@ -122,7 +123,7 @@ class MosquittoIT {
             + port
             + "', ca-file: ca.crt, cert-file: client.crt, key-file: client.key, username: me,"
             + " password-file: password}";
-    try (Gateway misnamed =
+    try (StationRuntime misnamed =
         site.set("mqtt", mqtt.formatted("localhost")).user("u", "t").station()) {
       await()
           .untilAsserted(
@@ -140,7 +141,7 @@ class MosquittoIT {
   @Test
   void theListenerHasTlsAndClientCertificates() throws Exception {
     makeCertificates();
-    Gateway station =
+    StationRuntime station =
         site.set(
                 "mqtt",
                 "{embedded: '127.0.0.1:0', ca-file: ca.crt, cert-file: server.crt, key-file:"
@@ -179,7 +180,7 @@ class MosquittoIT {
         .count();
   }
 
-  private static Gateway connected(Gateway station) {
+  private static StationRuntime connected(StationRuntime station) {
     await().until(() -> station.picture().summary().brokerUp());
     return station;
   }

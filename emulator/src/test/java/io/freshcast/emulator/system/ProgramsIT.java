@@ -13,7 +13,7 @@ import io.freshcast.emulator.support.Mosquitto;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
 import io.freshcast.input.Addresses;
-import io.freshcast.station.runtime.Gateway;
+import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -109,7 +109,7 @@ class ProgramsIT {
   @Test
   void theAgentFeedsAFolderACommandAndABrokerThatRestarts() throws Exception {
     Mosquitto local = new Mosquitto(site, "persistence false");
-    Gateway station = site.user("u", "#").station();
+    StationRuntime station = site.user("u", "#").station();
     Site.offer(station, "é/🚪", "open");
     agent(
             station,
@@ -151,7 +151,7 @@ class ProgramsIT {
 
   @Test
   void aClosedStdoutEndsTheAgentCleanly() throws Exception {
-    Gateway station = site.user("u", "t").station();
+    StationRuntime station = site.user("u", "t").station();
     Child pipe =
         site.run(
             "bash",
@@ -178,7 +178,7 @@ class ProgramsIT {
 
   @Test
   void anAgentSaysWhenItCannotJoinOrHearsNoBroadcasts() throws Exception {
-    Gateway station = site.user("u", "t").station();
+    StationRuntime station = site.user("u", "t").station();
     Relay noBroadcasts =
         site.closing(
             new Relay(
@@ -225,7 +225,7 @@ class ProgramsIT {
     MqttPublisher publisher = site.publisher(broker.address);
     publisher.publish("t", "1".getBytes(UTF_8), 1, true);
     agent.awaitValue("t", "1");
-    Gateway second =
+    StationRuntime second =
         site.set("state-dir", "second")
             .set("udp", "{listen: '" + Addresses.text(spare) + "', delivery: unicast}")
             .station();
@@ -243,7 +243,7 @@ class ProgramsIT {
         .isEqualTo("freshcast-agent: JAVA_HOME is /nowhere, which has no bin/java\n");
   }
 
-  private Child agent(Gateway station, String... more) throws IOException {
+  private Child agent(StationRuntime station, String... more) throws IOException {
     return site.run(
         Stream.concat(
                 Stream.of(

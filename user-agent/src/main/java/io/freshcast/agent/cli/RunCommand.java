@@ -8,7 +8,7 @@ import io.freshcast.agent.sink.Mailbox;
 import io.freshcast.agent.sink.Program;
 import io.freshcast.agent.sink.Republisher;
 import io.freshcast.agent.sink.Sink;
-import io.freshcast.agent.udp.Radio;
+import io.freshcast.agent.udp.UdpAgent;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Failures;
@@ -104,8 +104,8 @@ final class RunCommand implements Callable<Integer> {
             settings.optional("timeout", Quantities::duration), Duration.ofSeconds(30));
     boolean once = settings.flag("once");
     openSinks(settings);
-    Radio radio =
-        new Radio(
+    UdpAgent udp =
+        new UdpAgent(
             stations,
             name,
             key,
@@ -115,29 +115,29 @@ final class RunCommand implements Callable<Integer> {
         .addShutdownHook(
             new Thread(
                 () -> {
-                  radio.close();
+                  udp.close();
                   mailboxes.forEach(Mailbox::close);
                 }));
     if (once) {
-      handOver(radio, timeout);
+      handOver(udp, timeout);
       return status.getNow(0);
     }
     Signals.onStop(() -> status.complete(0));
     return status
         .applyToEither(
-            radio.ended().handle((closed, failure) -> failure == null ? 0 : 1), Function.identity())
+            udp.ended().handle((closed, failure) -> failure == null ? 0 : 1), Function.identity())
         .join();
   }
 
-  private void handOver(Radio radio, Duration timeout) throws IOException, InterruptedException {
-    if (!radio.awaitCaughtUp(timeout)) {
+  private void handOver(UdpAgent udp, Duration timeout) throws IOException, InterruptedException {
+    if (!udp.awaitCaughtUp(timeout)) {
       String within = " within " + Quantities.durationText(timeout);
       throw new IOException(
-          radio.hasJoined()
+          udp.hasJoined()
               ? "the current values did not all arrive" + within
               : "could not join" + within + "; check the station's address, the name and the key");
     }
-    radio.close();
+    udp.close();
     for (Mailbox mailbox : mailboxes) {
       if (!mailbox.drain(timeout)) {
         throw new IOException("not every value could be handed over");

@@ -1,8 +1,8 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Terms;
+import io.freshcast.protocol.handshake.SessionParameters;
 
-/** What a {@link Client} asks of the world. Stations are known by their place in its list. */
+/** What a {@link AgentCore} asks of the world. Stations are known by their place in its list. */
 public interface Effects {
   /** Something that the operator should hear of. Each is told once until it has passed. */
   enum Trouble {
@@ -14,7 +14,7 @@ public interface Effects {
 
   void send(int station, byte[] datagram);
 
-  void joined(int station, Terms terms);
+  void joined(int station, SessionParameters parameters);
 
   void deliver(Delivery delivery);
 

@@ -15,7 +15,7 @@ final class Reassembly {
     final long version;
     final int stride;
     final byte[] bytes;
-    final BitSet pieces = new BitSet();
+    final BitSet fragments = new BitSet();
     long touchedNs;
 
     Partial(Frame.Fragment first) {
@@ -34,21 +34,26 @@ final class Reassembly {
     this.staleNs = staleNs;
   }
 
-  /** Returns the value if this piece completes it. It throws if the piece was not kept. */
-  byte @Nullable [] add(String topic, Frame.Fragment piece, long nowNs) throws Rejected {
+  /** Returns the value if this fragment completes it. It throws if the fragment was not kept. */
+  byte @Nullable [] add(String topic, Frame.Fragment fragment, long nowNs) throws Rejected {
     Partial partial = partials.get(topic);
-    if (partial == null || partial.version < piece.version()) {
-      partial = begin(topic, piece, nowNs);
-    } else if (partial.version > piece.version()) {
+    if (partial == null || partial.version < fragment.version()) {
+      partial = begin(topic, fragment, nowNs);
+    } else if (partial.version > fragment.version()) {
       throw new Rejected(Rejected.Reason.REPLAYED);
-    } else if (partial.bytes.length != piece.size() || partial.stride != piece.stride()) {
+    } else if (partial.bytes.length != fragment.size() || partial.stride != fragment.stride()) {
       throw new Rejected(Rejected.Reason.MALFORMED);
     }
     System.arraycopy(
-        piece.bytes(), 0, partial.bytes, piece.index() * piece.stride(), piece.bytes().length);
-    partial.pieces.set(piece.index());
+        fragment.bytes(),
+        0,
+        partial.bytes,
+        fragment.index() * fragment.stride(),
+        fragment.bytes().length);
+    partial.fragments.set(fragment.index());
     partial.touchedNs = nowNs;
-    if (partial.pieces.cardinality() < Frame.Fragment.count(piece.size(), piece.stride())) {
+    if (partial.fragments.cardinality()
+        < Frame.Fragment.count(fragment.size(), fragment.stride())) {
       return null;
     }
     drop(topic);

@@ -2,12 +2,12 @@ package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.Greeting;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Reset;
-import io.freshcast.protocol.Terms;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.handshake.Handshake;
+import io.freshcast.protocol.handshake.SessionParameters;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
@@ -18,7 +18,7 @@ final class Uplink {
   static final int QUICK_PINGS = 10;
 
   private final Acknowledger acknowledger;
-  private final Greeting.Welcome welcome;
+  private final Handshake.Welcome welcome;
   private final Consumer<byte[]> out;
   private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.MIN_DATAGRAM_BYTES);
   private final long[] echoes = new long[32];
@@ -27,11 +27,12 @@ final class Uplink {
   private int unanswered;
 
   /** The first ACK is a ping, to find out whether values can get here. */
-  Uplink(Greeting.Welcome welcome, Consumer<byte[]> out, RandomGenerator random, long nowNs) {
+  Uplink(Handshake.Welcome welcome, Consumer<byte[]> out, RandomGenerator random, long nowNs) {
     this.welcome = welcome;
     this.out = out;
     acknowledger =
-        new Acknowledger(welcome.terms().ackStepNs(), welcome.terms().keepAliveNs(), random, nowNs);
+        new Acknowledger(
+            welcome.parameters().ackStepNs(), welcome.parameters().keepAliveNs(), random, nowNs);
     pingNs = nowNs;
   }
 
@@ -42,9 +43,12 @@ final class Uplink {
 
   /** Notes a sign of life. With {@code askAgain} the pings go on, to learn when it is caught up. */
   void heard(boolean askAgain, long nowNs) {
-    Terms terms = welcome.terms();
+    SessionParameters parameters = welcome.parameters();
     unanswered = 0;
-    pingNs = askAgain ? Math.min(pingNs, nowNs + terms.keepAliveNs() / 8) : nowNs + terms.quietNs();
+    pingNs =
+        askAgain
+            ? Math.min(pingNs, nowNs + parameters.keepAliveNs() / 8)
+            : nowNs + parameters.quietNs();
   }
 
   void acknowledge(Receipt receipt, int spread, long nowNs) {
@@ -70,13 +74,13 @@ final class Uplink {
       send(acknowledger.next(ping, nowNs));
     }
     if (ping) {
-      pingNs = nowNs + welcome.terms().keepAliveNs() / (++unanswered <= QUICK_PINGS ? 8 : 1);
+      pingNs = nowNs + welcome.parameters().keepAliveNs() / (++unanswered <= QUICK_PINGS ? 8 : 1);
     }
     return Math.min(pingNs, acknowledger.dueNs());
   }
 
   private void send(Frame frame) {
-    writer.add(welcome.terms().connection(), welcome.keys().up(), frame);
+    writer.add(welcome.parameters().connection(), welcome.keys().up(), frame);
     byte[] datagram = writer.finish();
     echoes[Math.floorMod(sent, echoes.length)] = Reset.echoOf(datagram);
     sent = sent == 2 * echoes.length - 1 ? echoes.length : sent + 1;

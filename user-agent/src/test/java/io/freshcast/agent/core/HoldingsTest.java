@@ -2,14 +2,14 @@ package io.freshcast.agent.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.protocol.Origin;
+import io.freshcast.protocol.Epoch;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 class HoldingsTest {
-  private static final Origin FIRST = new Origin(1, 1, 0);
-  private static final Origin RESTARTED = new Origin(1, 2, 1000);
-  private static final Origin WIPED = new Origin(2, 3, 0);
+  private static final Epoch FIRST = new Epoch(1, 1, 0);
+  private static final Epoch RESTARTED = new Epoch(1, 2, 1000);
+  private static final Epoch WIPED = new Epoch(2, 3, 0);
 
   private final Holdings holdings = new Holdings();
 

@@ -27,27 +27,27 @@ class ReassemblyTest {
       @ForAll long seed) {
     Random random = new Random(seed);
     byte[][] values = new byte[3][size];
-    List<Frame.Fragment> pieces = new ArrayList<>();
+    List<Frame.Fragment> fragments = new ArrayList<>();
     for (int version = 1; version <= values.length; version++) {
       random.nextBytes(values[version - 1]);
       for (int index = 0; index < Frame.Fragment.count(size, stride); index++) {
-        pieces.addAll(
+        fragments.addAll(
             Collections.nCopies(
-                1 + random.nextInt(2), piece(version, values[version - 1], stride, index)));
+                1 + random.nextInt(2), fragment(version, values[version - 1], stride, index)));
       }
     }
-    Collections.shuffle(pieces, random);
+    Collections.shuffle(fragments, random);
     Reassembly reassembly = new Reassembly(STALE);
     Set<Long> completed = new HashSet<>();
-    for (Frame.Fragment piece : pieces) {
+    for (Frame.Fragment fragment : fragments) {
       try {
-        byte[] whole = reassembly.add("t", piece, 0);
+        byte[] whole = reassembly.add("t", fragment, 0);
         if (whole != null) {
-          assertThat(whole).isEqualTo(values[(int) piece.version() - 1]);
-          completed.add(piece.version());
+          assertThat(whole).isEqualTo(values[(int) fragment.version() - 1]);
+          completed.add(fragment.version());
         }
       } catch (Rejected older) {
-        assertThat(piece.version()).isLessThan(3);
+        assertThat(fragment.version()).isLessThan(3);
       }
     }
     assertThat(completed).contains(3L);
@@ -56,7 +56,7 @@ class ReassemblyTest {
   @Test
   void memoryIsLimitedUntilAStalledValueGivesWay() throws Rejected {
     Reassembly reassembly = new Reassembly(STALE);
-    Frame.Fragment first = piece(1, new byte[1 << 20], 1000, 0);
+    Frame.Fragment first = fragment(1, new byte[1 << 20], 1000, 0);
     for (int topic = 0; topic < Reassembly.MAX_BYTES >> 20; topic++) {
       reassembly.add("t" + topic, first, 0);
     }
@@ -64,7 +64,7 @@ class ReassemblyTest {
     assertThat(reassembly.add("more", first, STALE + 1)).isNull();
   }
 
-  private static Frame.Fragment piece(long version, byte[] value, int stride, int index) {
+  private static Frame.Fragment fragment(long version, byte[] value, int stride, int index) {
     return new Frame.Fragment(
         0,
         version,

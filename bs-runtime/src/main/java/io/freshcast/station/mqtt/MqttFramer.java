@@ -1,0 +1,99 @@
+package io.freshcast.station.mqtt;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import java.net.ProtocolException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Cuts a stream into MQTT packets, and skips an oversized PUBLISH as it passes. Netty's decoder
+ * would drop the connection and Paho's would allocate all of it; at QoS 1 the same message would
+ * then come again after every reconnection, and stop all other topics.
+ */
+final class MqttFramer {
+  private static final int PUBLISH = 3;
+
+  /** Room for a topic and properties. */
+  private static final int SLACK_BYTES = 16 << 10;
+
+  private final int maxPacketBytes;
+  private boolean hasProperties;
+  private int toSkip;
+
+  MqttFramer(int maxPayloadBytes) {
+    maxPacketBytes = maxPayloadBytes + SLACK_BYTES;
+  }
+
+  int maxPacketBytes() {
+    return maxPacketBytes;
+  }
+
+  void speakVersion5() {
+    hasProperties = true;
+  }
+
+  /** Reads one packet if all of it is there: a {@link Publish}, or else its bytes as they are. */
+  @Nullable Object next(ByteBuf in) throws ProtocolException {
+    int skipped = Math.min(toSkip, in.readableBytes());
+    in.skipBytes(skipped);
+    toSkip -= skipped;
+    int start = in.readerIndex();
+    int first = in.isReadable() ? in.readUnsignedByte() : 0;
+    int length = varint(in);
+    boolean publish = first >> 4 == PUBLISH;
+    if (length > maxPacketBytes && !publish) {
+      throw new ProtocolException(
+          "a packet of " + length + " bytes, which is not MQTT or is too large");
+    }
+    try {
+      if (length > maxPacketBytes
+          && in.readableBytes() >= 2
+          && in.readableBytes() >= 4 + in.getUnsignedShort(in.readerIndex())) {
+        int end = in.readerIndex() + length;
+        Publish head = publish(first, in, /* whole= */ false);
+        toSkip = Math.max(0, end - in.readerIndex());
+        return head;
+      } else if (length >= 0 && length <= in.readableBytes()) {
+        ByteBuf body = in.readSlice(length);
+        return publish
+            ? publish(first, body, /* whole= */ true)
+            : in.retainedSlice(start, in.readerIndex() - start);
+      }
+    } catch (IndexOutOfBoundsException | IllegalArgumentException e) {
+      throw new ProtocolException("a malformed PUBLISH");
+    }
+    in.readerIndex(start);
+    return null;
+  }
+
+  private Publish publish(int first, ByteBuf in, boolean whole) throws ProtocolException {
+    int qos = (first >> 1) & 3;
+    if (qos == 3) {
+      throw new ProtocolException("a PUBLISH with QoS 3");
+    }
+    ByteBuf name = in.readSlice(in.readUnsignedShort());
+    String topic = ByteBufUtil.isText(name, UTF_8) ? name.toString(UTF_8) : "";
+    int id = qos > 0 ? in.readUnsignedShort() : 0;
+    byte[] payload =
+        whole ? ByteBufUtil.getBytes(in.skipBytes(hasProperties ? varint(in) : 0)) : null;
+    return new Publish(topic, payload, qos, id, (first & 1) != 0, (first & 8) != 0);
+  }
+
+  /** Returns −1 if the bytes run out. */
+  private static int varint(ByteBuf in) throws ProtocolException {
+    int value = 0;
+    for (int shift = 0; shift < 28; shift += 7) {
+      if (!in.isReadable()) {
+        return -1;
+      }
+      byte next = in.readByte();
+      value |= (next & 0x7f) << shift;
+      if (next >= 0) {
+        return value;
+      }
+    }
+    throw new ProtocolException("a malformed length");
+  }
+}

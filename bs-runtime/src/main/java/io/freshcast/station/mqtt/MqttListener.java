@@ -1,0 +1,106 @@
+package io.freshcast.station.mqtt;
+
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.log.RateLimitedLog;
+import io.freshcast.station.net.Transport;
+import io.freshcast.station.store.Store;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPipeline;
+import io.netty.channel.EventLoopGroup;
+import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.handler.codec.mqtt.MqttDecoder;
+import io.netty.handler.codec.mqtt.MqttEncoder;
+import io.netty.handler.ssl.SslHandler;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ProtocolException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import org.jspecify.annotations.Nullable;
+
+/** The embedded MQTT listener. Publishers connect to it; it routes nothing. */
+public final class MqttListener implements AutoCloseable {
+  final MqttConfig.Embedded settings;
+  final Intake intake;
+  final Store store;
+  final Counters counters;
+  final RateLimitedLog.Kind complaints;
+
+  /** By client id. A publisher that reconnects takes over from its old connection. */
+  final Map<String, Publisher> publishers = new HashMap<>();
+
+  volatile boolean closing;
+
+  private final EventLoopGroup thread;
+  private final Channel channel;
+
+  public MqttListener(
+      MqttConfig.Embedded settings,
+      Intake intake,
+      Store store,
+      Counters counters,
+      RateLimitedLog log)
+      throws IOException {
+    this.settings = settings;
+    this.intake = intake;
+    this.store = store;
+    this.counters = counters;
+    complaints = log.kind(5);
+    SSLContext tls = settings.tls().identity() == null ? null : settings.tls().context();
+    thread = Transport.thread("mqtt");
+    channel =
+        Transport.bind(
+            Transport.server(
+                thread, settings.maxConnections(), this::tooMany, pipeline -> setUp(pipeline, tls)),
+            settings.listen(),
+            "mqtt.embedded");
+  }
+
+  public InetSocketAddress address() {
+    return (InetSocketAddress) channel.localAddress();
+  }
+
+  @Override
+  public void close() {
+    closing = true;
+    Transport.end(thread);
+  }
+
+  private void tooMany() {
+    counters.add(Counters.Refusal.MQTT_CONNECTIONS);
+    complaints.warn(
+        () ->
+            "refused a publisher: there are already mqtt.max-connections, "
+                + settings.maxConnections());
+  }
+
+  private void setUp(ChannelPipeline pipeline, @Nullable SSLContext tls) {
+    if (tls != null) {
+      SSLEngine engine = tls.createSSLEngine();
+      engine.setUseClientMode(false);
+      engine.setNeedClientAuth(settings.tls().trust() != null);
+      pipeline.addLast(new SslHandler(engine));
+    }
+    MqttFramer framer = new MqttFramer(intake.maxPayloadBytes());
+    pipeline.addLast(
+        new ByteToMessageDecoder() {
+          @Override
+          protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out)
+              throws ProtocolException {
+            Object packet = framer.next(in);
+            if (packet != null) {
+              out.add(packet);
+            }
+          }
+        },
+        new MqttDecoder(framer.maxPacketBytes(), 1024),
+        MqttEncoder.INSTANCE,
+        new Publisher(this, framer, pipeline.channel()));
+  }
+}

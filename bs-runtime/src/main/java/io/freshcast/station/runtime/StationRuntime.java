@@ -1,0 +1,238 @@
+package io.freshcast.station.runtime;
+
+import io.freshcast.input.BadInput;
+import io.freshcast.protocol.Epoch;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.Events;
+import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.config.UserSettings;
+import io.freshcast.station.log.RateLimitedLog;
+import io.freshcast.station.metrics.Metrics;
+import io.freshcast.station.mqtt.Intake;
+import io.freshcast.station.mqtt.MqttListener;
+import io.freshcast.station.mqtt.Subscriber;
+import io.freshcast.station.record.Recorder;
+import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.status.Health;
+import io.freshcast.station.status.Surveyor;
+import io.freshcast.station.store.Saved;
+import io.freshcast.station.store.StateFolder;
+import io.freshcast.station.store.Store;
+import io.freshcast.station.udp.SlotLoop;
+import io.freshcast.station.web.Routes;
+import io.freshcast.station.web.WebServer;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running station. */
+public final class StationRuntime implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(StationRuntime.class);
+
+  /** The settings that a reload applies. */
+  private static final Set<String> RELOADABLE = Set.of("users", "users-file", "metrics.max-users");
+
+  private final Counters counters = new Counters();
+  private final Parts parts;
+  private final Config config;
+  private final StateFolder folder;
+  private final Inbox inbox;
+  private final Metrics metrics;
+  private final SlotLoop slots;
+  private final Store store;
+  private final Intake intake;
+  private final Surveyor surveyor;
+
+  private @Nullable InetSocketAddress mqttAddress;
+  private @Nullable InetSocketAddress httpAddress;
+  private volatile @Nullable Subscriber subscriber;
+  private volatile @Nullable String reloadProblem;
+
+  /**
+   * Starts a station, or leaves nothing running.
+   *
+   * @param registry gets the metrics, and is what {@code /metrics} shows if it is Prometheus's
+   */
+  public static StationRuntime start(Config config, MeterRegistry registry, Events events)
+      throws IOException {
+    return Parts.assemble(parts -> new StationRuntime(parts, config, registry, events));
+  }
+
+  public static PrometheusMeterRegistry prometheus() {
+    return new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  }
+
+  private StationRuntime(Parts parts, Config config, MeterRegistry registry, Events tap)
+      throws IOException {
+    this.parts = parts;
+    this.config = config;
+    RateLimitedLog notices = parts.add(new RateLimitedLog());
+    folder = parts.add(new StateFolder(config.storage().folder()));
+    Saved saved = folder.load();
+    Epoch epoch = new Epoch(saved.id(), new SecureRandom().nextLong(), saved.nextFloor());
+    inbox = new Inbox(config.limits(), config.roster(), epoch.floor(), counters);
+    saved.values().forEach(inbox::restore);
+    inbox.setRoster(config.roster());
+
+    store = parts.add(new Store(folder, saved, epoch, config.storage(), inbox, counters));
+
+    PrometheusMeterRegistry scraped =
+        registry instanceof PrometheusMeterRegistry own ? own : prometheus();
+    metrics =
+        parts.add(
+            new Metrics(
+                scraped.equals(registry)
+                    ? registry
+                    : new CompositeMeterRegistry(
+                        io.micrometer.core.instrument.Clock.SYSTEM, List.of(registry, scraped))));
+    Events events = metrics.and(new PresenceLog(notices)).and(tap);
+    if (config.recording() != null) {
+      events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
+    }
+    slots = parts.add(new SlotLoop(config, epoch, inbox, events, counters, notices));
+    slots.setRoster(config.roster(), saved.learntP());
+    intake = new Intake(inbox, slots, config.limits(), counters, notices);
+    surveyor = new Surveyor(config, slots, counters, this::health);
+    metrics.watch(surveyor, counters, store::fileBytes);
+    watchUsers(config);
+
+    if (config.mqtt() instanceof MqttConfig.Embedded embedded) {
+      mqttAddress =
+          parts.add(new MqttListener(embedded, intake, store, counters, notices)).address();
+    }
+    if (config.http() != null) {
+      httpAddress =
+          parts
+              .add(new WebServer(config.http(), new Routes(surveyor, scraped::scrape), counters))
+              .address();
+    }
+    if (config.mqtt() instanceof MqttConfig.Broker broker) {
+      subscriber =
+          parts.add(
+              new Subscriber(
+                  broker, saved.id(), config.roster().filters(), intake, store, counters));
+    }
+    parts.add(new Learning(surveyor, store, saved.learntP()));
+  }
+
+  public InetSocketAddress udpAddress() {
+    return slots.address();
+  }
+
+  public @Nullable InetSocketAddress group() {
+    return slots.group();
+  }
+
+  public @Nullable InetSocketAddress mqttAddress() {
+    return mqttAddress;
+  }
+
+  public @Nullable InetSocketAddress httpAddress() {
+    return httpAddress;
+  }
+
+  /** Nanoseconds since slot 0 began. */
+  public long nowNs() {
+    return slots.nowNs();
+  }
+
+  public Intake intake() {
+    return intake;
+  }
+
+  public Counters counters() {
+    return counters;
+  }
+
+  /** A picture of the station as it is now. */
+  public Surveyor.Picture picture() {
+    return surveyor.picture(Duration.ZERO);
+  }
+
+  /** Completes if the slot thread fails, after which the station serves nothing. */
+  public CompletableFuture<Throwable> failure() {
+    return slots.failure();
+  }
+
+  /** Reads the config again and applies its users. A bad file throws, and changes nothing. */
+  public synchronized void reload() {
+    Config next;
+    try {
+      next = Config.read(config.file());
+      if (config.policy() == PolicyName.MDP) {
+        throw new BadInput("the policy mdp is solved for its users at the start; restart instead");
+      }
+    } catch (BadInput e) {
+      counters.add(Counters.Count.RELOADS_FAILED);
+      reloadProblem =
+          "The last reload was refused, and the earlier settings still apply. See the log.";
+      throw e;
+    }
+    // The core must know a new user's topics before they arrive.
+    slots.setRoster(next.roster(), Map.of());
+    inbox.setRoster(next.roster());
+    slots.nudge();
+    if (subscriber != null) {
+      subscriber.setFilters(next.roster().filters());
+    }
+    watchUsers(next);
+    reloadProblem = null;
+    counters.add(Counters.Count.RELOADS);
+    LOG.info("reloaded {}: {} users", config.file(), next.roster().users().size());
+    next.effective()
+        .forEach(
+            (key, value) -> {
+              if (!RELOADABLE.contains(key)
+                  && !Objects.equals(value, config.effective().get(key))) {
+                LOG.warn("{} has changed, but takes effect only at a restart", key);
+              }
+            });
+  }
+
+  /** Stops taking updates, and then writes what is left to the store. */
+  @Override
+  public void close() {
+    parts.close();
+  }
+
+  private void watchUsers(Config settings) {
+    metrics.watchUsers(
+        surveyor,
+        settings.roster().users().stream()
+            .limit(settings.usersWithMetrics())
+            .map(UserSettings::name)
+            .toList());
+  }
+
+  private Health health() {
+    List<String> notices = new ArrayList<>();
+    if (folder.wasDamaged()) {
+      notices.add("The store was damaged at the start, and has been set aside. See the log.");
+    }
+    Optional.ofNullable(reloadProblem).ifPresent(notices::add);
+    Subscriber broker = subscriber;
+    return new Health(
+        broker == null ? null : broker.problem(),
+        store.problem(),
+        inbox.topics(),
+        inbox.storedBytes(),
+        notices);
+  }
+}

@@ -1,0 +1,101 @@
+package io.freshcast.station.udp;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.freshcast.input.Addresses;
+import io.freshcast.input.Printable;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.station.cell.Admission;
+import io.freshcast.station.cell.Counters;
+import io.freshcast.station.cell.HandshakeResponder;
+import io.freshcast.station.config.Roster;
+import io.freshcast.station.log.RateLimitedLog;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetSocketAddress;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the {@link HandshakeResponder} on its own thread, behind a bounded queue. */
+final class HandshakeWorker implements AutoCloseable {
+  private static final int MAX_WAITING = 1024;
+
+  /** A real hello is 160 bytes. A longer one has only padding to add. */
+  private static final int MAX_HELLO_BYTES = Wire.MIN_DATAGRAM_BYTES;
+
+  private final ThreadPoolExecutor thread =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          SECONDS,
+          new ArrayBlockingQueue<>(MAX_WAITING),
+          new DefaultThreadFactory("freshcast-hellos", true),
+          new ThreadPoolExecutor.DiscardPolicy());
+  private final HandshakeResponder responder;
+  private final Counters counters;
+  private final RateLimitedLog.Kind strangers;
+  private final Consumer<Admission> admissions;
+
+  private @Nullable InetSocketAddress lastStranger;
+
+  HandshakeWorker(
+      HandshakeResponder responder,
+      Counters counters,
+      RateLimitedLog log,
+      Consumer<Admission> admissions) {
+    this.responder = responder;
+    this.counters = counters;
+    this.admissions = admissions;
+    strangers = log.kind(3);
+  }
+
+  void setRoster(Roster roster) {
+    synchronized (responder) {
+      responder.setRoster(roster);
+    }
+  }
+
+  void offer(byte[] datagram, InetSocketAddress from, long nowNs) throws Rejected {
+    if (datagram.length > MAX_HELLO_BYTES) {
+      throw new Rejected(Rejected.Reason.MALFORMED);
+    } else if (thread.getQueue().remainingCapacity() == 0) {
+      throw new Rejected(Rejected.Reason.BUSY);
+    }
+    String name = Hello.parse(datagram).name();
+    thread.execute(() -> answer(name, datagram, from, nowNs));
+  }
+
+  @Override
+  public void close() {
+    thread.shutdownNow();
+  }
+
+  private void answer(String name, byte[] datagram, InetSocketAddress from, long nowNs) {
+    try {
+      synchronized (responder) {
+        admissions.accept(responder.answer(datagram, from, nowNs));
+      }
+    } catch (Rejected e) {
+      counters.add(e.reason());
+      // One stranger's retries must not use up the lines that the next would get.
+      if (e.reason() != Rejected.Reason.BUSY && !from.equals(lastStranger)) {
+        lastStranger = from;
+        String why =
+            e.reason() == Rejected.Reason.UNKNOWN_USER
+                ? "there is no such user"
+                : "it has the wrong key";
+        strangers.warn(
+            () ->
+                Addresses.text(from)
+                    + " tried to join as "
+                    + Printable.quoted(name)
+                    + ", but "
+                    + why);
+      }
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package io.freshcast.protocol.handshake;
+
+import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Fields;
+import io.freshcast.protocol.Rejected;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a station tells an agent in its welcome.
+ *
+ * @param connection the key id of this connection's own records
+ * @param epoch where the versions on this connection come from
+ * @param keepAliveNs the agent sends something at least this often
+ * @param quietNs after hearing nothing for this long, the agent asks for a sign of life
+ * @param ackStepNs the unit of a value's ACK spread, and the gap before an ACK's second copy
+ * @param group where to listen for broadcast or multicast, or null in unicast
+ */
+public record SessionParameters(
+    int connection,
+    Epoch epoch,
+    long keepAliveNs,
+    long quietNs,
+    long ackStepNs,
+    @Nullable InetSocketAddress group) {
+
+  private static final int MAX_BYTES = 59;
+
+  byte[] encode() {
+    ByteBuffer out = ByteBuffer.allocate(MAX_BYTES).putInt(connection);
+    out.putLong(epoch.store()).putLong(epoch.run()).putLong(epoch.floor());
+    out.putInt(saturated(keepAliveNs / 1_000_000)).putInt(saturated(quietNs / 1_000_000));
+    out.putInt(saturated(ackStepNs / 1_000));
+    if (group == null) {
+      out.put((byte) 0);
+    } else {
+      byte[] address = group.getAddress().getAddress();
+      out.put((byte) address.length).put(address).putShort((short) group.getPort());
+    }
+    return Fields.written(out);
+  }
+
+  /** Bytes after the known fields are ignored, which leaves room for more. */
+  static SessionParameters decode(byte[] payload) throws Rejected {
+    ByteBuffer in = ByteBuffer.wrap(payload);
+    try {
+      int connection = in.getInt();
+      Epoch epoch = new Epoch(in.getLong(), in.getLong(), in.getLong());
+      long keepAliveNs = in.getInt() * 1_000_000L;
+      long quietNs = in.getInt() * 1_000_000L;
+      long ackStepNs = in.getInt() * 1_000L;
+      Fields.require(keepAliveNs > 0 && quietNs > 0 && ackStepNs >= 0);
+      byte[] address = Fields.bytes(in, in.get() & 0xff);
+      InetSocketAddress group =
+          address.length == 0
+              ? null
+              : new InetSocketAddress(InetAddress.getByAddress(address), in.getShort() & 0xffff);
+      return new SessionParameters(connection, epoch, keepAliveNs, quietNs, ackStepNs, group);
+    } catch (BufferUnderflowException | UnknownHostException e) {
+      throw new Rejected(Rejected.Reason.MALFORMED);
+    }
+  }
+
+  private static int saturated(long value) {
+    return (int) Math.min(value, Integer.MAX_VALUE);
+  }
+}

@@ -1,0 +1,5 @@
+/** The Noise handshake by which an agent joins, and the session parameters that it learns there. */
+@NullMarked
+package io.freshcast.protocol.handshake;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,171 @@
+package io.freshcast.agent.core;
+
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Reset;
+import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.handshake.SessionParameters;
+import java.util.EnumSet;
+import java.util.Set;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The agent's state machine. Hand it datagrams, then call {@link #poll}, and call that again by the
+ * time it returns.
+ *
+ * <p>A connection is only ever replaced, never given up: while it searches for a station it goes on
+ * using the one it has, so a fade or a forged reset costs a few hellos and nothing more.
+ */
+public final class AgentCore {
+  private static final long HELLO_GAP_NS = 2_000_000_000L;
+  private static final long PATIENCE_NS = 3_000_000_000L;
+
+  /** A lone station that has restarted says so, and silence is more likely the link's fault. */
+  private static final int PINGS_FOR_A_LONE_STATION = Uplink.QUICK_PINGS + 5;
+
+  /**
+   * Who the agent is.
+   *
+   * @param stations how many it may join, in order of preference
+   */
+  public record Identity(String name, byte[] key, int stations) {}
+
+  private record Connection(
+      int station, SessionParameters parameters, DownlinkReceiver downlink, Uplink uplink) {}
+
+  private final Identity identity;
+  private final Effects effects;
+  private final RandomGenerator random;
+  private final Holdings holdings = new Holdings();
+  private final Set<Effects.Trouble> told = EnumSet.noneOf(Effects.Trouble.class);
+  private @Nullable Connection connection;
+  private @Nullable HandshakeInitiator initiator;
+  private boolean disowned;
+  private boolean heardAnything;
+  private boolean asksIfCaughtUp;
+
+  public AgentCore(Identity identity, Effects effects, RandomGenerator random, long nowNs) {
+    this.identity = identity;
+    this.effects = effects;
+    this.random = random;
+    initiator = new HandshakeInitiator(identity, 0, HELLO_GAP_NS, random, nowNs);
+  }
+
+  /** Keeps asking the station until {@link Effects#caughtUp} has been called. */
+  public void askIfCaughtUp(long nowNs) {
+    if (!asksIfCaughtUp && connection != null) {
+      connection.uplink().heard(/* askAgain= */ true, nowNs);
+    }
+    asksIfCaughtUp = true;
+  }
+
+  public void receive(byte[] datagram, long nowNs) throws Rejected {
+    Wire.Kind kind = Wire.kindOf(datagram);
+    if (kind == Wire.Kind.WELCOME && initiator != null) {
+      connect(initiator.finish(datagram), nowNs);
+    } else if (kind == Wire.Kind.DOWN && connection != null) {
+      heard(connection, connection.downlink().receive(datagram, nowNs), nowNs);
+    } else if (kind == Wire.Kind.RESET
+        && connection != null
+        && connection.uplink().sentRecently(Reset.echoOf(datagram))) {
+      disown(connection, nowNs);
+    } else {
+      throw new Rejected(Rejected.Reason.UNKNOWN_CONNECTION);
+    }
+  }
+
+  /** Sends what is due, and returns when to call again if nothing arrives. */
+  public long poll(long nowNs) {
+    long nextNs = Long.MAX_VALUE;
+    if (connection != null) {
+      nextNs = connection.uplink().poll(nowNs);
+      watch(connection, nowNs);
+    }
+    if (initiator != null) {
+      nextNs = Math.min(nextNs, initiator.poll(effects, nowNs));
+      if ((connection == null || disowned) && nowNs - initiator.startNs > PATIENCE_NS) {
+        tell(connection == null ? 0 : connection.station(), Effects.Trouble.CANNOT_JOIN);
+      }
+    }
+    return nextNs;
+  }
+
+  /** Sends a last ACK and says goodbye, so that the station stops sending at once. */
+  public void leave(long nowNs) {
+    if (connection != null) {
+      connection.uplink().leave(nowNs);
+    }
+  }
+
+  private void connect(HandshakeInitiator.Found found, long nowNs) {
+    if (connection != null && connection.station() != found.station()) {
+      leave(nowNs);
+    }
+    SessionParameters parameters = found.welcome().parameters();
+    Uplink uplink =
+        new Uplink(
+            found.welcome(), datagram -> effects.send(found.station(), datagram), random, nowNs);
+    DownlinkReceiver downlink =
+        new DownlinkReceiver(found.welcome(), holdings, uplink, effects::deliver);
+    connection = new Connection(found.station(), parameters, downlink, uplink);
+    initiator = null;
+    disowned = false;
+    heardAnything = false;
+    told.remove(Effects.Trouble.CANNOT_JOIN);
+    effects.joined(found.station(), parameters);
+  }
+
+  private void heard(Connection from, DownlinkReceiver.Sign sign, long nowNs) {
+    if (from.downlink().refusedFragments() > 0) {
+      tell(from.station(), Effects.Trouble.REASSEMBLY_FULL);
+    }
+    if (sign == DownlinkReceiver.Sign.NONE) {
+      return;
+    } else if (sign == DownlinkReceiver.Sign.CAUGHT_UP && asksIfCaughtUp) {
+      asksIfCaughtUp = false;
+      effects.caughtUp();
+    }
+    from.uplink().heard(asksIfCaughtUp, nowNs);
+    heardAnything = true;
+    told.remove(Effects.Trouble.HEARS_NOTHING);
+    told.remove(Effects.Trouble.STATION_SILENT);
+    if (from.downlink().isOverfull()) {
+      disown(from, nowNs);
+    } else if (sign != DownlinkReceiver.Sign.ALIVE || !disowned) {
+      disowned = false;
+      initiator = null;
+    }
+  }
+
+  /** Starts over with the same station, after a random wait so that a fleet does not stampede. */
+  private void disown(Connection old, long nowNs) {
+    if (!disowned) {
+      disowned = true;
+      seek(old, old.station(), nowNs + random.nextLong(old.parameters().keepAliveNs() / 4 + 1));
+    }
+  }
+
+  private void watch(Connection current, long nowNs) {
+    int unanswered = current.uplink().unanswered();
+    if (unanswered > Uplink.QUICK_PINGS && !disowned) {
+      tell(
+          current.station(),
+          heardAnything ? Effects.Trouble.STATION_SILENT : Effects.Trouble.HEARS_NOTHING);
+      if (initiator == null && (identity.stations() > 1 || unanswered > PINGS_FOR_A_LONE_STATION)) {
+        seek(current, current.station() + 1, nowNs);
+      }
+    }
+  }
+
+  private void seek(Connection old, int firstStation, long startNs) {
+    initiator =
+        new HandshakeInitiator(
+            identity, firstStation, old.parameters().keepAliveNs(), random, startNs);
+  }
+
+  private void tell(int station, Effects.Trouble trouble) {
+    if (told.add(trouble)) {
+      effects.trouble(station, trouble);
+    }
+  }
+}
