@@ -1,9 +1,9 @@
 package io.freshcast.station;
 
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.StationRuntime;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;

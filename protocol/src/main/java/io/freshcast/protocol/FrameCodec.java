@@ -16,7 +16,7 @@ import java.util.List;
  * fragment  3 | spread u8 | version | size | stride | index | bytes
  * topic     4 | key id u32  | key, 32 bytes | name
  * pong      5 | flags u8
- * ack       6 | flags u8  | held µs | count u8 | receipts
+ * ack       6 | flags u8  | delay µs | count u8 | receipts
  * bye       7
  *
  * receipt   gap × 4 + whole × 2 + new key id | key id u32, if new

@@ -7,8 +7,8 @@ import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
 import io.freshcast.input.TextFile;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.config.Topics;
 import io.freshcast.station.config.UserList;
+import io.freshcast.station.config.UserReader;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.FileChannel;
@@ -55,7 +55,7 @@ final class AddUserCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     String name = Credentials.name(typedName);
-    topics.forEach(Topics::filter);
+    topics.forEach(UserReader::filter);
     Path file = config.existing();
     Path keys = Files.createDirectories(file.resolveSibling("keys"));
     try (FileChannel lock =

@@ -1,7 +1,7 @@
 package io.freshcast.station.cli;
 
 import io.freshcast.input.Quantities;
-import io.freshcast.station.schedule.IndexTable;
+import io.freshcast.station.core.policy.IndexTable;
 import io.freshcast.station.theory.Rates;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;

@@ -6,8 +6,12 @@ import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
 import io.freshcast.input.Spelling;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.Topics;
+import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.theory.Mdp;
 import io.freshcast.station.theory.Rates;
 import java.net.InetSocketAddress;
@@ -32,7 +36,7 @@ public record Config(
     boolean strictSlots,
     PolicyName policy,
     Mdp.Options mdp,
-    Limits limits,
+    Inbox.Limits limits,
     Storage storage,
     UdpConfig udp,
     MqttConfig mqtt,
@@ -42,10 +46,6 @@ public record Config(
     Roster roster,
     Map<String, @Nullable String> effective) {
   public static final int MAX_TOPICS = 100_000;
-
-  /** Which updates are taken. */
-  public record Limits(
-      boolean skipUnchanged, int maxPayloadBytes, int maxTopics, long maxStoredBytes) {}
 
   /** Where state is kept, and whether an acknowledgement waits for it. */
   public record Storage(Path folder, Duration flushInterval, boolean durableAcks) {}
@@ -97,12 +97,21 @@ public record Config(
     long slotNs = root.time("slot", "0.1ms", "1h", "10ms").toNanos();
     if (!root.has("bit-rate")) {
       root.optional("bit-rate", Quantities::bitsPerSecond);
-      return new Airtime(slotNs, root.whole("packets-per-slot", 1, 10_000, 1), 0, datagramBytes);
+      return new Airtime(
+          slotNs,
+          root.whole("packets-per-slot", 1, 10_000, 1),
+          0,
+          datagramBytes,
+          UdpConfig.LINK_HEADER_BYTES);
     } else if (root.has("packets-per-slot")) {
       throw root.error("bit-rate", "give this or packets-per-slot, not both");
     }
     return new Airtime(
-        slotNs, 1, root.required("bit-rate", Quantities::bitsPerSecond), datagramBytes);
+        slotNs,
+        1,
+        root.required("bit-rate", Quantities::bitsPerSecond),
+        datagramBytes,
+        UdpConfig.LINK_HEADER_BYTES);
   }
 
   public static Mdp.Options mdp(Section mdp) {
@@ -146,8 +155,8 @@ public record Config(
     return off ? Optional.empty() : Optional.of(Addresses.resolve(text, defaultPort));
   }
 
-  private static Limits limits(boolean skipUnchanged, Section limits) {
-    return new Limits(
+  private static Inbox.Limits limits(boolean skipUnchanged, Section limits) {
+    return new Inbox.Limits(
         skipUnchanged,
         (int) limits.size("max-payload", "1B", Quantities.sizeText(Wire.MAX_VALUE_BYTES), "64KiB"),
         limits.whole("max-topics", 1, MAX_TOPICS, MAX_TOPICS),

@@ -32,6 +32,9 @@ public record UdpConfig(
     @Nullable InetSocketAddress group,
     int datagramBytes,
     @Nullable Duration keepAlive) {
+  /** What UDP, IPv4 and Ethernet add to a datagram. */
+  public static final int LINK_HEADER_BYTES = 42;
+
   private static final String IPV4_GROUP = "239.255.74.48";
   private static final String IPV6_GROUP = "[ff12::7448]";
 

@@ -4,7 +4,10 @@ import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
-import io.freshcast.station.schedule.Profile;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.Topics;
+import io.freshcast.station.core.roster.UserSettings;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -14,7 +17,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 
 /** Reads the users from the config's list and from a CSV file, by the same rules. */
-final class UserReader {
+public final class UserReader {
   private static final Pattern TOPIC_SEPARATOR = Pattern.compile("\\h*[|\\n]\\h*");
 
   private final List<UserSettings> users = new ArrayList<>();
@@ -36,7 +39,7 @@ final class UserReader {
 
   private void add(Section entry) {
     String name = entry.required("name", Credentials::name);
-    List<String> topics = entry.list("topics", Topics::filter);
+    List<String> topics = entry.list("topics", UserReader::filter);
     if (topics.isEmpty()) {
       throw entry.missing("topics");
     }
@@ -106,5 +109,14 @@ final class UserReader {
             .splitAsStream(cell)
             .<Yaml.Node>map(topic -> new Yaml.Scalar(row.line(), topic))
             .toList());
+  }
+
+  /** Returns a topic filter that is well formed, or says what is wrong with it. */
+  public static String filter(String filter) {
+    String problem = Topics.problemWith(filter);
+    if (problem != null) {
+      throw new BadInput(Printable.quoted(filter) + " is not a topic filter: " + problem);
+    }
+    return filter;
   }
 }

@@ -6,9 +6,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.input.Spelling;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.schedule.Pair;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.status.Summary;
 import io.freshcast.station.status.Surveyor;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -62,7 +62,7 @@ public final class Metrics implements Events, AutoCloseable {
   }
 
   @Override
-  public void delivered(Pair interest, long deliveredNs, long aosNs) {
+  public void delivered(Pair pair, long deliveredNs, long aosNs) {
     syncTime.record(aosNs, NANOSECONDS);
   }
 

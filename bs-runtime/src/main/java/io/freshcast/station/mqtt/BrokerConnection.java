@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.freshcast.input.Failures;
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.intake.Intake;
 import io.freshcast.station.store.Store;
 import java.io.IOException;
 import java.net.InetSocketAddress;

@@ -1,7 +1,8 @@
 package io.freshcast.station.mqtt;
 
-import io.freshcast.station.cell.Counters;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.store.Store;

@@ -1,5 +1,8 @@
 package io.freshcast.station.mqtt;
 
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.intake.Intake;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +13,13 @@ import org.jspecify.annotations.Nullable;
  */
 record Publish(
     String topic, byte @Nullable [] payload, int qos, int id, boolean retain, boolean duplicate) {
+  /** Returns why the station refused it, if it did. */
+  Counters.@Nullable Refusal offerTo(Intake intake, Inbox.Retention retention) {
+    return payload == null
+        ? intake.refuseTooLarge(topic)
+        : intake.offer(topic, deletes() ? null : payload, retention);
+  }
+
   /** An empty retained message deletes the value. */
   boolean deletes() {
     return retain && payload != null && payload.length == 0;

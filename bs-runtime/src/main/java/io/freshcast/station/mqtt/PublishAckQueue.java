@@ -2,8 +2,9 @@ package io.freshcast.station.mqtt;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.intake.Intake;
 import io.freshcast.station.store.Store;
 import java.net.ProtocolException;
 import java.util.ArrayList;
@@ -66,7 +67,7 @@ final class PublishAckQueue {
       return;
     } else if (!publish.duplicate() || repeatedBytes > MAX_HELD_BYTES) {
       offerRepeats();
-      owe(publish, intake.offer(publish, retention));
+      owe(publish, publish.offerTo(intake, retention));
       return;
     }
     if (repeats.isEmpty()) {
@@ -114,7 +115,7 @@ final class PublishAckQueue {
     repeats.forEach(held -> last.put(held.publish().topic(), held));
     Map<String, Counters.@Nullable Refusal> refusals = new HashMap<>();
     last.forEach(
-        (topic, held) -> refusals.put(topic, intake.offer(held.publish(), held.retention())));
+        (topic, held) -> refusals.put(topic, held.publish().offerTo(intake, held.retention())));
     repeats.forEach(held -> owe(held.publish(), refusals.get(held.publish().topic())));
     repeats.clear();
     repeatedBytes = 0;

@@ -6,8 +6,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Inbox;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Counters;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -266,7 +266,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   /** A station that is stopping says nothing about its publishers' health. */
   private void publishWill() {
     if (will != null && !listener.closing) {
-      listener.intake.offer(will, Inbox.Retention.NONE);
+      will.offerTo(listener.intake, Inbox.Retention.NONE);
     }
     will = null;
   }

@@ -1,8 +1,8 @@
 package io.freshcast.station.mqtt;
 
-import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.config.FilterTree;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.roster.FilterTree;
 import java.net.ProtocolException;
 import java.util.Arrays;
 import java.util.HashSet;

@@ -6,8 +6,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
-import io.freshcast.station.cell.Counters;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.intake.Intake;
 import io.freshcast.station.store.Store;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;

@@ -6,13 +6,13 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.input.Quantities;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.Pair;
-import io.freshcast.station.schedule.Topic;
-import io.freshcast.station.schedule.User;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -70,33 +70,28 @@ public final class Recorder implements Events, AutoCloseable {
   }
 
   @Override
-  public void changed(Topic source, long changedNs) {
-    add(changedNs, Event.Kind.UPDATE, "", source.topic(), Long.toString(source.version()));
+  public void changed(Topic topic, long changedNs) {
+    add(changedNs, Event.Kind.UPDATE, "", topic.name(), Long.toString(topic.version()));
   }
 
   @Override
   public void sent(Feed feed, long nowNs) {
-    add(nowNs, Event.Kind.SEND, "", feed.source().topic(), "");
+    add(nowNs, Event.Kind.SEND, "", feed.topic().name(), "");
   }
 
   @Override
-  public void delivered(Pair interest, long deliveredNs, long aosNs) {
+  public void delivered(Pair pair, long deliveredNs, long aosNs) {
     add(
         deliveredNs,
         Event.Kind.DELIVER,
-        interest.receiver().name(),
-        interest.source().topic(),
-        Long.toString(interest.heldVersion()));
+        pair.user().name(),
+        pair.topic().name(),
+        Long.toString(pair.heldVersion()));
   }
 
   @Override
-  public void stateChanged(User receiver, long nowNs) {
-    add(
-        nowNs,
-        receiver.isOnline() ? Event.Kind.ONLINE : Event.Kind.OFFLINE,
-        receiver.name(),
-        "",
-        "");
+  public void stateChanged(User user, long nowNs) {
+    add(nowNs, user.isOnline() ? Event.Kind.ONLINE : Event.Kind.OFFLINE, user.name(), "", "");
   }
 
   @Override

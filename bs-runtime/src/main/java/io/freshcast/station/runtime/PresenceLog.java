@@ -1,11 +1,11 @@
 package io.freshcast.station.runtime;
 
-import io.freshcast.input.Addresses;
 import io.freshcast.input.Printable;
-import io.freshcast.station.cell.Events;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.liveness.Presence;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.state.User;
 import io.freshcast.station.log.RateLimitedLog;
-import io.freshcast.station.schedule.User;
-import java.net.InetSocketAddress;
 
 /** Logs users as they come and go. */
 final class PresenceLog implements Events {
@@ -18,25 +18,25 @@ final class PresenceLog implements Events {
   }
 
   @Override
-  public void keepsRejoining(User receiver, InetSocketAddress from) {
+  public void keepsRejoining(User user, Address from) {
     clashes.warn(
         () ->
             "user "
-                + Printable.quoted(receiver.name())
+                + Printable.quoted(user.name())
                 + " keeps rejoining, now from "
-                + Addresses.text(from)
+                + from
                 + "; do two agents have its name?");
   }
 
   @Override
-  public void stateChanged(User receiver, long nowNs) {
+  public void stateChanged(User user, long nowNs) {
     String news =
-        switch (receiver.state()) {
+        switch (Presence.of(user).state()) {
           case ONLINE -> "is online";
           case AWAY -> "has left";
           case SILENT -> "has gone silent";
           case DEAF -> "hears no values";
         };
-    lines.info(() -> "user " + Printable.quoted(receiver.name()) + " " + news);
+    lines.info(() -> "user " + Printable.quoted(user.name()) + " " + news);
   }
 }

@@ -1,16 +1,20 @@
 package io.freshcast.station.status;
 
-import io.freshcast.input.Addresses;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.StationCore;
-import io.freshcast.station.cell.UserSession;
-import io.freshcast.station.schedule.AosTally;
-import io.freshcast.station.schedule.Pair;
-import io.freshcast.station.schedule.Topic;
-import io.freshcast.station.schedule.User;
+import io.freshcast.station.core.CoreRunner;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.estimate.LinkEstimate;
+import io.freshcast.station.core.estimate.RateEstimate;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.liveness.Presence;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.recovery.UserRecovery;
+import io.freshcast.station.core.session.UserSession;
+import io.freshcast.station.core.state.AosTally;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
 import io.freshcast.station.theory.Rates;
-import io.freshcast.station.udp.SlotLoop;
-import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -57,10 +61,11 @@ final class Survey {
                     user -> new Baseline.Totals(user.aosIntegral(), user.slots()))));
   }
 
-  void take(SlotLoop slots, Counters counters) {
-    slots.visit(slots.ask(StationCore::sources), source -> visit(source, slots.nowNs()));
+  void take(CoreRunner slots, Counters counters) {
+    slots.visit(slots.ask(StationCore::topics), topic -> visit(topic, slots.nowNs()));
     slots.visit(
-        slots.ask(StationCore::members), member -> described.add(describe(member, slots.nowNs())));
+        slots.ask(StationCore::sessions),
+        session -> described.add(describe(session, slots.nowNs())));
     described.forEach(user -> users.put(user.name(), user));
 
     slots.ask(
@@ -89,70 +94,89 @@ final class Survey {
         baseline.perSecond((double) slotsUsed, baseline.station().slots(), seconds) * slotNs / 1e9);
   }
 
-  UserStatus describe(UserSession member, long nowNs) {
-    User receiver = member.receiver();
+  UserStatus describe(UserSession session, long nowNs) {
+    User user = session.user();
+    LinkEstimate link = LinkEstimate.of(user);
+    UserRecovery recovery = UserRecovery.of(user);
     double lambdas = 0;
     int topics = 0;
-    for (Pair interest : receiver.interests()) {
-      double lambda = interest.source().lambda(nowNs / slotNs);
+    for (Pair pair : user.pairs()) {
+      double lambda = RateEstimate.of(pair.topic()).lambda(nowNs / slotNs);
       lambdas += lambda;
-      topics += interest.isSettledDeletion() ? 0 : 1;
-      if (receiver.isOnline() && fitsTheModel) {
-        model.add(new Rates(lambda, receiver.successProbability()));
+      topics += pair.isSettledDeletion() ? 0 : 1;
+      if (user.isOnline() && fitsTheModel) {
+        model.add(new Rates(lambda, link.p()));
       }
     }
 
-    Baseline.Totals before = baseline.of(receiver.name());
-    AosTally aos = receiver.aos();
-    InetSocketAddress address = member.address();
+    Baseline.Totals before = baseline.of(user.name());
+    AosTally aos = user.aos();
+    Address address = session.address();
     return new UserStatus(
-        receiver.name(),
-        receiver.isOnline(),
-        why(member, topics, nowNs),
+        user.name(),
+        user.isOnline(),
+        why(session, topics, nowNs),
         aos.meanSeconds(nowNs),
         baseline.perSecond(aos.integral(nowNs), before.aosIntegral(), nowNs / 1e9),
         aos.integral(nowNs),
         topics,
         aos.stale(),
-        receiver.weight(),
-        receiver.successProbability(),
+        user.profile().weight(),
+        link.p(),
         lambdas / Math.max(1, aos.pairs()),
-        receiver.lateAckShare(),
-        receiver.roundTripNs() / 1e9,
-        receiver.packets(),
-        receiver.slots(),
-        baseline.perSecond(receiver.slots(), before.slots(), nowNs / 1e9) * slotNs / 1e9,
-        member.joins(),
-        address == null ? null : Addresses.text(address),
-        member.joins() == 0 ? null : (nowNs - receiver.heardNs()) / 1e9);
+        link.lateAckShare(),
+        recovery.roundTripNs() / 1e9,
+        recovery.packets(),
+        user.slots(),
+        baseline.perSecond(user.slots(), before.slots(), nowNs / 1e9) * slotNs / 1e9,
+        session.joins(),
+        address == null ? null : address.toString(),
+        session.joins() == 0 ? null : (nowNs - Presence.of(user).heardNs()) / 1e9);
   }
 
-  private void visit(Topic source, long nowNs) {
-    double lambda = source.lambda(nowNs / slotNs);
-    offeredLoad += lambda * source.slotsPerChange();
-    fitsTheModel &= source.fitsTheModel();
-    if (source.hasRate()) {
-      rates.add(Map.entry(source.topic(), lambda));
+  private void visit(Topic topic, long nowNs) {
+    double lambda = RateEstimate.of(topic).lambda(nowNs / slotNs);
+    offeredLoad += lambda * slotsPerChange(topic);
+    // The paper's model has values of one packet, and no packet that serves two users.
+    fitsTheModel &=
+        topic.latestVersion().fragments() == 1
+            && (topic.feeds().isEmpty() || topic.feeds().get(0).audienceSize() == 1);
+    if (RateEstimate.of(topic).isKnown()) {
+      rates.add(Map.entry(topic.name(), lambda));
     }
   }
 
-  private static String why(UserSession member, int topics, long nowNs) {
-    if (member.keepsRejoining(nowNs)) {
+  /** The airtime that one change takes to reach each feed's weakest user that is online. */
+  private static double slotsPerChange(Topic topic) {
+    double packets = 0;
+    for (Feed feed : topic.feeds()) {
+      double most = 0;
+      for (int i = 0; i < feed.audienceSize(); i++) {
+        User user = feed.pair(i).user();
+        most = Math.max(most, user.isOnline() ? 1 / LinkEstimate.of(user).p() : 0);
+      }
+      packets += most;
+    }
+    return packets * topic.latestVersion().slots();
+  }
+
+  private static String why(UserSession session, int topics, long nowNs) {
+    if (session.keepsRejoining(nowNs)) {
       return "keeps rejoining";
     }
-    User receiver = member.receiver();
-    return switch (receiver.state()) {
-      case AWAY -> member.joins() == 0 ? "has not joined" : "has left";
+    User user = session.user();
+    LinkEstimate link = LinkEstimate.of(user);
+    return switch (Presence.of(user).state()) {
+      case AWAY -> session.joins() == 0 ? "has not joined" : "has left";
       case SILENT -> "has gone silent";
       case DEAF -> "hears no values";
       case ONLINE -> {
         if (topics == 0) {
           yield "none of its topics has a value";
-        } else if (receiver.packets() >= PACKETS_TO_JUDGE
-            && receiver.successProbability() < WEAK_LINK) {
+        } else if (UserRecovery.of(user).packets() >= PACKETS_TO_JUDGE && link.p() < WEAK_LINK) {
           yield "weak link";
         }
-        yield receiver.lateAckShare() > 1 - WEAK_LINK ? "its ACKs get lost" : "";
+        yield link.lateAckShare() > 1 - WEAK_LINK ? "its ACKs get lost" : "";
       }
     };
   }

@@ -2,13 +2,14 @@ package io.freshcast.station.status;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.freshcast.station.cell.Counters;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.Pair;
-import io.freshcast.station.schedule.Topic;
+import io.freshcast.station.core.CoreRunner;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.estimate.RateEstimate;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.theory.Bounds;
-import io.freshcast.station.udp.SlotLoop;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -32,7 +33,7 @@ public final class Surveyor {
   private static final long BOUND_AGE_PER_PAIR_NS = 1_000_000;
 
   private final Config config;
-  private final SlotLoop slots;
+  private final CoreRunner slots;
   private final Counters counters;
   private final Supplier<Health> health;
   private Baseline baseline = Baseline.START;
@@ -47,7 +48,7 @@ public final class Surveyor {
   /** What a survey found that is worth keeping: the users by name, and λ by topic. */
   public record Findings(Map<String, UserStatus> users, Map<String, Double> lambdas) {}
 
-  public Surveyor(Config config, SlotLoop slots, Counters counters, Supplier<Health> health) {
+  public Surveyor(Config config, CoreRunner slots, Counters counters, Supplier<Health> health) {
     this.config = config;
     this.slots = slots;
     this.counters = counters;
@@ -82,24 +83,24 @@ public final class Surveyor {
         slots
             .ask(
                 core ->
-                    Optional.ofNullable(core.member(name))
+                    Optional.ofNullable(core.session(name))
                         .map(
-                            member -> {
+                            session -> {
                               long nowNs = slots.nowNs();
-                              for (Pair interest : member.receiver().interests()) {
-                                Topic source = interest.source();
+                              for (Pair pair : session.user().pairs()) {
+                                Topic topic = pair.topic();
                                 topics.add(
                                     new UserDetail.Topic(
-                                        source.topic(),
-                                        interest.aosNs(nowNs) / 1e9,
-                                        source.version(),
-                                        interest.heldVersion(),
-                                        source.size(),
-                                        source.lambda(nowNs / slotNs)));
+                                        topic.name(),
+                                        pair.aosNs(nowNs) / 1e9,
+                                        topic.version(),
+                                        pair.heldVersion(),
+                                        topic.size(),
+                                        RateEstimate.of(topic).lambda(nowNs / slotNs)));
                               }
                               return new UserDetail(
-                                  new Survey(slotNs, baseline).describe(member, nowNs),
-                                  member.filters(),
+                                  new Survey(slotNs, baseline).describe(session, nowNs),
+                                  session.settings().topics(),
                                   topics);
                             }))
             .orElse(null);

@@ -1,6 +1,6 @@
 package io.freshcast.station.store;
 
-import io.freshcast.station.cell.Change;
+import io.freshcast.station.core.inbox.Change;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

@@ -3,7 +3,7 @@ package io.freshcast.station.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import io.freshcast.station.cell.Change;
+import io.freshcast.station.core.inbox.Change;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

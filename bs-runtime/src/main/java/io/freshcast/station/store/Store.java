@@ -4,10 +4,10 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Epoch;
-import io.freshcast.station.cell.Change;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Counters;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,7 +2,7 @@ package io.freshcast.station.udp;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.freshcast.station.cell.StationCore;
+import io.freshcast.station.core.StationCore;
 import io.netty.channel.EventLoopGroup;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;

@@ -2,18 +2,17 @@ package io.freshcast.station.udp;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.freshcast.input.Addresses;
 import io.freshcast.input.Printable;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.Hello;
-import io.freshcast.station.cell.Admission;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.HandshakeResponder;
-import io.freshcast.station.config.Roster;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.session.Admission;
+import io.freshcast.station.core.session.HandshakeResponder;
 import io.freshcast.station.log.RateLimitedLog;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import java.net.InetSocketAddress;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Consumer;
@@ -40,7 +39,7 @@ final class HandshakeWorker implements AutoCloseable {
   private final RateLimitedLog.Kind strangers;
   private final Consumer<Admission> admissions;
 
-  private @Nullable InetSocketAddress lastStranger;
+  private @Nullable Address lastStranger;
 
   HandshakeWorker(
       HandshakeResponder responder,
@@ -59,7 +58,7 @@ final class HandshakeWorker implements AutoCloseable {
     }
   }
 
-  void offer(byte[] datagram, InetSocketAddress from, long nowNs) throws Rejected {
+  void offer(byte[] datagram, Address from, long nowNs) throws Rejected {
     if (datagram.length > MAX_HELLO_BYTES) {
       throw new Rejected(Rejected.Reason.MALFORMED);
     } else if (thread.getQueue().remainingCapacity() == 0) {
@@ -74,7 +73,7 @@ final class HandshakeWorker implements AutoCloseable {
     thread.shutdownNow();
   }
 
-  private void answer(String name, byte[] datagram, InetSocketAddress from, long nowNs) {
+  private void answer(String name, byte[] datagram, Address from, long nowNs) {
     try {
       synchronized (responder) {
         admissions.accept(responder.answer(datagram, from, nowNs));
@@ -88,13 +87,7 @@ final class HandshakeWorker implements AutoCloseable {
             e.reason() == Rejected.Reason.UNKNOWN_USER
                 ? "there is no such user"
                 : "it has the wrong key";
-        strangers.warn(
-            () ->
-                Addresses.text(from)
-                    + " tried to join as "
-                    + Printable.quoted(name)
-                    + ", but "
-                    + why);
+        strangers.warn(() -> from + " tried to join as " + Printable.quoted(name) + ", but " + why);
       }
     }
   }

@@ -1,9 +1,10 @@
 package io.freshcast.station.udp;
 
 import io.freshcast.input.Failures;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Link;
 import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.Link;
+import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.net.Transport;
 import io.netty.bootstrap.Bootstrap;
@@ -19,28 +20,25 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
+import org.jspecify.annotations.Nullable;
 
 /** The station's UDP socket. It drops a datagram rather than queue it. */
 final class Port implements Link {
   /** Takes what arrives. */
-  interface Receiver {
-    void receive(byte[] datagram, InetSocketAddress from);
+  interface Handler {
+    void receive(byte[] datagram, Address from);
 
     /** All that was waiting has been read. */
     void drained();
   }
 
   private final Channel channel;
+  private final @Nullable UdpAddress group;
   private final Counters counters;
   private final RateLimitedLog.Kind sendErrors;
 
   /** Binds. Nothing is read until {@link #open}. */
-  Port(
-      UdpConfig udp,
-      EventLoopGroup thread,
-      Receiver receiver,
-      Counters counters,
-      RateLimitedLog log)
+  Port(UdpConfig udp, EventLoopGroup thread, Handler handler, Counters counters, RateLimitedLog log)
       throws IOException {
     this.counters = counters;
     sendErrors = log.kind(1);
@@ -53,8 +51,17 @@ final class Port implements Link {
             .option(
                 ChannelOption.IP_MULTICAST_IF,
                 multicast ? NetworkInterface.getByInetAddress(own) : null)
-            .handler(new Reader(receiver));
+            .handler(new Reader(handler));
     channel = Transport.bind(socket, udp.listen(), "udp.listen");
+    group =
+        udp.group() == null
+            ? null
+            : new UdpAddress(UdpConfig.withPort(udp.group(), address().getPort()));
+  }
+
+  @Override
+  public @Nullable UdpAddress group() {
+    return group;
   }
 
   InetSocketAddress address() {
@@ -66,13 +73,13 @@ final class Port implements Link {
   }
 
   @Override
-  public void send(InetSocketAddress to, byte[] datagram) {
+  public void send(Address to, byte[] datagram) {
     if (!channel.isWritable() && !channel.flush().isWritable()) {
       sendFailed(
           "the interface is slower than the budget; lower packets-per-slot, or set bit-rate");
     } else {
       ByteBuf bytes = channel.alloc().ioBuffer(datagram.length).writeBytes(datagram);
-      channel.write(new DatagramPacket(bytes, to), channel.voidPromise());
+      channel.write(new DatagramPacket(bytes, ((UdpAddress) to).socket()), channel.voidPromise());
     }
   }
 
@@ -88,21 +95,21 @@ final class Port implements Link {
   }
 
   private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
-    private final Receiver receiver;
+    private final Handler handler;
 
-    Reader(Receiver receiver) {
-      this.receiver = receiver;
+    Reader(Handler handler) {
+      this.handler = handler;
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
       counters.add(Counters.Count.RECEIVED_BYTES, packet.content().readableBytes());
-      receiver.receive(ByteBufUtil.getBytes(packet.content()), packet.sender());
+      handler.receive(ByteBufUtil.getBytes(packet.content()), new UdpAddress(packet.sender()));
     }
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-      receiver.drained();
+      handler.drained();
     }
 
     @Override

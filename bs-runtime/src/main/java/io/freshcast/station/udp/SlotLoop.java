@@ -3,19 +3,22 @@ package io.freshcast.station.udp;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.cell.Admission;
-import io.freshcast.station.cell.Change;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.HandshakeResponder;
-import io.freshcast.station.cell.Inbox;
-import io.freshcast.station.cell.StationCore;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.config.Roster;
 import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.CoreRunner;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.MdpScore;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.session.Admission;
+import io.freshcast.station.core.session.HandshakeResponder;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.net.Transport;
-import io.freshcast.station.schedule.PolicyName;
 import io.freshcast.station.theory.Mdp;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
@@ -34,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * named, and never otherwise. Slots are counted from one reading of the monotonic clock, so they do
  * not drift.
  */
-public final class SlotLoop implements AutoCloseable {
+public final class SlotLoop implements CoreRunner, AutoCloseable {
   /** So many updates are taken between two looks at the clock. */
   private static final int BATCH = 256;
 
@@ -53,7 +56,6 @@ public final class SlotLoop implements AutoCloseable {
   private final Inbox inbox;
   private final Counters counters;
   private final HandshakeWorker handshakes;
-  private final @Nullable InetSocketAddress group;
 
   /** Binds the socket. Nothing is read until {@link #setRoster}. */
   public SlotLoop(
@@ -63,22 +65,22 @@ public final class SlotLoop implements AutoCloseable {
     this.counters = counters;
     UdpConfig udp = config.udp();
     port = new Port(udp, thread, new Dispatcher(), counters, log);
-    group = udp.group() == null ? null : UdpConfig.withPort(udp.group(), port.address().getPort());
-
-    Mdp mdp = config.policy() == PolicyName.MDP ? new Mdp(config.mdpUsers(), config.mdp()) : null;
-    StationCore.Settings settings =
-        new StationCore.Settings(
-            config.airtime(),
-            config.strictSlots(),
-            config.policy(),
-            mdp,
-            epoch,
-            group,
-            udp.keepAlive());
-    core = new StationCore(settings, new SecureRandom(), port, events, counters);
+    MdpScore.Solution mdp =
+        config.policy() == PolicyName.MDP ? new Mdp(config.mdpUsers(), config.mdp())::action : null;
+    core =
+        new StationCore(
+            new StationCore.Settings(config.airtime(), config.strictSlots(), config.policy(), mdp),
+            new SecureRandom(),
+            port,
+            events,
+            counters);
+    UdpAddress group = port.group();
+    HandshakeResponder.Settings welcomes =
+        new HandshakeResponder.Settings(
+            config.airtime(), epoch, group == null ? null : group.asGroup(), udp.keepAlive());
     handshakes =
         new HandshakeWorker(
-            new HandshakeResponder(settings, new SecureRandom()), counters, log, this::admit);
+            new HandshakeResponder(welcomes, new SecureRandom()), counters, log, this::admit);
   }
 
   public InetSocketAddress address() {
@@ -87,10 +89,11 @@ public final class SlotLoop implements AutoCloseable {
 
   /** Where broadcast or multicast goes, or null in unicast. */
   public @Nullable InetSocketAddress group() {
-    return group;
+    UdpAddress group = port.group();
+    return group == null ? null : group.socket();
   }
 
-  /** The core's time: nanoseconds since slot 0 began. */
+  @Override
   public long nowNs() {
     return alarm.nowNs();
   }
@@ -109,19 +112,19 @@ public final class SlotLoop implements AutoCloseable {
     nudge();
   }
 
-  /** Says that the inbox has something new. */
+  @Override
   public void nudge() {
     if (!nudged.get() && nudged.compareAndSet(false, true)) {
       thread.execute(this::turn);
     }
   }
 
-  /** Runs a short piece of work on the slot thread, and waits for its result. */
+  @Override
   public <T> T ask(Function<StationCore, T> question) {
     return thread.submit(() -> question.apply(core)).syncUninterruptibly().getNow();
   }
 
-  /** Visits items on the slot thread without making a slot late, and waits for the last. */
+  @Override
   public <T> void visit(List<T> items, Consumer<T> action) {
     new Visit<>(thread, alarm, items, action).make();
   }
@@ -168,7 +171,7 @@ public final class SlotLoop implements AutoCloseable {
     alarm.ringBy(wakeNs);
   }
 
-  private void dispatch(byte[] datagram, InetSocketAddress from) {
+  private void dispatch(byte[] datagram, Address from) {
     try {
       if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
         handshakes.offer(datagram, from, nowNs());
@@ -190,9 +193,9 @@ public final class SlotLoop implements AutoCloseable {
     }
   }
 
-  private final class Dispatcher implements Port.Receiver {
+  private final class Dispatcher implements Port.Handler {
     @Override
-    public void receive(byte[] datagram, InetSocketAddress from) {
+    public void receive(byte[] datagram, Address from) {
       guarded(() -> dispatch(datagram, from));
     }
 

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
-import io.freshcast.station.cell.Counters;
 import io.freshcast.station.config.HttpConfig;
+import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.net.Transport;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;

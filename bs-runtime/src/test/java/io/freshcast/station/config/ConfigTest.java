@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
+import io.freshcast.station.core.roster.FilterTree;
+import io.freshcast.station.core.roster.UserSettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

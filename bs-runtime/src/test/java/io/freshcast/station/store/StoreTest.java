@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.freshcast.protocol.Epoch;
-import io.freshcast.station.cell.Change;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.UserSettings;
-import io.freshcast.station.schedule.Profile;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -169,7 +169,7 @@ class StoreTest {
       Counters counters = new Counters();
       Inbox inbox =
           new Inbox(
-              new Config.Limits(true, 1000, 1000, 1 << 20), ROSTER, saved.nextFloor(), counters);
+              new Inbox.Limits(true, 1000, 1000, 1 << 20), ROSTER, saved.nextFloor(), counters);
       try (Store store =
           new Store(
               state,

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import io.freshcast.station.schedule.IndexTable;
+import io.freshcast.station.core.policy.IndexTable;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Collections;

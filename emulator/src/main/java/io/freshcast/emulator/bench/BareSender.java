@@ -11,11 +11,11 @@ import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.cell.Admission;
-import io.freshcast.station.cell.HandshakeResponder;
-import io.freshcast.station.cell.StationCore;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.core.session.Admission;
+import io.freshcast.station.core.session.HandshakeResponder;
 import io.freshcast.station.net.Transport;
+import io.freshcast.station.udp.UdpAddress;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -40,7 +40,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     final Admission admission;
     final ReplayWindow window = new ReplayWindow(0);
     long acknowledged;
-    boolean introduced;
+    boolean announced;
 
     Peer(Admission admission) {
       this.admission = admission;
@@ -61,8 +61,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     payload = new byte[payloadBytes];
     responder =
         new HandshakeResponder(
-            new StationCore.Settings(
-                config.airtime(), false, config.policy(), null, new Epoch(0, 0, 0), null, null),
+            new HandshakeResponder.Settings(config.airtime(), new Epoch(0, 0, 0), null, null),
             new SecureRandom());
     responder.setRoster(config.roster());
     channel =
@@ -90,7 +89,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
       throws Rejected {
     byte[] datagram = ByteBufUtil.getBytes(packet.content());
     if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-      Peer peer = new Peer(responder.answer(datagram, packet.sender(), 0));
+      Peer peer = new Peer(responder.answer(datagram, new UdpAddress(packet.sender()), 0));
       if (byKeyId.putIfAbsent(peer.admission.parameters().connection(), peer) == null) {
         peers.add(peer);
       }
@@ -125,8 +124,8 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     Peer peer = peers.get((int) (sent++ % peers.size()));
     int connection = peer.admission.parameters().connection();
     SecretKey key = peer.admission.accepted().keys().down();
-    if (!peer.introduced) {
-      peer.introduced = true;
+    if (!peer.announced) {
+      peer.announced = true;
       writer.add(connection, key, new Frame.Topic(-connection, key.getEncoded(), "t"));
     }
     writer.add(-connection, key, new Frame.Whole(0, sent, payload));
@@ -136,7 +135,8 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
   private void write(Peer peer, byte[] datagram) {
     channel.write(
         new DatagramPacket(
-            channel.alloc().ioBuffer(datagram.length).writeBytes(datagram), peer.admission.from()),
+            channel.alloc().ioBuffer(datagram.length).writeBytes(datagram),
+            ((UdpAddress) peer.admission.from()).socket()),
         channel.voidPromise());
   }
 }

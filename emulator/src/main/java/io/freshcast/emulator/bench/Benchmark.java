@@ -3,7 +3,7 @@ package io.freshcast.emulator.bench;
 import io.freshcast.emulator.paper.Setups;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.emulator.sim.Simulation;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.io.IOException;
 import java.util.List;

@@ -5,15 +5,17 @@ import static java.util.Objects.requireNonNull;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.Observer;
-import io.freshcast.station.schedule.Pair;
-import io.freshcast.station.schedule.PolicyName;
-import io.freshcast.station.schedule.Profile;
-import io.freshcast.station.schedule.Scheduler;
-import io.freshcast.station.schedule.Topic;
-import io.freshcast.station.schedule.User;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Transmission;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -23,7 +25,7 @@ import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 
-/** The cost of choosing a source while every user is out of date. */
+/** The cost of choosing a topic while every user is out of date. */
 final class Decisions {
   private static final long SLOT_NS = 1_000_000;
   private static final int ROUNDS = 7;
@@ -43,21 +45,22 @@ final class Decisions {
     scheduler =
         new Scheduler(
             new Scheduler.Settings(
-                new Airtime(SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES),
+                new Airtime(
+                    SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES, UdpConfig.LINK_HEADER_BYTES),
                 PolicyName.WHITTLE,
                 true,
                 null,
                 exhaustive),
-            Observer.NONE);
+            Events.NONE);
     for (int n = 0; n < users; n++) {
       double p = random.nextDouble(0.3, 1);
-      User receiver = scheduler.addReceiver("u" + n, Profile.UNKNOWN, p);
-      Topic source = new Topic("t" + n, null);
-      links.put(receiver, p);
-      scheduler.join(receiver, 0, Long.MAX_VALUE / 100, 0);
-      scheduler.setAudience(source, List.of(receiver), 0);
-      source.pin(random.nextDouble(1, 10) / users);
-      scheduler.update(source, 1, payload, 0, 0);
+      User user = scheduler.addUser("u" + n, Profile.UNKNOWN, p);
+      Topic topic = scheduler.addTopic("t" + n, null);
+      links.put(user, p);
+      scheduler.join(user, 0, Long.MAX_VALUE / 100, 0);
+      scheduler.setAudience(topic, List.of(user), 0);
+      scheduler.pinRate(topic, random.nextDouble(1, 10) / users);
+      scheduler.update(topic, 1, payload, 0, 0);
     }
   }
 
@@ -112,18 +115,17 @@ final class Decisions {
     scheduler.advance(nowNs);
     long bytesBefore = THREADS.getCurrentThreadAllocatedBytes();
     long startNs = System.nanoTime();
-    Feed feed = requireNonNull(scheduler.choose(nowNs));
+    Transmission chosen = requireNonNull(scheduler.choose(nowNs));
     spentNs += System.nanoTime() - startNs;
     allocated += THREADS.getCurrentThreadAllocatedBytes() - bytesBefore;
-    Pair interest = feed.inTurn(0);
-    interest.introduce();
-    scheduler.sent(feed, ++number, nowNs);
-    if (random.nextDouble() < requireNonNull(links.get(interest.receiver()))) {
-      scheduler.acknowledge(
-          interest.receiver(),
-          new Frame.Ack(false, 0, List.of(new Receipt(number, 0, true))),
-          nowNs);
-      scheduler.update(feed.source(), feed.source().version() + 1, payload, nowNs, nowNs);
+    Feed feed = chosen.feed();
+    Pair pair = feed.inTurn(0);
+    scheduler.onAnnounced(pair, 0);
+    scheduler.onSent(chosen, ++number, 0, nowNs);
+    if (random.nextDouble() < requireNonNull(links.get(pair.user()))) {
+      scheduler.onAck(
+          pair.user(), new Frame.Ack(false, 0, List.of(new Receipt(number, 0, true))), nowNs);
+      scheduler.update(feed.topic(), feed.topic().version() + 1, payload, nowNs, nowNs);
     }
   }
 }

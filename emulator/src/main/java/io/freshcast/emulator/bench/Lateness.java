@@ -6,7 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.emulator.live.Player;
 import io.freshcast.input.Addresses;
-import io.freshcast.station.cell.Events;
+import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.runtime.StationRuntime;
 import io.netty.channel.EventLoopGroup;

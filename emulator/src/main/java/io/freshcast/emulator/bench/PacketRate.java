@@ -1,8 +1,8 @@
 package io.freshcast.emulator.bench;
 
 import io.freshcast.emulator.live.Player;
-import io.freshcast.station.cell.Events;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;

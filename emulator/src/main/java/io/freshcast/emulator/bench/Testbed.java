@@ -4,9 +4,9 @@ import static java.util.concurrent.TimeUnit.MINUTES;
 
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.input.Credentials;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.Inbox;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.Parts;
 import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;

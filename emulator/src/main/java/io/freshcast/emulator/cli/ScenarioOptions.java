@@ -7,7 +7,7 @@ import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.input.Quantities;
 import io.freshcast.input.Spelling;
 import io.freshcast.station.cli.Console;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Mdp;
 import java.nio.file.Path;
 import java.util.Arrays;

@@ -6,7 +6,7 @@ import io.freshcast.emulator.sim.Simulation;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Quantities;
 import io.freshcast.station.cli.Console;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;

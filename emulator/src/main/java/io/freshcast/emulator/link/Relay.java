@@ -6,8 +6,8 @@ import io.freshcast.agent.udp.GroupSocket;
 import io.freshcast.input.Addresses;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.net.Transport;
-import io.freshcast.station.schedule.Airtime;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -169,7 +169,8 @@ public final class Relay implements AutoCloseable {
   private void downlink(byte[] datagram, Collection<Peer> hearers) {
     long nowNs = nowNs();
     long packet = packets++;
-    long queuedNs = bottleneck.pass(datagram.length + Airtime.LINK_HEADER_BYTES, System.nanoTime());
+    long queuedNs =
+        bottleneck.pass(datagram.length + UdpConfig.LINK_HEADER_BYTES, System.nanoTime());
     if (queuedNs != Bottleneck.DROPPED) {
       for (Peer peer : hearers) {
         peer.down.carry(

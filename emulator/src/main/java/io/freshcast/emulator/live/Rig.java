@@ -11,12 +11,12 @@ import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Quantities;
-import io.freshcast.station.cell.Events;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.record.Event;
 import io.freshcast.station.runtime.Parts;
 import io.freshcast.station.runtime.StationRuntime;
-import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.PolicyName;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.InetAddress;
@@ -88,7 +88,7 @@ public final class Rig implements AutoCloseable {
                 new Events() {
                   @Override
                   public void sent(Feed feed, long nowNs) {
-                    tell(Event.Kind.SEND, "", feed.source().topic(), "");
+                    tell(Event.Kind.SEND, "", feed.topic().name(), "");
                   }
                 }));
     Map<String, Conditions> links =

@@ -1,6 +1,6 @@
 package io.freshcast.emulator.paper;
 
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Bounds;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package io.freshcast.emulator.paper;
 
 import io.freshcast.emulator.report.Page;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.io.IOException;
 import java.nio.file.Files;

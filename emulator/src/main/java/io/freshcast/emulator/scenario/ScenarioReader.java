@@ -14,12 +14,13 @@ import io.freshcast.input.Quantities;
 import io.freshcast.input.Spelling;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.config.FilterTree;
-import io.freshcast.station.config.Roster;
 import io.freshcast.station.config.Section;
-import io.freshcast.station.config.Topics;
 import io.freshcast.station.config.UdpConfig;
-import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.config.UserReader;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.roster.FilterTree;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.Topics;
 import io.freshcast.station.theory.Mdp;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -147,7 +148,7 @@ final class ScenarioReader {
 
   private void addNamedTopic(Section entry) {
     List<Section> changes = entry.sections("changes").toList();
-    String name = entry.required("name", Topics::filter);
+    String name = entry.required("name", UserReader::filter);
     add(
         entry,
         "name",
@@ -203,7 +204,7 @@ final class ScenarioReader {
 
   private List<Integer> matching(String filter) {
     FilterTree<String> tree = new FilterTree<>();
-    tree.add(Topics.filter(filter), filter);
+    tree.add(UserReader.filter(filter), filter);
     List<Integer> found =
         IntStream.range(0, namedTopics)
             .filter(at -> !tree.match(topics.get(at).name()).isEmpty())

@@ -10,9 +10,9 @@ import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.Topic;
-import io.freshcast.station.schedule.User;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -39,7 +39,10 @@ final class Device {
   }
 
   final Scenario.User user;
-  final User receiver;
+
+  /** The same user, as the station knows it. */
+  final User atStation;
+
   final Way down;
   final List<PairMeter> pairs = new ArrayList<>();
   long delivered;
@@ -56,12 +59,12 @@ final class Device {
   Device(
       Scenario scenario,
       Scenario.User user,
-      User receiver,
+      User atStation,
       Timeline timeline,
       long seed,
       Consumer<Frame.Ack> station) {
     this.user = user;
-    this.receiver = receiver;
+    this.atStation = atStation;
     this.timeline = timeline;
     this.station = station;
     Airtime airtime = scenario.airtime();
@@ -82,16 +85,16 @@ final class Device {
     return 2 * user.link().delayNs() + user.link().ackDelayNs() + turnaroundNs;
   }
 
-  void want(Topic source, History history, long slotNs) {
+  void want(Topic topic, History history, long slotNs) {
     PairMeter pair = user.measured() ? new PairMeter(history, 0, slotNs, 0) : null;
-    holdings.put(source, new Holding(pair));
+    holdings.put(topic, new Holding(pair));
     if (pair != null) {
       pairs.add(pair);
     }
   }
 
-  void hear(Topic source, long number, Frame.Update update) {
-    Holding holding = requireNonNull(holdings.get(source));
+  void hear(Topic topic, long number, Frame.Update update) {
+    Holding holding = requireNonNull(holdings.get(topic));
     if (update.version() > holding.version && completes(holding, update)) {
       holding.version = update.version();
       if (holding.pair != null) {
@@ -100,7 +103,7 @@ final class Device {
     }
     delivered++;
     acknowledger.heard(
-        new Receipt(number, source.keyId(), holding.version >= update.version()),
+        new Receipt(number, Simulation.KEY_ID, holding.version >= update.version()),
         update.spread(),
         timeline.nowNs());
     speak();

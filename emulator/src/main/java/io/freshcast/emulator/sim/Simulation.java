@@ -9,16 +9,19 @@ import io.freshcast.emulator.measure.History;
 import io.freshcast.emulator.measure.PairMeter;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.Frame;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.Feed;
-import io.freshcast.station.schedule.Observer;
-import io.freshcast.station.schedule.Pacer;
-import io.freshcast.station.schedule.PolicyName;
-import io.freshcast.station.schedule.Profile;
-import io.freshcast.station.schedule.Scheduler;
-import io.freshcast.station.schedule.Topic;
-import io.freshcast.station.schedule.User;
-import io.freshcast.station.theory.Mdp;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Pacer;
+import io.freshcast.station.core.estimate.LinkEstimate;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.MdpScore;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Transmission;
+import io.freshcast.station.core.session.Framer;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -37,6 +40,9 @@ import org.jspecify.annotations.Nullable;
  * fixes every update and every fade, whatever the policy does.
  */
 public final class Simulation {
+  /** Nothing is sealed here, so one key id does for all topics. */
+  static final int KEY_ID = 0;
+
   private static final int BATCHES = 20;
 
   /** Student's t for a 95 % interval from that many batches. */
@@ -55,7 +61,7 @@ public final class Simulation {
   private final Pacer pacer;
   private final Bottleneck bottleneck;
   private final List<Device> devices = new ArrayList<>();
-  private final Map<User, Device> byReceiver = new HashMap<>();
+  private final Map<User, Device> byUser = new HashMap<>();
   private final Map<Topic, List<Device>> audiences = new HashMap<>();
   private @Nullable Tap tap;
   private long updates;
@@ -69,11 +75,11 @@ public final class Simulation {
   public Simulation(Scenario scenario, PolicyName policy, long seed, boolean exhaustive) {
     this.scenario = scenario;
     airtime = scenario.airtime();
-    Mdp mdp = policy == PolicyName.MDP ? scenario.solveMdp() : null;
+    MdpScore.Solution mdp = policy == PolicyName.MDP ? scenario.solveMdp()::action : null;
     scheduler =
         new Scheduler(
             new Scheduler.Settings(airtime, policy, scenario.broadcast(), mdp, exhaustive),
-            Observer.NONE);
+            Events.NONE);
     pacer = new Pacer(airtime, scenario.strictSlots());
     bottleneck = new Bottleneck(scenario.rateLimit());
     Map<Integer, List<Device>> wanting = new TreeMap<>();
@@ -126,41 +132,44 @@ public final class Simulation {
   private Device addDevice(Scenario.User user, boolean told, long seed) {
     LongFunction<Profile> profile =
         timeNs -> new Profile(user.weight(), told ? user.p(timeNs) : null, null, told);
-    User receiver = scheduler.addReceiver(user.name(), profile.apply(0), null);
+    User atStation = scheduler.addUser(user.name(), profile.apply(0), null);
     for (long atNs : user.link().downlink().success().changesNs()) {
-      timeline.at(atNs, () -> scheduler.configure(receiver, profile.apply(atNs)));
+      timeline.at(atNs, () -> scheduler.configure(atStation, profile.apply(atNs)));
     }
     Device device =
         new Device(
             scenario,
             user,
-            receiver,
+            atStation,
             timeline,
             seed,
             ack -> {
-              scheduler.acknowledge(receiver, ack, timeline.nowNs());
+              scheduler.onAck(atStation, ack, timeline.nowNs());
               poll();
             });
-    scheduler.join(receiver, device.roundTripNs(), airtime.keepAliveNs(scenario.users().size()), 0);
+    scheduler.join(
+        atStation, device.roundTripNs(), airtime.keepAliveNs(scenario.users().size()), 0);
     devices.add(device);
-    byReceiver.put(receiver, device);
+    byUser.put(atStation, device);
     return device;
   }
 
-  private void addTopic(Scenario.Topic topic, List<Device> audience, boolean told, long seed) {
-    Topic source = new Topic(topic.name(), null);
+  private void addTopic(Scenario.Topic given, List<Device> audience, boolean told, long seed) {
+    Topic topic = scheduler.addTopic(given.name(), null);
     History history = new History();
-    audiences.put(source, audience);
-    audience.forEach(device -> device.want(source, history, airtime.slotNs()));
-    scheduler.setAudience(source, audience.stream().map(device -> device.receiver).toList(), 0);
+    audiences.put(topic, audience);
+    audience.forEach(device -> device.want(topic, history, airtime.slotNs()));
+    scheduler.setAudience(topic, audience.stream().map(device -> device.atStation).toList(), 0);
     if (told) {
-      Steps lambda = topic.traffic().lambda();
-      source.pin(lambda.known(0));
-      lambda.changesNs().forEach(atNs -> timeline.at(atNs, () -> source.pin(lambda.known(atNs))));
+      Steps lambda = given.traffic().lambda();
+      scheduler.pinRate(topic, lambda.known(0));
+      lambda
+          .changesNs()
+          .forEach(atNs -> timeline.at(atNs, () -> scheduler.pinRate(topic, lambda.known(atNs))));
     }
-    byte[] payload = new byte[topic.size()];
+    byte[] payload = new byte[given.size()];
     LongSupplier timesNs =
-        topic.traffic().timesNs(Seeds.stream(seed, "topic " + topic.name()), airtime.slotNs());
+        given.traffic().timesNs(Seeds.stream(seed, "topic " + given.name()), airtime.slotNs());
     timeline.at(
         timesNs.getAsLong(),
         new Runnable() {
@@ -168,7 +177,7 @@ public final class Simulation {
           public void run() {
             updates++;
             scheduler.update(
-                source,
+                topic,
                 history.changed(timeline.nowNs()),
                 payload,
                 timeline.nowNs(),
@@ -183,35 +192,36 @@ public final class Simulation {
     long nowNs = timeline.nowNs();
     pacer.advance(nowNs);
     scheduler.advance(nowNs);
-    for (Feed feed; pacer.isOpen(nowNs) && (feed = scheduler.choose(nowNs)) != null; ) {
-      send(feed, nowNs);
+    for (Transmission next; pacer.isOpen(nowNs) && (next = scheduler.choose(nowNs)) != null; ) {
+      send(next, nowNs);
     }
     alarm.ringBy(pacer.rest(scheduler.mayHaveWork(nowNs), scheduler.nextNs()));
   }
 
-  private void send(Feed feed, long nowNs) {
-    Topic source = feed.source();
-    Frame.Update update = feed.frame(airtime.stride());
-    Device first = requireNonNull(byReceiver.get(feed.inTurn(0).receiver()));
+  private void send(Transmission transmission, long nowNs) {
+    Feed feed = transmission.feed();
+    Topic topic = feed.topic();
+    Frame.Update update = Framer.frame(transmission, airtime.stride());
+    Device first = requireNonNull(byUser.get(feed.inTurn(0).user()));
     if (tap != null) {
       tap.sent(devices.indexOf(first), first.pairs.get(0).aosSlots(nowNs));
     }
     for (int i = 0; i < feed.waiting(); i++) {
-      feed.inTurn(i).introduce();
+      scheduler.onAnnounced(feed.inTurn(i), KEY_ID);
     }
     long number = ++packets;
-    int linkBytes = Airtime.linkBytes(update);
-    scheduler.sent(feed, number, nowNs);
+    int linkBytes = airtime.linkBytes(update);
+    scheduler.onSent(transmission, number, KEY_ID, nowNs);
     pacer.spend(linkBytes);
     long queuedNs = bottleneck.pass(linkBytes, nowNs);
     if (queuedNs != Bottleneck.DROPPED) {
       for (Device device :
-          scenario.broadcast() ? requireNonNull(audiences.get(source)) : List.of(first)) {
+          scenario.broadcast() ? requireNonNull(audiences.get(topic)) : List.of(first)) {
         device.down.carry(
             nowNs,
             number,
             delayNs ->
-                timeline.after(queuedNs + delayNs, () -> device.hear(source, number, update)));
+                timeline.after(queuedNs + delayNs, () -> device.hear(topic, number, update)));
       }
     }
   }
@@ -231,8 +241,8 @@ public final class Simulation {
               device.user.name(),
               pairs == 0 ? null : aos / pairs,
               pairs == 0 ? null : aoi / pairs,
-              device.receiver.slots() / slots,
-              device.receiver.successProbability(),
+              device.atStation.slots() / slots,
+              LinkEstimate.of(device.atStation).p(),
               device.delivered));
     }
     return new Result(

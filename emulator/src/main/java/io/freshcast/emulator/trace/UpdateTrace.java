@@ -6,7 +6,7 @@ import io.freshcast.input.BadInput;
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
 import io.freshcast.station.config.Table;
-import io.freshcast.station.config.Topics;
+import io.freshcast.station.core.roster.Topics;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

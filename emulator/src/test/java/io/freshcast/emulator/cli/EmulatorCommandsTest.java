@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.station.cli.Console;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.status.Json;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -7,25 +7,25 @@ import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.emulator.support.FakeLink;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.SessionParameters;
-import io.freshcast.station.cell.Change;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.HandshakeResponder;
-import io.freshcast.station.cell.Inbox;
-import io.freshcast.station.cell.StationCore;
-import io.freshcast.station.config.Config;
-import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.UserSettings;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.PolicyName;
-import io.freshcast.station.schedule.Profile;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.session.HandshakeResponder;
 import io.freshcast.station.store.Saved;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
 import java.util.ArrayList;
@@ -49,8 +49,6 @@ final class World {
   private static final long HEALING_NS = 120_000 * MS;
   private static final List<String> TOPICS = List.of("a", "a/b", "a/c", "d", "big");
   private static final List<String> FILTERS = List.of("#", "a/#", "a/+", "a/b", "d", "big");
-  private static final InetSocketAddress GROUP =
-      new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
 
   /** Mistakes that a station could make at a restart, to show that the checks can fail. */
   enum Bug {
@@ -153,8 +151,8 @@ final class World {
     }
   }
 
-  private InetSocketAddress freshAddress() {
-    return new InetSocketAddress(InetAddress.getLoopbackAddress(), nextPort++);
+  private Address freshAddress() {
+    return new FakeLink.Host(nextPort++);
   }
 
   private <T> T pick(List<T> items) {
@@ -170,15 +168,16 @@ final class World {
             10 * MS,
             random.nextInt(1, 4),
             random.nextInt(4) == 0 ? 256_000 : 0,
-            random.nextBoolean() ? 1200 : 480);
+            random.nextBoolean() ? 1200 : 480,
+            UdpConfig.LINK_HEADER_BYTES);
     final boolean strictSlots = random.nextBoolean();
-    final InetSocketAddress group = random.nextInt(3) == 0 ? null : GROUP;
+    final Address group = random.nextInt(3) == 0 ? null : FakeLink.GROUP;
     final Bug bug;
     Epoch epoch;
     long startNs;
     Roster roster;
     Inbox inbox;
-    StationCore cell;
+    StationCore core;
     HandshakeResponder responder;
 
     Gate(Bug bug) {
@@ -205,13 +204,16 @@ final class World {
       startNs = timeline.nowNs();
       Counters counters = new Counters();
       StationCore.Settings settings =
-          new StationCore.Settings(
-              airtime, strictSlots, PolicyName.WHITTLE, null, epoch, group, null);
-      cell = new StationCore(settings, random.split(), this::send, Events.NONE, counters);
-      responder = new HandshakeResponder(settings, random.split());
+          new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null);
+      core =
+          new StationCore(
+              settings, random.split(), new FakeLink(group, this::send), Events.NONE, counters);
+      responder =
+          new HandshakeResponder(
+              new HandshakeResponder.Settings(airtime, epoch, null, null), random.split());
       inbox =
           new Inbox(
-              new Config.Limits(true, 65_536, 100, 1 << 20),
+              new Inbox.Limits(true, 65_536, 100, 1 << 20),
               new Roster(List.of()),
               epoch.floor(),
               counters);
@@ -225,7 +227,7 @@ final class World {
               nodes.stream()
                   .map(node -> new UserSettings(node.name, node.filters, node.key, Profile.UNKNOWN))
                   .toList());
-      cell.setRoster(roster, Map.of(), nowNs());
+      core.setRoster(roster, Map.of(), nowNs());
       responder.setRoster(roster);
       inbox.setRoster(roster);
       published.keySet().stream()
@@ -262,12 +264,12 @@ final class World {
       poll();
     }
 
-    void receive(byte[] datagram, InetSocketAddress from) {
+    void receive(byte[] datagram, Address from) {
       try {
         if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-          cell.admit(responder.answer(datagram, from, nowNs()));
+          core.admit(responder.answer(datagram, from, nowNs()));
         } else {
-          cell.receive(datagram, from, nowNs());
+          core.receive(datagram, from, nowNs());
         }
       } catch (Rejected e) {
         assertThat(e.reason())
@@ -277,16 +279,16 @@ final class World {
       poll();
     }
 
-    void send(InetSocketAddress to, byte[] datagram) {
+    void send(Address to, byte[] datagram) {
       assertThat(datagram).hasSizeLessThanOrEqualTo(airtime.datagramBytes());
       nodes.stream()
-          .filter(node -> to.equals(GROUP) || to.equals(node.address))
+          .filter(node -> to.equals(FakeLink.GROUP) || to.equals(node.address))
           .forEach(node -> carry(node.deafUntilNs, () -> node.receive(datagram)));
     }
 
     void poll() {
-      inbox.takeForCore(Integer.MAX_VALUE).forEach(change -> cell.apply(change, nowNs()));
-      long wakeNs = cell.poll(nowNs());
+      inbox.takeForCore(Integer.MAX_VALUE).forEach(change -> core.apply(change, nowNs()));
+      long wakeNs = core.poll(nowNs());
       assertThat(wakeNs).as("the next wake").isGreaterThan(nowNs());
       alarm.ringBy(wakeNs == StationCore.NEVER ? wakeNs : startNs + wakeNs);
     }
@@ -305,7 +307,7 @@ final class World {
     final Map<String, Long> versions = new HashMap<>();
     final String name;
     List<String> filters;
-    InetSocketAddress address;
+    Address address;
     AgentCore core;
     long deafUntilNs;
     long muteUntilNs;
@@ -344,7 +346,7 @@ final class World {
 
     @Override
     public void send(int station, byte[] datagram) {
-      InetSocketAddress from = address;
+      Address from = address;
       carry(muteUntilNs, () -> gate.receive(datagram, from));
     }
 

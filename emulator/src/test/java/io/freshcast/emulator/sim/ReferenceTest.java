@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.freshcast.emulator.paper.Setups;
 import io.freshcast.emulator.scenario.Scenario;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.util.List;
 import java.util.Map;

@@ -8,7 +8,7 @@ import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.emulator.support.EveryPolicy;
 import io.freshcast.emulator.support.Site;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.util.Collections;
 import java.util.List;

@@ -3,8 +3,9 @@ package io.freshcast.emulator.station;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.schedule.Airtime;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.observe.Counters;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -13,8 +14,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 class BudgetTest {
   private static final long MS = 1_000_000;
   private static final long SLOT = 10 * MS;
-  private static final Airtime ONE_PACKET = new Airtime(SLOT, 1, 0, 1200);
-  private static final Airtime HUNDRED_PACKETS = new Airtime(SLOT, 100, 0, 1200);
+  private static final Airtime ONE_PACKET =
+      new Airtime(SLOT, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES);
+  private static final Airtime HUNDRED_PACKETS =
+      new Airtime(SLOT, 100, 0, 1200, UdpConfig.LINK_HEADER_BYTES);
 
   @ParameterizedTest
   @CsvSource({"false,3", "true,10"})
@@ -69,14 +72,16 @@ class BudgetTest {
   @ParameterizedTest
   @CsvSource({"false,20", "true,20", "false,200", "true,3000"})
   void aBitRateIsFilledButNotExceededWithHeadersAndIntroductionsCounted(boolean unicast, int size) {
-    CleanCell cell = new CleanCell(new Airtime(SLOT, 1, 256_000, 1200), false, unicast, 10);
+    CleanCell cell =
+        new CleanCell(
+            new Airtime(SLOT, 1, 256_000, 1200, UdpConfig.LINK_HEADER_BYTES), false, unicast, 10);
     for (int slot = 0; slot < 1000; slot++) {
       cell.publishToAll(5, size);
       cell.run(SLOT);
     }
 
     int linkBytes =
-        cell.sent().stream().mapToInt(sent -> sent.bytes() + Airtime.LINK_HEADER_BYTES).sum();
+        cell.sent().stream().mapToInt(sent -> sent.bytes() + UdpConfig.LINK_HEADER_BYTES).sum();
     assertThat(linkBytes)
         .as("ten seconds, give or take a datagram")
         .isCloseTo(320_000, within(1242));

@@ -6,22 +6,22 @@ import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.emulator.support.FakeLink;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.SessionParameters;
-import io.freshcast.station.cell.Change;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.HandshakeResponder;
-import io.freshcast.station.cell.StationCore;
-import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.UserSettings;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.PolicyName;
-import io.freshcast.station.schedule.Profile;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.session.HandshakeResponder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +31,6 @@ import java.util.stream.IntStream;
 /** A station's core and its agents' cores, on a virtual clock and a link that loses nothing. */
 final class CleanCell {
   private static final long DELAY_NS = 100_000;
-  private static final InetSocketAddress GROUP = address(-1);
 
   record Sent(long atNs, int bytes) {}
 
@@ -46,7 +45,7 @@ final class CleanCell {
   private final SplittableRandom random = new SplittableRandom(1);
   private final List<Node> nodes = new ArrayList<>();
   private final List<Sent> sent = new ArrayList<>();
-  private final StationCore cell;
+  private final StationCore core;
   private final HandshakeResponder responder;
   private long version;
   private int delivered;
@@ -55,23 +54,24 @@ final class CleanCell {
   /** User n wants {@code n/#}. All have joined when this returns, at the start of a slot. */
   CleanCell(Airtime airtime, boolean strictSlots, boolean unicast, int users) {
     StationCore.Settings settings =
-        new StationCore.Settings(
-            airtime,
-            strictSlots,
-            PolicyName.WHITTLE,
-            null,
-            new Epoch(1, 1, 0),
-            unicast ? null : GROUP,
-            null);
-    cell = new StationCore(settings, random, this::send, Events.NONE, counters);
-    responder = new HandshakeResponder(settings, random);
+        new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null);
+    core =
+        new StationCore(
+            settings,
+            random,
+            new FakeLink(unicast ? null : FakeLink.GROUP, this::send),
+            Events.NONE,
+            counters);
+    responder =
+        new HandshakeResponder(
+            new HandshakeResponder.Settings(airtime, new Epoch(1, 1, 0), null, null), random);
     IntStream.range(0, users).forEach(n -> nodes.add(new Node(n)));
     Roster roster = new Roster(nodes.stream().map(node -> node.user).toList());
-    cell.setRoster(roster, Map.of(), 0);
+    core.setRoster(roster, Map.of(), 0);
     responder.setRoster(roster);
 
     run(100 * airtime.slotNs());
-    assertThat(cell.members()).allMatch(member -> member.receiver().isOnline());
+    assertThat(core.sessions()).allMatch(session -> session.user().isOnline());
     sent.clear();
     polls = 0;
   }
@@ -85,7 +85,7 @@ final class CleanCell {
   }
 
   void publish(int user, int topic, int size) {
-    cell.apply(
+    core.apply(
         new Change(user + "/" + topic, ++version, new byte[size], nowNs(), 0, null), nowNs());
     alarm.ringBy(nowNs());
   }
@@ -111,13 +111,13 @@ final class CleanCell {
 
   private void poll() {
     polls++;
-    alarm.ringBy(cell.poll(nowNs()));
+    alarm.ringBy(core.poll(nowNs()));
   }
 
-  private void send(InetSocketAddress to, byte[] datagram) {
+  private void send(Address to, byte[] datagram) {
     sent.add(new Sent(nowNs(), datagram.length));
     nodes.stream()
-        .filter(node -> to.equals(GROUP) || to.equals(node.address))
+        .filter(node -> to.equals(FakeLink.GROUP) || to.equals(node.address))
         .forEach(node -> carry(() -> node.core.receive(datagram, nowNs()), node::poll));
   }
 
@@ -136,18 +136,14 @@ final class CleanCell {
         });
   }
 
-  private static InetSocketAddress address(int n) {
-    return new InetSocketAddress(InetAddress.getLoopbackAddress(), 2 + n);
-  }
-
   private final class Node implements Effects {
     final Timeline.Alarm own = timeline.new Alarm(this::poll);
-    final InetSocketAddress address;
+    final Address address;
     final UserSettings user;
     final AgentCore core;
 
     Node(int n) {
-      address = address(n);
+      address = new FakeLink.Host(n);
       user = new UserSettings("u" + n, List.of(n + "/#"), Wire.newKey(random), Profile.UNKNOWN);
       core = new AgentCore(new AgentCore.Identity(user.name(), user.key(), 1), this, random, 0);
       own.ringBy(0);
@@ -162,9 +158,9 @@ final class CleanCell {
       carry(
           () -> {
             if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-              cell.admit(responder.answer(datagram, address, nowNs()));
+              CleanCell.this.core.admit(responder.answer(datagram, address, nowNs()));
             } else {
-              cell.receive(datagram, address, nowNs());
+              CleanCell.this.core.receive(datagram, address, nowNs());
             }
           },
           CleanCell.this::poll);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.freshcast.emulator.support.FakeLink;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Frame;
@@ -14,19 +15,19 @@ import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.Handshake;
-import io.freshcast.station.cell.Change;
-import io.freshcast.station.cell.Counters;
-import io.freshcast.station.cell.Events;
-import io.freshcast.station.cell.HandshakeResponder;
-import io.freshcast.station.cell.StationCore;
-import io.freshcast.station.cell.UserSession;
-import io.freshcast.station.config.Roster;
-import io.freshcast.station.config.UserSettings;
-import io.freshcast.station.schedule.Airtime;
-import io.freshcast.station.schedule.PolicyName;
-import io.freshcast.station.schedule.Profile;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.session.HandshakeResponder;
+import io.freshcast.station.core.session.UserSession;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -41,12 +42,10 @@ import org.junit.jupiter.api.Test;
 /** What the core does with datagrams that are not what they claim to be. */
 class StrangersTest {
   private static final long SLOT = 10_000_000;
-  private static final InetSocketAddress HOME =
-      new InetSocketAddress(InetAddress.getLoopbackAddress(), 10);
-  private static final InetSocketAddress ELSEWHERE =
-      new InetSocketAddress(InetAddress.getLoopbackAddress(), 20);
+  private static final Address HOME = new FakeLink.Host(10);
+  private static final Address ELSEWHERE = new FakeLink.Host(20);
 
-  private record Sent(InetSocketAddress to, byte[] datagram) {}
+  private record Sent(Address to, byte[] datagram) {}
 
   private final Random random = new Random(1);
   private final UserSettings alice =
@@ -55,22 +54,22 @@ class StrangersTest {
       new UserSettings("eve", List.of("shared"), Wire.newKey(random), Profile.UNKNOWN);
   private final StationCore.Settings settings =
       new StationCore.Settings(
-          new Airtime(SLOT, 1, 0, 1200),
+          new Airtime(SLOT, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES),
           false,
           PolicyName.WHITTLE,
-          null,
-          new Epoch(1, 1, 0),
-          new InetSocketAddress("127.255.255.255", 1),
           null);
   private final List<Sent> sent = new ArrayList<>();
   private final StationCore core =
       new StationCore(
           settings,
           random,
-          (to, datagram) -> sent.add(new Sent(to, datagram)),
+          new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
           Events.NONE,
           new Counters());
-  private final HandshakeResponder responder = new HandshakeResponder(settings, random);
+  private final HandshakeResponder responder =
+      new HandshakeResponder(
+          new HandshakeResponder.Settings(settings.airtime(), new Epoch(1, 1, 0), null, null),
+          random);
   private long now;
 
   /** A hand-made agent. */
@@ -136,7 +135,7 @@ class StrangersTest {
     core.admit(responder.answer(old, ELSEWHERE, now));
     assertThat(slot()).hasSizeLessThan(old.length);
     core.receive(live.ack(), HOME, now);
-    assertThat(core.member("alice"))
+    assertThat(core.session("alice"))
         .extracting(UserSession::joins, UserSession::address)
         .containsExactly(2L, HOME);
   }
@@ -149,9 +148,9 @@ class StrangersTest {
     core.receive(later, HOME, now);
     assertThatThrownBy(() -> core.receive(later, ELSEWHERE, now)).hasMessage("REPLAYED");
     core.receive(earlier, ELSEWHERE, now);
-    assertThat(core.member("alice").address()).isEqualTo(HOME);
+    assertThat(core.session("alice").address()).isEqualTo(HOME);
     core.receive(peer.ack(), ELSEWHERE, now);
-    assertThat(core.member("alice").address()).isEqualTo(ELSEWHERE);
+    assertThat(core.session("alice").address()).isEqualTo(ELSEWHERE);
   }
 
   @Test
@@ -165,7 +164,7 @@ class StrangersTest {
       assertThatThrownBy(() -> core.receive(forged, ELSEWHERE, now)).isInstanceOf(Rejected.class);
       assertThat(slot()).hasSizeLessThanOrEqualTo(forged.length);
     }
-    assertThat(core.member("alice").address()).isEqualTo(HOME);
+    assertThat(core.session("alice").address()).isEqualTo(HOME);
   }
 
   @Test
@@ -178,9 +177,9 @@ class StrangersTest {
     assertThat(spy.read(datagram)).isEmpty();
     Receipt receipt = owner.read(datagram).get(0);
     core.receive(spy.ack(receipt), HOME, now);
-    assertThat(core.member("alice").receiver().isCaughtUp()).isFalse();
+    assertThat(core.session("alice").user().isCaughtUp()).isFalse();
     core.receive(owner.ack(receipt), HOME, now);
-    assertThat(core.member("alice").receiver().isCaughtUp()).isTrue();
+    assertThat(core.session("alice").user().isCaughtUp()).isTrue();
   }
 
   @Test

@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.freshcast.emulator.support.MqttWire;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
-import io.freshcast.station.cell.Counters;
+import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetAddress;

@@ -2,7 +2,7 @@ package io.freshcast.emulator.support;
 
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.emulator.sim.Simulation;
-import io.freshcast.station.schedule.PolicyName;
+import io.freshcast.station.core.policy.PolicyName;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;

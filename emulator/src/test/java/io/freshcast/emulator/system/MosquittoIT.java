@@ -10,7 +10,7 @@ import io.freshcast.emulator.support.LossyCell;
 import io.freshcast.emulator.support.Mosquitto;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
-import io.freshcast.station.cell.Counters;
+import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
 import java.net.InetAddress;

@@ -3,11 +3,9 @@ package io.freshcast.protocol.handshake;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Rejected;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +24,19 @@ public record SessionParameters(
     long keepAliveNs,
     long quietNs,
     long ackStepNs,
-    @Nullable InetSocketAddress group) {
+    @Nullable Group group) {
+  /** A broadcast or multicast address: 4 or 16 bytes, and a port. */
+  public record Group(byte[] host, int port) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Group group && Arrays.equals(host, group.host) && port == group.port;
+    }
+
+    @Override
+    public int hashCode() {
+      return 31 * Arrays.hashCode(host) + port;
+    }
+  }
 
   private static final int MAX_BYTES = 59;
 
@@ -38,8 +48,7 @@ public record SessionParameters(
     if (group == null) {
       out.put((byte) 0);
     } else {
-      byte[] address = group.getAddress().getAddress();
-      out.put((byte) address.length).put(address).putShort((short) group.getPort());
+      out.put((byte) group.host().length).put(group.host()).putShort((short) group.port());
     }
     return Fields.written(out);
   }
@@ -55,12 +64,10 @@ public record SessionParameters(
       long ackStepNs = in.getInt() * 1_000L;
       Fields.require(keepAliveNs > 0 && quietNs > 0 && ackStepNs >= 0);
       byte[] address = Fields.bytes(in, in.get() & 0xff);
-      InetSocketAddress group =
-          address.length == 0
-              ? null
-              : new InetSocketAddress(InetAddress.getByAddress(address), in.getShort() & 0xffff);
+      Fields.require(address.length == 0 || address.length == 4 || address.length == 16);
+      Group group = address.length == 0 ? null : new Group(address, in.getShort() & 0xffff);
       return new SessionParameters(connection, epoch, keepAliveNs, quietNs, ackStepNs, group);
-    } catch (BufferUnderflowException | UnknownHostException e) {
+    } catch (BufferUnderflowException e) {
       throw new Rejected(Rejected.Reason.MALFORMED);
     }
   }

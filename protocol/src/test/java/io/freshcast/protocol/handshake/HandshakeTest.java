@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
-import java.net.InetSocketAddress;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
@@ -21,10 +20,10 @@ class HandshakeTest {
           2_000_000_000L,
           3_000_000_000L,
           1_250_000,
-          new InetSocketAddress("ff12::7448", 7449));
+          new SessionParameters.Group(new byte[16], 7449));
 
   @Test
-  void bothEndsGetTheSameTermsAndKeys() throws Rejected {
+  void bothEndsGetTheSameParametersAndKeys() throws Rejected {
     Hello.Accepted accepted = Hello.parse(handshake.hello()).accept(key, parameters, random);
     assertThat(handshake.finish(accepted.welcome()))
         .isEqualTo(new Handshake.Welcome(parameters, accepted.keys()));

@@ -93,23 +93,23 @@ final class DownlinkReceiver {
       byId.remove(known.id(), known);
     }
     // Nothing older than the announcement is let in, or a recording could play an old value back.
-    TopicKey keyId =
+    TopicKey key =
         new TopicKey(
             topic.keyId(), topic.name(), Aead.key(topic.key()), new ReplayWindow(number), number);
-    byTopic.put(keyId.topic(), keyId);
-    byId.put(keyId.id(), keyId);
+    byTopic.put(key.topic(), key);
+    byId.put(key.id(), key);
   }
 
   private Sign update(RecordReader record, long nowNs) throws Rejected {
-    TopicKey keyId = byId.get(record.keyId());
-    if (keyId == null) {
+    TopicKey key = byId.get(record.keyId());
+    if (key == null) {
       return Sign.NONE; // someone else's
     }
-    if (record.open(aead, keyId.key(), keyId.window()) instanceof Frame.Update update) {
+    if (record.open(aead, key.key(), key.window()) instanceof Frame.Update update) {
       boolean whole =
-          !holdings.wants(keyId.topic(), welcome.parameters().epoch(), update.version())
-              || take(keyId.topic(), update, nowNs);
-      uplink.acknowledge(new Receipt(record.number(), keyId.id(), whole), update.spread(), nowNs);
+          !holdings.wants(key.topic(), welcome.parameters().epoch(), update.version())
+              || take(key.topic(), update, nowNs);
+      uplink.acknowledge(new Receipt(record.number(), key.id(), whole), update.spread(), nowNs);
     }
     return Sign.ALIVE;
   }

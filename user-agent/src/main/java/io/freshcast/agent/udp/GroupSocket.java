@@ -1,6 +1,7 @@
 package io.freshcast.agent.udp;
 
 import io.freshcast.input.Addresses;
+import io.freshcast.protocol.handshake.SessionParameters;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
@@ -8,7 +9,9 @@ import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
+import java.net.UnknownHostException;
 import java.nio.channels.DatagramChannel;
+import org.jspecify.annotations.Nullable;
 
 /** Opens the socket on which broadcast or multicast arrives. Agents on one host share its port. */
 public final class GroupSocket {
@@ -46,6 +49,16 @@ public final class GroupSocket {
         throw new IOException("no interface leads to " + Addresses.text(station));
       }
       return device;
+    }
+  }
+
+  static @Nullable InetSocketAddress address(SessionParameters.@Nullable Group group) {
+    try {
+      return group == null
+          ? null
+          : new InetSocketAddress(InetAddress.getByAddress(group.host()), group.port());
+    } catch (UnknownHostException e) {
+      throw new IllegalArgumentException("a group's address is 4 or 16 bytes", e);
     }
   }
 }

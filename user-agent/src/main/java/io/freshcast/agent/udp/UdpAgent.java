@@ -186,7 +186,7 @@ public final class UdpAgent implements AutoCloseable {
     @Override
     public void joined(int station, SessionParameters parameters) {
       stationPort = resolved[station].getPort();
-      group = parameters.group();
+      group = GroupSocket.address(parameters.group());
       lastSendError = "";
       log.line(false, "joined " + Addresses.text(named.get(station)));
       try {

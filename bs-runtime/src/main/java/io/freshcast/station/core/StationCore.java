@@ -1,0 +1,229 @@
+package io.freshcast.station.core;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Pacer;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.Link;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.MdpScore;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Transmission;
+import io.freshcast.station.core.session.Admission;
+import io.freshcast.station.core.session.ConnectionTable;
+import io.freshcast.station.core.session.Framer;
+import io.freshcast.station.core.session.TopicKeys;
+import io.freshcast.station.core.session.Transmitter;
+import io.freshcast.station.core.session.UserSession;
+import io.freshcast.station.core.state.AosTally;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The station's state machine. Hand it events, then call {@link #poll}, and call that again by the
+ * time it returns.
+ *
+ * <p>Times are nanoseconds from the start of slot 0, and never go back.
+ */
+public final class StationCore {
+  public static final long NEVER = Long.MAX_VALUE;
+
+  /** Strangers can ask for resets, so on a busy link those get one packet in so many. */
+  private static final int RESET_SHARE = 25;
+
+  /**
+   * What is fixed for a run.
+   *
+   * @param strictSlots whether packets leave only at the start of a slot
+   * @param mdp the solution that the policy {@code mdp} plays
+   */
+  public record Settings(
+      Airtime airtime, boolean strictSlots, PolicyName policy, MdpScore.@Nullable Solution mdp) {}
+
+  private final Settings settings;
+  private final Events events;
+  private final Counters counters;
+  private final Scheduler scheduler;
+  private final Transmitter transmitter;
+  private final ConnectionTable connections;
+  private final TopicKeys topicKeys;
+  private final Pacer pacer;
+  private final Framer framer;
+  private final Map<String, UserSession> sessions = new HashMap<>();
+  private final Map<String, Topic> topics = new HashMap<>();
+  private List<UserSession> sessionList = List.of();
+  private @Nullable List<Topic> topicList;
+  private Roster roster = new Roster(List.of());
+  private boolean controlsTurn = true;
+  private long turns;
+
+  public StationCore(
+      Settings settings, RandomGenerator random, Link link, Events events, Counters counters) {
+    this.settings = settings;
+    this.events = events;
+    this.counters = counters;
+    scheduler =
+        new Scheduler(
+            new Scheduler.Settings(
+                settings.airtime(),
+                settings.policy(),
+                link.group() != null,
+                settings.mdp(),
+                /* exhaustive= */ false),
+            events);
+    pacer = new Pacer(settings.airtime(), settings.strictSlots());
+    transmitter = new Transmitter(settings.airtime(), pacer, link, counters);
+    connections = new ConnectionTable(scheduler, transmitter, events, counters, link.group());
+    framer = new Framer(scheduler, transmitter, events, link.group(), settings.airtime().stride());
+    topicKeys = new TopicKeys(random);
+  }
+
+  /** Sets the users. One whose key is unchanged keeps its connection. */
+  public void setRoster(Roster next, Map<String, Double> learntP, long nowNs) {
+    roster = next;
+    for (UserSession session : sessions()) {
+      UserSettings user = next.named(session.settings().name());
+      if (user == null || !user.hasKeyOf(session.settings())) {
+        connections.revoke(session, nowNs);
+        sessions.remove(session.settings().name());
+      } else {
+        session.reconfigure(user);
+        scheduler.configure(session.user(), user.profile());
+      }
+    }
+    for (UserSettings user : next.users()) {
+      sessions.computeIfAbsent(
+          user.name(),
+          name ->
+              UserSession.open(user, scheduler.addUser(name, user.profile(), learntP.get(name))));
+    }
+    sessionList = List.copyOf(sessions.values());
+    topics.values().forEach(topic -> findAudience(topic, nowNs));
+  }
+
+  /** Takes what the {@link Inbox} has for a topic. */
+  public void apply(Change change, long nowNs) {
+    Topic topic = topics.get(change.topic());
+    if (change.isForgotten()) {
+      if (topic != null) {
+        scheduler.setAudience(topic, List.of(), nowNs);
+        topicKeys.close(topic);
+        topics.remove(change.topic());
+        topicList = null;
+      }
+      return;
+    }
+    if (topic == null) {
+      topic = scheduler.addTopic(change.topic(), change.learntLambda());
+      topics.put(change.topic(), topic);
+      topicList = null;
+      topicKeys.rekey(topic);
+      findAudience(topic, nowNs);
+    }
+    long changedNs = Math.min(change.changedNs(), nowNs);
+    counters.add(Counters.Count.UPDATES_REPLACED, topic.isUnsent() ? 1 : 0);
+    scheduler.update(topic, change.version(), change.payload(), changedNs, nowNs);
+    events.changed(topic, changedNs);
+  }
+
+  /** Takes a hello that the {@link HandshakeResponder} has answered. */
+  public void admit(Admission admission) throws Rejected {
+    UserSession session = sessions.get(admission.user().name());
+    if (session == null || !session.settings().hasKeyOf(admission.user())) {
+      throw new Rejected(Rejected.Reason.UNKNOWN_USER);
+    }
+    connections.admit(session, admission);
+  }
+
+  /** Takes any datagram but a hello. */
+  public void receive(byte[] datagram, Address from, long nowNs) throws Rejected {
+    if (Wire.kindOf(datagram) != Wire.Kind.UP) {
+      throw new Rejected(Rejected.Reason.MALFORMED);
+    }
+    connections.receive(datagram, from, nowNs);
+  }
+
+  /** Sends what the budget allows, and returns when to call again if nothing else happens. */
+  public long poll(long nowNs) {
+    long usedBefore = pacer.slotsUsed();
+    long latenessNs = pacer.advance(nowNs);
+    if (latenessNs >= 0) {
+      events.slotBegan(latenessNs);
+      counters.add(Counters.Count.SLOTS_MISSED, latenessNs / settings.airtime().slotNs());
+    }
+    scheduler.advance(nowNs);
+    while (pacer.isOpen(nowNs) && sendOne(nowNs)) {}
+    transmitter.flush();
+    counters.add(Counters.Count.SLOTS_USED, pacer.slotsUsed() - usedBefore);
+    return pacer.rest(
+        scheduler.mayHaveWork(nowNs) || connections.owesAnything(), scheduler.nextNs());
+  }
+
+  public boolean isOutOfBudget() {
+    return pacer.isSpent();
+  }
+
+  /** A list that never changes, so it can be gone through a few at a time. */
+  public List<UserSession> sessions() {
+    return sessionList;
+  }
+
+  public @Nullable UserSession session(String name) {
+    return sessions.get(name);
+  }
+
+  /** The same for the topics. It is copied only after one has come or gone. */
+  public List<Topic> topics() {
+    if (topicList == null) {
+      topicList = List.copyOf(topics.values());
+    }
+    return topicList;
+  }
+
+  /** The AoS of all pairs whose user is online. */
+  public AosTally aos() {
+    return scheduler.aos();
+  }
+
+  /** Control and values take turns while both wait. Resets get a small share, and what is left. */
+  private boolean sendOne(long nowNs) {
+    if (++turns % RESET_SHARE == 0 && connections.reset()) {
+      return true;
+    }
+    if (controlsTurn && connections.answer(nowNs)) {
+      controlsTurn = false;
+      return true;
+    }
+    controlsTurn = true;
+    Transmission next = scheduler.choose(nowNs);
+    if (next != null) {
+      framer.send(next, nowNs);
+      return true;
+    }
+    return connections.answer(nowNs) || connections.reset();
+  }
+
+  private void findAudience(Topic topic, long nowNs) {
+    List<User> audience = new ArrayList<>();
+    for (UserSettings user : roster.wanting(topic.name())) {
+      audience.add(requireNonNull(sessions.get(user.name())).user());
+    }
+    if (scheduler.setAudience(topic, audience, nowNs)) {
+      topicKeys.rekey(topic);
+    }
+  }
+}

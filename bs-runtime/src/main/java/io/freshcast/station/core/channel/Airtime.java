@@ -1,0 +1,63 @@
+package io.freshcast.station.core.channel;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.FrameCodec;
+import io.freshcast.protocol.RecordWriter;
+
+/**
+ * What the link carries in a slot, and so what a value costs.
+ *
+ * @param bitsPerSecond the budget as a bit rate, or 0 if {@code packetsPerSlot} is the budget
+ * @param linkHeaderBytes what the link adds to each datagram
+ */
+public record Airtime(
+    long slotNs, int packetsPerSlot, double bitsPerSecond, int datagramBytes, int linkHeaderBytes) {
+
+  private static final int FRAMING_BYTES =
+      RecordWriter.HEADER_BYTES + RecordWriter.RECORD_OVERHEAD_BYTES;
+
+  public boolean countsBytes() {
+    return bitsPerSecond > 0;
+  }
+
+  /** The budget of a slot, in bytes or in packets. */
+  public double perSlot() {
+    return countsBytes() ? bitsPerSecond / 8 * slotNs / 1e9 : packetsPerSlot;
+  }
+
+  /** The gap between the two copies of an ACK, and between the ACKs of two users. */
+  public long ackStepNs() {
+    return slotNs / 8;
+  }
+
+  /** How often idle agents speak: slowly enough that a fleet sends about 1,000 a second at most. */
+  public long keepAliveNs(int users) {
+    return Math.max(2_000_000_000L, Math.max(users * 1_000_000L, 20 * slotNs));
+  }
+
+  /** The bytes of a large value that one packet carries. */
+  public int stride() {
+    return datagramBytes - FRAMING_BYTES - FrameCodec.FRAGMENT_OVERHEAD_BYTES;
+  }
+
+  public int fragments(int size) {
+    boolean fits = size <= datagramBytes - FRAMING_BYTES - FrameCodec.WHOLE_OVERHEAD_BYTES;
+    return fits ? 1 : Frame.Fragment.count(size, stride());
+  }
+
+  /** About the bytes that an update puts on the link, in a datagram of its own. */
+  public int linkBytes(Frame.Update update) {
+    return linkHeaderBytes + FRAMING_BYTES + FrameCodec.mostBytes(update);
+  }
+
+  /** The slots that one sending of a value takes. */
+  public double slots(int size) {
+    int overheadBytes = linkHeaderBytes + FRAMING_BYTES + FrameCodec.WHOLE_OVERHEAD_BYTES;
+    return (countsBytes() ? size + fragments(size) * overheadBytes : fragments(size)) / perSlot();
+  }
+
+  /** The paper's s: 1 until a whole slot has passed, and 0 if {@code sinceNs} is still to come. */
+  public long age(long sinceNs, long nowNs) {
+    return sinceNs > nowNs ? 0 : (nowNs - sinceNs) / slotNs + 1;
+  }
+}

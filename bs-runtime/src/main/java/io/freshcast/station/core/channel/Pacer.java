@@ -1,0 +1,72 @@
+package io.freshcast.station.core.channel;
+
+import io.freshcast.station.core.timer.TimerHeap;
+
+/** Says when packets may leave. A slot that was slept through is lost, never saved up. */
+public final class Pacer {
+  private final Airtime airtime;
+  private final boolean strictSlots;
+  private long slot;
+  private double left;
+  private long lastUsedSlot = -1;
+  private long slotsUsed;
+
+  /** The start of the slot that waiting work was put off to. */
+  private long putOffToNs = TimerHeap.NEVER;
+
+  /** With {@code strictSlots} packets leave only as a slot starts, and else at once. */
+  public Pacer(Airtime airtime, boolean strictSlots) {
+    this.airtime = airtime;
+    this.strictSlots = strictSlots;
+    left = airtime.perSlot();
+  }
+
+  /**
+   * Moves to the slot that holds {@code nowNs}, and returns how late it is for waiting work, or −1.
+   */
+  public long advance(long nowNs) {
+    long passed = nowNs / airtime.slotNs() - slot;
+    slotsUsed += Math.min(passed, slotsOwed());
+    slot += passed;
+    left = Math.min(airtime.perSlot(), left + passed * airtime.perSlot());
+    return nowNs >= putOffToNs ? nowNs - putOffToNs : -1;
+  }
+
+  /** The last packet may overdraw a budget of bytes, and later slots pay that back. */
+  public boolean isOpen(long nowNs) {
+    return left > 0 && (!strictSlots || nowNs >= putOffToNs);
+  }
+
+  public boolean isSpent() {
+    return left <= 0;
+  }
+
+  public void spend(int linkBytes) {
+    left -= airtime.countsBytes() ? linkBytes : 1;
+    slotsUsed += slot == lastUsedSlot ? 0 : 1;
+    lastUsedSlot = slot;
+  }
+
+  /** The slots so far in which a packet left, or that went to paying for one. */
+  public long slotsUsed() {
+    return slotsUsed;
+  }
+
+  /** Returns when to look again, given whether work waits now and when more may turn up. */
+  public long rest(boolean workWaits, long nextWorkNs) {
+    if (workWaits) {
+      putOffToNs = (slot + 1 + slotsOwed()) * airtime.slotNs();
+    } else if (strictSlots && nextWorkNs != TimerHeap.NEVER) {
+      putOffToNs =
+          Math.max(slot + 1, -Math.floorDiv(-nextWorkNs, airtime.slotNs())) * airtime.slotNs();
+    } else {
+      putOffToNs = TimerHeap.NEVER;
+      return nextWorkNs;
+    }
+    return putOffToNs;
+  }
+
+  private long slotsOwed() {
+    return left > 0 ? 0 : (long) (-left / airtime.perSlot());
+  }
+}

@@ -1,0 +1,159 @@
+package io.freshcast.station.core.liveness;
+
+import io.freshcast.station.core.state.Attachment;
+import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.timer.TimerHeap;
+
+/**
+ * Tells a weak link from an absent user. The index of a user that never answers grows without
+ * limit, so left alone it would end up with every slot.
+ */
+public final class Presence {
+  /** Where a user stands. */
+  public enum State {
+    /** It has not joined, or has said goodbye. */
+    AWAY,
+    /** Its keep-alives have stopped. It is served again when the next one arrives. */
+    SILENT,
+    /** It has missed more packets than chance explains, and gets only probes until it hears one. */
+    DEAF,
+    ONLINE
+  }
+
+  static final Attachment<User, Presence> KEY = Attachment.on(User.class);
+
+  private static final int MOST_MISSES = 20_000;
+
+  private static final int FEWEST_MISSES = 12;
+
+  /** A run of misses is more than chance when it is so many times the usual tries. */
+  private static final int UNUSUAL = 20;
+
+  private static final int SILENT_KEEP_ALIVES = 6;
+
+  private boolean joined;
+  private long keepAliveNs;
+  private long heardNs;
+  private int missesLeft;
+  private int run;
+
+  /** The tries that a delivery takes. It rises fast and falls slowly, to spare weak links. */
+  private double usualTries;
+
+  private long missingSinceNs;
+  private boolean deaf;
+  private State state = State.AWAY;
+  private long probeNs = TimerHeap.NEVER;
+  private boolean awaitsProbe;
+
+  Presence(double p) {
+    usualTries = 1 / p;
+  }
+
+  public static Presence of(User user) {
+    return KEY.get(user);
+  }
+
+  public State state() {
+    return state;
+  }
+
+  /** When it must next be looked at, if nothing is heard. */
+  public long dueNs() {
+    return state == State.ONLINE || state == State.DEAF
+        ? Math.min(probeNs, silentFromNs())
+        : TimerHeap.NEVER;
+  }
+
+  void onJoin(long keepAliveNs, long nowNs) {
+    this.keepAliveNs = keepAliveNs;
+    joined = true;
+    heardNs = nowNs;
+    giveAnotherChance();
+  }
+
+  void onLeave() {
+    joined = false;
+  }
+
+  void onDatagram(long nowNs) {
+    if (nowNs >= silentFromNs()) {
+      giveAnotherChance();
+    }
+    heardNs = nowNs;
+  }
+
+  void onDelivery() {
+    usualTries += (run + 1 - usualTries) / (run + 1 > usualTries ? 2 : 16);
+    run = 0;
+    deaf = false;
+  }
+
+  void onMiss(long nowNs) {
+    if (run == 0) {
+      missingSinceNs = nowNs;
+      missesLeft = unusualMisses();
+    }
+    run = Math.min(run + 1, unusualMisses()); // one long outage must not teach it too much patience
+    missesLeft = Math.max(0, missesLeft - 1);
+    deaf = missesLeft == 0 && nowNs - missingSinceNs >= keepAliveNs;
+  }
+
+  /** One that comes back gets a few packets to show that it hears again. */
+  private void giveAnotherChance() {
+    deaf = false;
+    missesLeft = Math.max(missesLeft, FEWEST_MISSES);
+  }
+
+  /** The length of a run of misses that is more than chance. */
+  public int unusualMisses() {
+    return (int) Math.min(UNUSUAL * usualTries, MOST_MISSES);
+  }
+
+  /** Brings the state up to date, and returns whether it changed. */
+  boolean updateState(long nowNs) {
+    State before = state;
+    state = stateAt(nowNs);
+    return state != before;
+  }
+
+  /** Runs the probe timer while the user {@code needsProbes}, and returns whether one fell due. */
+  boolean updateProbeTimer(boolean needsProbes, long nowNs) {
+    if (!needsProbes) {
+      probeNs = TimerHeap.NEVER;
+    } else if (probeNs <= nowNs) {
+      probeNs = TimerHeap.NEVER;
+      awaitsProbe = true;
+      return true;
+    } else if (probeNs == TimerHeap.NEVER && !awaitsProbe) {
+      probeNs = nowNs + 1 + probeGapNs(nowNs);
+    }
+    return false;
+  }
+
+  void onProbed() {
+    awaitsProbe = false;
+  }
+
+  private State stateAt(long nowNs) {
+    if (!joined) {
+      return State.AWAY;
+    } else if (nowNs >= silentFromNs()) {
+      return State.SILENT;
+    }
+    return deaf ? State.DEAF : State.ONLINE;
+  }
+
+  public long heardNs() {
+    return heardNs;
+  }
+
+  private long silentFromNs() {
+    return heardNs + SILENT_KEEP_ALIVES * keepAliveNs;
+  }
+
+  /** Probes slow down as deafness lasts, to one for each keep-alive. */
+  private long probeGapNs(long nowNs) {
+    return Math.min((nowNs - missingSinceNs) / 64, keepAliveNs);
+  }
+}

@@ -1,0 +1,34 @@
+package io.freshcast.station.core.policy;
+
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Pair;
+
+/** Scores a feed as the weighted sum of an index over those who wait for it. */
+abstract class IndexScore implements Score {
+  /** A larger audience is estimated from a sample of this size. */
+  private static final int SAMPLE = 64;
+
+  final Airtime airtime;
+
+  IndexScore(Airtime airtime) {
+    this.airtime = airtime;
+  }
+
+  abstract double index(Pair pair, long nowNs);
+
+  @Override
+  public double of(Feed feed, long nowNs) {
+    int waiting = feed.waiting();
+    double sum = 0;
+    int seen = 0;
+    for (int counted = 0; seen < waiting && counted < SAMPLE; seen++) {
+      Pair pair = feed.inTurn(seen);
+      double index = PairRecovery.lacksAPacket(pair) ? index(pair, nowNs) : 0;
+      sum += pair.user().profile().weight() * index;
+      counted += index > 0 ? 1 : 0;
+    }
+    return seen == waiting ? sum : sum * waiting / seen;
+  }
+}

@@ -1,0 +1,53 @@
+package io.freshcast.station.core.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.state.User;
+import java.util.Locale;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The policies that users can choose. All but {@link #WHITTLE} are baselines to compare it with.
+ */
+public enum PolicyName {
+  WHITTLE,
+  WHITTLE_TEXTBOOK,
+  MDP,
+  GREEDY,
+  AOI,
+  ROUND_ROBIN,
+  FIFO;
+
+  /**
+   * Makes the policy.
+   *
+   * @param mdp what {@link #MDP} plays
+   * @param users finds a user by its id, for {@link #MDP}
+   * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
+   */
+  public Policy create(
+      Airtime airtime,
+      MdpScore.@Nullable Solution mdp,
+      IntFunction<User> users,
+      boolean exhaustive) {
+    int limit = exhaustive ? Integer.MAX_VALUE : Ranking.SHORTLIST;
+    Function<Score, Policy> best = score -> new Ranking(score, airtime.slotNs(), limit);
+    return switch (this) {
+      case WHITTLE -> best.apply(new WhittleScore(airtime));
+      case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(airtime));
+      case MDP -> best.apply(new MdpScore(airtime, requireNonNull(mdp), users));
+      case GREEDY -> best.apply(new GreedyScore(airtime));
+      case AOI -> best.apply(new AoiScore(airtime));
+      case FIFO -> best.apply(new FifoScore());
+      case ROUND_ROBIN -> new RoundRobin();
+    };
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

@@ -1,0 +1,185 @@
+package io.freshcast.station.core.policy;
+
+import io.freshcast.station.core.recovery.FeedRecovery;
+import io.freshcast.station.core.state.Attachment;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.timer.TimerHeap;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the best feed without scoring them all.
+ *
+ * <p>Only a shortlist is scored, once in each slot and again after an event. When it outgrows its
+ * limit, all but the leaders go to sleep until the earliest time at which their scores could reach
+ * the leaders'. While no more feeds wait than the limit, nobody sleeps and the choice is exact.
+ * Ties go to the lowest number.
+ */
+final class Ranking implements Policy {
+  static final int SHORTLIST = 64;
+
+  private static final int LEADERS = SHORTLIST / 2;
+
+  /** Bounds the work of one decision when many sleepers are due at once. */
+  private static final int MOST_WOKEN = 4 * SHORTLIST;
+
+  private static final int MOST_STEPS = 12;
+
+  /** AoS hardly depends on an error of this share in when a feed is served. */
+  private static final double LEAST_SLEEP = 1.0 / 64;
+
+  /** A feed's place in the ranking. */
+  private static final class Candidate extends TimerHeap.Entry {
+    static final Attachment<Feed, Candidate> KEY = Attachment.on(Feed.class);
+
+    final Feed feed;
+    boolean shortlisted;
+    double score;
+    long scoredInSlot;
+
+    Candidate(Feed feed) {
+      this.feed = feed;
+    }
+  }
+
+  private final Score score;
+  private final long slotNs;
+  private final int limit;
+  private final List<Candidate> shortlist = new ArrayList<>();
+  private final TimerHeap<Candidate> sleepers = new TimerHeap<>();
+  private final double[] leaders = new double[LEADERS];
+
+  Ranking(Score score, long slotNs, int limit) {
+    this.score = score;
+    this.slotNs = slotNs;
+    this.limit = limit;
+  }
+
+  @Override
+  public void onFeedChanged(Feed feed) {
+    Candidate known = Candidate.KEY.find(feed);
+    shortlist(known != null ? known : Candidate.KEY.set(feed, new Candidate(feed)));
+  }
+
+  private void shortlist(Candidate candidate) {
+    candidate.scoredInSlot = -1;
+    if (!candidate.shortlisted) {
+      sleepers.cancel(candidate);
+      candidate.shortlisted = true;
+      shortlist.add(candidate);
+    }
+  }
+
+  @Override
+  public @Nullable Feed choose(long nowNs) {
+    Candidate best;
+    do {
+      wake(nowNs);
+      best = scoreShortlist(nowNs);
+    } while (best == null && !sleepers.isEmpty());
+    if (shortlist.size() > limit) {
+      sleepAllButLeaders(nowNs);
+    }
+    if (best == null) {
+      return null;
+    }
+    shortlist(best); // sending will change its score
+    return best.feed;
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return shortlist.isEmpty() && sleepers.isEmpty();
+  }
+
+  private void wake(long nowNs) {
+    for (int woken = 0; woken < MOST_WOKEN && !sleepers.isEmpty(); woken++) {
+      if (sleepers.nextNs() > nowNs && shortlist.size() >= LEADERS) {
+        return;
+      }
+      shortlist(sleepers.first());
+    }
+  }
+
+  private @Nullable Candidate scoreShortlist(long nowNs) {
+    Candidate best = null;
+    long slot = nowNs / slotNs;
+    for (int i = shortlist.size() - 1; i >= 0; i--) {
+      Candidate candidate = shortlist.get(i);
+      boolean open = FeedRecovery.isOpen(candidate.feed);
+      if (open && candidate.scoredInSlot != slot) {
+        candidate.score = score.of(candidate.feed, nowNs);
+        candidate.scoredInSlot = slot;
+      }
+      if (!open || candidate.score <= 0) {
+        removeFromShortlist(i);
+      } else if (best == null
+          || candidate.score > best.score
+          || (candidate.score == best.score && candidate.feed.id() < best.feed.id())) {
+        best = candidate;
+      }
+    }
+    return best;
+  }
+
+  private void sleepAllButLeaders(long nowNs) {
+    double bar = lowestLeader();
+    for (int i = shortlist.size() - 1; i >= 0 && shortlist.size() > LEADERS; i--) {
+      Candidate candidate = shortlist.get(i);
+      if (candidate.score <= bar) {
+        removeFromShortlist(i);
+        sleepers.set(candidate, wakeNs(candidate, bar, nowNs));
+      }
+    }
+  }
+
+  /**
+   * Steps forward to when a feed's score nears the bar. A step cannot overshoot, as no score grows
+   * faster than its age squared. Looking ahead now is cheap, while the feed is in the CPU's cache.
+   */
+  private long wakeNs(Candidate candidate, double bar, long nowNs) {
+    Feed feed = candidate.feed;
+    double bornNs = (double) (feed.waitingSinceNs() - slotNs);
+    // The bar may be high only for a moment, so a sleep lasts about a round of sleepers at most.
+    double latestNs =
+        nowNs
+            + Math.max(nowNs - bornNs, (double) sleepers.size() * slotNs * feed.version().slots());
+    double leastNs = LEAST_SLEEP * feed.inTurn(0).aosNs(nowNs) + 1;
+    double atNs = (double) nowNs;
+    double ahead = candidate.score;
+    for (int step = 0; step < MOST_STEPS && atNs < latestNs; step++) {
+      double stepNs = (atNs - bornNs) * (Math.sqrt(bar / ahead) - 1);
+      double floorNs = Math.max(leastNs, LEAST_SLEEP * (atNs - bornNs));
+      atNs = Math.min(latestNs, atNs + Math.max(stepNs, floorNs));
+      if (!(stepNs > floorNs)) {
+        break;
+      }
+      ahead = score.of(feed, (long) atNs);
+    }
+    return Math.max((nowNs / slotNs + 1) * slotNs, (long) atNs);
+  }
+
+  /** Keeps the highest scores in descending order, by insertion, and returns the last. */
+  private double lowestLeader() {
+    Arrays.fill(leaders, 0);
+    for (int i = 0; i < shortlist.size(); i++) {
+      double next = shortlist.get(i).score;
+      if (next > leaders[LEADERS - 1]) {
+        int at = LEADERS - 1;
+        for (; at > 0 && leaders[at - 1] < next; at--) {
+          leaders[at] = leaders[at - 1];
+        }
+        leaders[at] = next;
+      }
+    }
+    return leaders[LEADERS - 1];
+  }
+
+  private void removeFromShortlist(int at) {
+    shortlist.get(at).shortlisted = false;
+    shortlist.set(at, shortlist.get(shortlist.size() - 1));
+    shortlist.remove(shortlist.size() - 1);
+  }
+}

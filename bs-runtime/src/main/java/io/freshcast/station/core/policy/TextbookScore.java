@@ -1,0 +1,23 @@
+package io.freshcast.station.core.policy;
+
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.estimate.LinkEstimate;
+import io.freshcast.station.core.estimate.RateEstimate;
+import io.freshcast.station.core.state.Pair;
+
+/** The paper's rule: the largest Whittle index, on acknowledged state alone. */
+final class TextbookScore extends IndexScore {
+  private final IndexTable.Shared tables = new IndexTable.Shared();
+
+  TextbookScore(Airtime airtime) {
+    super(airtime);
+  }
+
+  @Override
+  double index(Pair pair, long nowNs) {
+    long aos = airtime.age(pair.staleSinceNs(), nowNs);
+    return tables
+        .of(LinkEstimate.of(pair.user()))
+        .at(aos, RateEstimate.of(pair.topic()).quietSlots());
+  }
+}

@@ -1,0 +1,41 @@
+package io.freshcast.station.core.recovery;
+
+/** A smoothed round trip and its deviation, as in RFC 6298. */
+final class RttEstimator {
+  private static final long LONGEST_NS = 60_000_000_000L;
+
+  private long smoothedNs;
+  private long deviationNs;
+  private boolean guessed = true;
+
+  /** Starts from a handshake's round trip. That includes slow arithmetic, so it is soon dropped. */
+  void guess(long sampleNs) {
+    restart(Math.min(sampleNs, LONGEST_NS));
+    guessed = true;
+  }
+
+  void sample(long sampleNs) {
+    long boundedNs = Math.min(Math.max(0, sampleNs), LONGEST_NS);
+    if (guessed) {
+      guessed = false;
+      restart(boundedNs);
+    } else {
+      deviationNs += (Math.abs(boundedNs - smoothedNs) - deviationNs) / 4;
+      smoothedNs += (boundedNs - smoothedNs) / 8;
+    }
+  }
+
+  private void restart(long sampleNs) {
+    smoothedNs = sampleNs;
+    deviationNs = sampleNs / 4;
+  }
+
+  long smoothedNs() {
+    return smoothedNs;
+  }
+
+  /** The time-out of RFC 6298, section 2, with {@code leastMarginNs} as its G. */
+  long timeoutNs(long leastMarginNs) {
+    return smoothedNs + Math.max(4 * deviationNs, leastMarginNs);
+  }
+}

@@ -1,0 +1,265 @@
+package io.freshcast.station.core.schedule;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.estimate.Estimator;
+import io.freshcast.station.core.estimate.LinkEstimate;
+import io.freshcast.station.core.liveness.LivenessMonitor;
+import io.freshcast.station.core.liveness.Presence;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.MdpScore;
+import io.freshcast.station.core.policy.Policy;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.recovery.FeedRecovery;
+import io.freshcast.station.core.recovery.HoldOff;
+import io.freshcast.station.core.recovery.LossDetector;
+import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.recovery.UserRecovery;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.state.AosTally;
+import io.freshcast.station.core.state.Attachment;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Ledger;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.timer.TimerHeap;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes updates and ACKs, and names the packet that matters most. It hands each event to the parts
+ * that own the state, and runs their timers. The caller owns the budget: it calls {@link #choose}
+ * once for each packet that it can afford, and then {@link #onSent}.
+ *
+ * <p>Times are nanoseconds from the start of slot 0, and never go back.
+ */
+public final class Scheduler {
+  /**
+   * How to schedule.
+   *
+   * @param broadcast whether one packet serves all the users of a topic
+   * @param mdp the solution that the policy {@code mdp} plays
+   * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
+   */
+  public record Settings(
+      Airtime airtime,
+      PolicyName policy,
+      boolean broadcast,
+      MdpScore.@Nullable Solution mdp,
+      boolean exhaustive) {}
+
+  /** A user's one timer, which serves both its loss detection and its liveness. */
+  private static final class UserTimer extends TimerHeap.Entry {
+    static final Attachment<User, UserTimer> KEY = Attachment.on(User.class);
+
+    final User user;
+
+    UserTimer(User user) {
+      this.user = user;
+    }
+  }
+
+  private final TimerHeap<UserTimer> timers = new TimerHeap<>();
+  private final Transmission chosen = new Transmission();
+  private final List<User> mdpUsers = new ArrayList<>();
+  private final Settings settings;
+  private final Policy policy;
+  private final Ledger ledger;
+  private final Estimator estimator;
+  private final LivenessMonitor liveness;
+  private final LossDetector losses;
+  private final HoldOff holdOff;
+  private @Nullable Pair probed;
+
+  public Scheduler(Settings settings, Events events) {
+    this.settings = settings;
+    Airtime airtime = settings.airtime();
+    PolicyName name = settings.policy();
+    Policy ranking = name.create(airtime, settings.mdp(), mdpUsers::get, settings.exhaustive());
+    Consumer<Feed> onFeedChanged =
+        feed -> {
+          if (FeedRecovery.isOpen(feed)) {
+            ranking.onFeedChanged(feed);
+          }
+        };
+    policy = ranking;
+    ledger = new Ledger(airtime, settings.broadcast(), name == PolicyName.FIFO, onFeedChanged);
+    estimator = new Estimator(airtime.slotNs());
+    liveness = new LivenessMonitor(ledger, events, airtime.slotNs(), name != PolicyName.WHITTLE);
+    losses = new LossDetector(airtime, ledger, estimator, liveness, events, onFeedChanged);
+    holdOff = new HoldOff(airtime.slotNs(), onFeedChanged);
+  }
+
+  /** The AoS of all pairs whose user is online. */
+  public AosTally aos() {
+    return ledger.aos();
+  }
+
+  /** Adds a user. Learning starts from {@code learntP}, if an earlier run left one. */
+  public User addUser(String name, Profile profile, @Nullable Double learntP) {
+    User user = ledger.addUser(name, profile);
+    estimator.startLink(user, learntP);
+    liveness.watch(user, LinkEstimate.of(user).p());
+    UserTimer.KEY.set(user, new UserTimer(user));
+    if (settings.policy() == PolicyName.MDP) {
+      mdpUsers.add(user);
+    }
+    return user;
+  }
+
+  /** Changes a profile. Its update probability takes effect at the next {@link #setAudience}. */
+  public void configure(User user, Profile profile) {
+    Profile before = user.profile();
+    ledger.setProfile(user, profile);
+    if (profile.pinned() != before.pinned()
+        || !Objects.equals(profile.successProbability(), before.successProbability())) {
+      estimator.startLink(user, null);
+    }
+  }
+
+  /** Adds a topic. Learning starts from {@code learntLambda}, if an earlier run left one. */
+  public Topic addTopic(String name, @Nullable Double learntLambda) {
+    Topic topic = new Topic(name);
+    estimator.assumeRate(topic, learntLambda, /* pinned= */ false);
+    return topic;
+  }
+
+  /** Fixes a topic's rate, whatever its users' profiles say. */
+  public void pinRate(Topic topic, double lambda) {
+    estimator.assumeRate(topic, lambda, /* pinned= */ true);
+  }
+
+  /** Sets who wants a topic, and returns whether anyone was taken off it. */
+  public boolean setAudience(Topic topic, List<User> audience, long nowNs) {
+    Profile told = Profile.UNKNOWN;
+    for (int i = 0; i < audience.size() && told.updateProbability() == null; i++) {
+      told = audience.get(i).profile();
+    }
+    estimator.assumeRate(topic, told.updateProbability(), told.pinned());
+    return ledger.setAudience(topic, audience, nowNs);
+  }
+
+  /** Starts a new connection, whose handshake took {@code roundTripNs}. */
+  public void join(User user, long roundTripNs, long keepAliveNs, long nowNs) {
+    losses.onNewConnection(user, roundTripNs);
+    liveness.onJoin(user, keepAliveNs, nowNs);
+    ledger.forgetHoldings(user, nowNs);
+    runTimer(user, nowNs);
+  }
+
+  public void leave(User user, long nowNs) {
+    losses.abandon(user);
+    liveness.onLeave(user);
+    runTimer(user, nowNs);
+  }
+
+  /**
+   * Gives a topic a newer value.
+   *
+   * @param payload null for a deletion
+   * @param changedNs when the previous value stopped being the latest
+   */
+  public void update(
+      Topic topic, long version, byte @Nullable [] payload, long changedNs, long nowNs) {
+    estimator.onChange(topic, changedNs);
+    ledger.update(topic, version, payload, changedNs, nowNs);
+  }
+
+  public void onAck(User user, Frame.Ack ack, long nowNs) {
+    liveness.onDatagram(user, nowNs);
+    losses.onAck(user, ack, nowNs);
+    runTimer(user, nowNs);
+  }
+
+  /** Lets time pass: gives up on overdue ACKs and silent users. */
+  public void advance(long nowNs) {
+    while (timers.nextNs() <= nowNs) {
+      runTimer(timers.first().user, nowNs);
+    }
+    holdOff.advance(nowNs);
+  }
+
+  /** False if {@link #choose} is sure to find nothing. */
+  public boolean mayHaveWork(long nowNs) {
+    return !policy.isEmpty() || nowNs >= liveness.nextProbeNs();
+  }
+
+  /** When something may next become worth sending, if no update or ACK comes first. */
+  public long nextNs() {
+    return Math.min(timers.nextNs(), Math.min(liveness.nextProbeNs(), holdOff.nextNs()));
+  }
+
+  /** Returns what to send now. Follow it with {@link #onSent} or {@link #onWithheld}. */
+  public @Nullable Transmission choose(long nowNs) {
+    advance(nowNs);
+    while (probed == null && nowNs >= liveness.nextProbeNs()) {
+      probed = beginProbe(liveness.takeProbe(), nowNs);
+    }
+    Feed feed = probed == null ? policy.choose(nowNs) : probed.feed();
+    return feed == null ? null : chosen.set(feed, losses.nextFragment(feed));
+  }
+
+  /** Reports that a user was sent its topic's name and key. */
+  public void onAnnounced(Pair pair, int keyId) {
+    losses.onAnnounced(pair, keyId);
+  }
+
+  /** Reports that the chosen packet left as the record {@code number}, under {@code keyId}. */
+  public void onSent(Transmission sent, long number, int keyId, long nowNs) {
+    Feed feed = sent.feed();
+    for (int i = 0; i < feed.waiting(); i++) {
+      if (losses.onSent(feed.pair(i), number, keyId, sent.fragment(), sent.spread(), nowNs)) {
+        setTimer(feed.pair(i).user());
+      }
+    }
+    ledger.onSent(feed, nowNs);
+    holdOff.onSent(feed, nowNs);
+    endProbe(nowNs);
+  }
+
+  /** Reports that the packet was spent on announcements, with no room left for the value. */
+  public void onWithheld(long nowNs) {
+    endProbe(nowNs);
+  }
+
+  /** Lets a deaf user wait for one of its topics, for the length of one packet. */
+  private @Nullable Pair beginProbe(User user, long nowNs) {
+    runTimer(user, nowNs);
+    List<Pair> pairs = user.pairs();
+    for (int i = 0; i < pairs.size() && Presence.of(user).state() == Presence.State.DEAF; i++) {
+      Pair pair = pairs.get((int) ((UserRecovery.of(user).packets() + i) % pairs.size()));
+      if (pair.heldVersion() < pair.feed().version().number() && PairRecovery.lacksAPacket(pair)) {
+        ledger.beginProbe(pair, nowNs);
+        return pair;
+      }
+    }
+    return null;
+  }
+
+  private void endProbe(long nowNs) {
+    if (probed != null) {
+      liveness.onProbeSent(probed.feed().version(), nowNs);
+      ledger.endProbe(probed, nowNs);
+      probed = null;
+    }
+  }
+
+  private void runTimer(User user, long nowNs) {
+    losses.detectLosses(user, nowNs);
+    liveness.updateState(user, nowNs);
+    setTimer(user);
+  }
+
+  private void setTimer(User user) {
+    long dueNs = Math.min(UserRecovery.of(user).dueNs(), Presence.of(user).dueNs());
+    if (dueNs == TimerHeap.NEVER) {
+      timers.cancel(UserTimer.KEY.get(user));
+    } else {
+      timers.set(UserTimer.KEY.get(user), dueNs);
+    }
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Hands each event to the parts that own the state, runs their timers, and names the next
+ * transmission.
+ */
+@NullMarked
+package io.freshcast.station.core.schedule;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,10 @@
+package io.freshcast.station.core.session;
+
+import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.roster.UserSettings;
+
+/** A hello that proved its key, and the welcome that answers it. */
+public record Admission(
+    UserSettings user, SessionParameters parameters, Hello.Accepted accepted, Address from) {}

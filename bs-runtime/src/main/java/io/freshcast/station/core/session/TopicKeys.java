@@ -1,0 +1,60 @@
+package io.freshcast.station.core.session;
+
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Wire;
+import io.freshcast.station.core.state.Attachment;
+import io.freshcast.station.core.state.Topic;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.IntSupplier;
+import java.util.random.RandomGenerator;
+import java.util.stream.LongStream;
+import javax.crypto.SecretKey;
+
+/** Each topic's key and key id. Topics have the negative key ids, and connections the positive. */
+public final class TopicKeys {
+  record TopicKey(int id, SecretKey key) {}
+
+  private static final Attachment<Topic, TopicKey> KEY = Attachment.on(Topic.class);
+
+  private final Set<Integer> inUse = new HashSet<>();
+  private final RandomGenerator random;
+
+  public TopicKeys(RandomGenerator random) {
+    this.random = random;
+  }
+
+  /**
+   * Returns key ids for connections, in an order that differs with each run. It steps round a prime
+   * modulus, so none repeats: drawn at random, some of 100,000 would.
+   */
+  static IntSupplier forConnections(RandomGenerator random) {
+    int prime = Integer.MAX_VALUE;
+    int stride = random.nextInt(1, prime);
+    return LongStream.iterate(random.nextInt(prime), at -> (at + stride) % prime)
+            .mapToInt(at -> (int) at + 1)
+            .iterator()
+        ::nextInt;
+  }
+
+  /** Moves a topic to a fresh key id and key, which those who had the old one cannot read. */
+  public void rekey(Topic topic) {
+    int keyId;
+    do {
+      keyId = random.nextInt() | Integer.MIN_VALUE;
+    } while (!inUse.add(keyId));
+    close(topic);
+    KEY.set(topic, new TopicKey(keyId, Aead.key(Wire.newKey(random))));
+  }
+
+  public void close(Topic topic) {
+    TopicKey old = KEY.find(topic);
+    if (old != null) {
+      inUse.remove(old.id());
+    }
+  }
+
+  static TopicKey of(Topic topic) {
+    return KEY.get(topic);
+  }
+}

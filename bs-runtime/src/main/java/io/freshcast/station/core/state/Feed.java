@@ -1,0 +1,151 @@
+package io.freshcast.station.core.state;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a policy chooses: a topic, and the users that one packet of it would serve.
+ *
+ * <p>A feed offers the topic's latest value, with two exceptions. A large value that has been begun
+ * is finished first, or one that changes often would never arrive. Under {@code fifo} every value
+ * waits its turn.
+ */
+public final class Feed extends Attachment.Host {
+  /** The length of a {@code fifo} queue, which is Mosquitto's default. The oldest value goes. */
+  private static final int MAX_QUEUED = 1000;
+
+  private final long id;
+  private final Topic topic;
+
+  /** Those who wait for the value come first. */
+  private final List<Pair> audience = new ArrayList<>(1);
+
+  private final @Nullable ArrayDeque<Value> queue;
+  private Value offered;
+  private boolean begun;
+  private int waiting;
+  private long waitingSinceNs;
+  private int turn;
+
+  Feed(long id, Topic topic, boolean queues) {
+    this.id = id;
+    this.topic = topic;
+    queue = queues ? new ArrayDeque<>() : null;
+    offered = topic.latest();
+  }
+
+  /** Feeds are numbered in the order in which they were made. */
+  public long id() {
+    return id;
+  }
+
+  public Topic topic() {
+    return topic;
+  }
+
+  /** The version on offer. */
+  public Version version() {
+    return offered.version();
+  }
+
+  /** Its payload, which must not be changed, or null for a deletion. */
+  public byte @Nullable [] payload() {
+    return offered.payload();
+  }
+
+  public int audienceSize() {
+    return audience.size();
+  }
+
+  /** One of the audience. The first {@link #waiting} are those who wait. */
+  public Pair pair(int i) {
+    return audience.get(i);
+  }
+
+  /** The number of users that are served and lack the value. */
+  public int waiting() {
+    return waiting;
+  }
+
+  /** Since the last packet, or since the first of them began to wait. */
+  public long waitingSinceNs() {
+    return waitingSinceNs;
+  }
+
+  /** One of those who wait. The order turns with each packet, so that none is always last. */
+  public Pair inTurn(int i) {
+    return audience.get(waiting == 1 ? 0 : (i + turn) % waiting);
+  }
+
+  void onSent(long nowNs) {
+    begun = true;
+    version().onSent();
+    waitingSinceNs = nowNs;
+    turn = (turn + 17) % (1 << 30);
+  }
+
+  void onTopicChanged(long nowNs) {
+    if (queue != null) {
+      if (queue.size() == MAX_QUEUED) {
+        queue.remove();
+      }
+      queue.add(topic.latest());
+    }
+    boolean finishing = begun && version().fragments() > 1 && topic.latestVersion().fragments() > 1;
+    if (waiting == 0 || (queue == null && !finishing)) {
+      offerNextValue(nowNs);
+    }
+  }
+
+  /** Moves a pair among those who wait or out of them, and moves on if it was the last to wait. */
+  void onPairChanged(Pair pair, long nowNs) {
+    updateWaiting(pair, nowNs);
+    if (waiting == 0 && version().number() != topic.version()) {
+      offerNextValue(nowNs);
+    }
+  }
+
+  void add(Pair pair) {
+    pair.placeInFeed = audience.size();
+    audience.add(pair);
+  }
+
+  /** Removes one that does not wait. */
+  void remove(Pair pair) {
+    swap(pair.placeInFeed, audience.size() - 1);
+    audience.remove(audience.size() - 1);
+  }
+
+  List<Pair> copyOfAudience() {
+    return List.copyOf(audience);
+  }
+
+  private void offerNextValue(long nowNs) {
+    do {
+      offered = queue == null || queue.isEmpty() ? topic.latest() : queue.remove();
+      for (int i = waiting; i < audience.size(); i++) {
+        updateWaiting(audience.get(i), nowNs);
+      }
+    } while (waiting == 0 && version().number() != topic.version());
+    begun = false;
+  }
+
+  private void updateWaiting(Pair pair, long nowNs) {
+    boolean waits = pair.waitsFor(version());
+    if (waits && pair.placeInFeed >= waiting) {
+      waitingSinceNs = waiting == 0 ? nowNs : waitingSinceNs;
+      swap(pair.placeInFeed, waiting++);
+    } else if (!waits && pair.placeInFeed < waiting) {
+      swap(pair.placeInFeed, --waiting);
+    }
+  }
+
+  private void swap(int i, int j) {
+    Collections.swap(audience, i, j);
+    audience.get(i).placeInFeed = i;
+    audience.get(j).placeInFeed = j;
+  }
+}

@@ -1,0 +1,191 @@
+package io.freshcast.station.core.state;
+
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.timer.TimerHeap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps who wants what and what each user holds, and with it the AoS of each pair, each user and
+ * the station. It is the only way to change anything in this package.
+ */
+public final class Ledger {
+  private final AosTally aos = new AosTally();
+  private final Airtime airtime;
+  private final boolean broadcast;
+  private final boolean queues;
+  private final Consumer<Feed> onFeedChanged;
+  private int usersMade;
+  private long feedsMade;
+
+  /**
+   * Starts empty.
+   *
+   * @param broadcast whether one packet serves all the users of a topic
+   * @param queues whether every value waits its turn, where else only the latest is kept
+   * @param onFeedChanged is told of a feed that may have become worth sending, or worth more
+   */
+  public Ledger(Airtime airtime, boolean broadcast, boolean queues, Consumer<Feed> onFeedChanged) {
+    this.airtime = airtime;
+    this.broadcast = broadcast;
+    this.queues = queues;
+    this.onFeedChanged = onFeedChanged;
+  }
+
+  /** The AoS of all pairs whose user is online. */
+  public AosTally aos() {
+    return aos;
+  }
+
+  public User addUser(String name, Profile profile) {
+    return new User(usersMade++, name, profile);
+  }
+
+  public void setProfile(User user, Profile profile) {
+    user.profile = profile;
+  }
+
+  /** Sets who wants a topic, and returns whether anyone was taken off it. */
+  public boolean setAudience(Topic topic, List<User> audience, long nowNs) {
+    Set<User> newcomers = new LinkedHashSet<>(audience);
+    boolean shrank = false;
+    for (Feed feed : topic.feeds) {
+      for (Pair pair : feed.copyOfAudience()) {
+        if (!newcomers.remove(pair.user())) {
+          close(pair, nowNs);
+          shrank = true;
+        }
+      }
+    }
+    topic.feeds.removeIf(feed -> feed.audienceSize() == 0);
+    for (User user : newcomers) {
+      if (topic.feeds.isEmpty() || !broadcast) {
+        topic.feeds.add(new Feed(feedsMade++, topic, queues));
+      }
+      open(new Pair(user, topic.feeds.get(topic.feeds.size() - 1), nowNs), nowNs);
+    }
+    return shrank;
+  }
+
+  /** Gives a topic a newer value, or with a null payload deletes it. */
+  public void update(
+      Topic topic, long number, byte @Nullable [] payload, long changedNs, long nowNs) {
+    int size = payload == null ? 0 : payload.length;
+    Version version = new Version(number, changedNs, airtime.fragments(size), airtime.slots(size));
+    topic.change(new Value(version, payload));
+    for (Feed feed : topic.feeds) {
+      for (int i = 0; i < feed.audienceSize(); i++) {
+        startAos(feed.pair(i), changedNs, nowNs);
+      }
+      feed.onTopicChanged(nowNs);
+      onFeedChanged.accept(feed);
+    }
+  }
+
+  /** Charges a packet to those who wait for it. */
+  public void onSent(Feed feed, long nowNs) {
+    Version version = feed.version();
+    for (int i = 0; i < feed.waiting(); i++) {
+      feed.pair(i).user().slots += version.slots() / version.fragments() / feed.waiting();
+    }
+    feed.onSent(nowNs);
+  }
+
+  /** Takes proof that a user holds a version, and returns whether that is news. */
+  public boolean confirm(Pair pair, Version version, long deliveredNs, long nowNs) {
+    if (version.number() <= pair.held || pair.closed) {
+      return false;
+    }
+    pair.user().unseen -= pair.held == 0 ? 1 : 0;
+    pair.held = version.number();
+    pair.heldCreatedNs = version.createdNs();
+    moveAosStart(pair, version.supersededNs(), deliveredNs, nowNs);
+    updateFeed(pair, nowNs);
+    return true;
+  }
+
+  /** A new connection may be a new process, so it is taken to hold nothing. */
+  public void forgetHoldings(User user, long nowNs) {
+    user.unseen = user.pairs.size();
+    for (Pair pair : user.pairs) {
+      pair.held = 0;
+      startAos(pair, nowNs, nowNs);
+      updateFeed(pair, nowNs);
+    }
+  }
+
+  /** Sets whether a user's AoS counts, and whether it waits for values. */
+  public void setStanding(User user, boolean online, boolean served, long nowNs) {
+    if (online != user.online) {
+      aos.merge(user.aos(), online ? 1 : -1, nowNs);
+    }
+    user.online = online;
+    user.served = served;
+    user.pairs.forEach(pair -> updateFeed(pair, nowNs));
+  }
+
+  /** Lets a user that is not served wait for one of its topics, until {@link #endProbe}. */
+  public void beginProbe(Pair pair, long nowNs) {
+    pair.probed = true;
+    pair.feed().onPairChanged(pair, nowNs);
+  }
+
+  public void endProbe(Pair pair, long nowNs) {
+    pair.probed = false;
+    updateFeed(pair, nowNs);
+  }
+
+  private void open(Pair pair, long nowNs) {
+    pair.placeInUser = pair.user().pairs.size();
+    pair.user().pairs.add(pair);
+    pair.feed().add(pair);
+    count(pair, 1, nowNs);
+    startAos(pair, nowNs, nowNs);
+    updateFeed(pair, nowNs);
+  }
+
+  private void close(Pair pair, long nowNs) {
+    moveAosStart(pair, TimerHeap.NEVER, nowNs, nowNs);
+    count(pair, -1, nowNs);
+    pair.closed = true;
+    updateFeed(pair, nowNs);
+    pair.feed().remove(pair);
+    List<Pair> siblings = pair.user().pairs;
+    Pair last = siblings.get(siblings.size() - 1);
+    last.placeInUser = pair.placeInUser;
+    siblings.set(last.placeInUser, last);
+    siblings.remove(siblings.size() - 1);
+  }
+
+  private void updateFeed(Pair pair, long nowNs) {
+    pair.feed().onPairChanged(pair, nowNs);
+    onFeedChanged.accept(pair.feed());
+  }
+
+  private void count(Pair pair, int more, long nowNs) {
+    pair.user().unseen += pair.held == 0 ? more : 0;
+    pair.user().aos().count(more, nowNs);
+    if (pair.user().online) {
+      aos.count(more, nowNs);
+    }
+  }
+
+  /** Starts a pair's AoS, unless it is running already. */
+  private void startAos(Pair pair, long changedNs, long nowNs) {
+    if (pair.staleSinceNs == TimerHeap.NEVER && pair.held < pair.topic().version()) {
+      moveAosStart(pair, changedNs, changedNs, nowNs);
+    }
+  }
+
+  private void moveAosStart(Pair pair, long staleSinceNs, long asOfNs, long nowNs) {
+    pair.user().aos().move(pair.staleSinceNs, staleSinceNs, asOfNs, nowNs);
+    if (pair.user().online) {
+      aos.move(pair.staleSinceNs, staleSinceNs, asOfNs, nowNs);
+    }
+    pair.staleSinceNs = staleSinceNs;
+  }
+}

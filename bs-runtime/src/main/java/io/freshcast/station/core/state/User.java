@@ -1,0 +1,69 @@
+package io.freshcast.station.core.state;
+
+import io.freshcast.station.core.roster.Profile;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+
+/** A user: the topics that it wants, and how far behind it is on them. */
+public final class User extends Attachment.Host {
+  final List<Pair> pairs = new ArrayList<>(1);
+
+  // The ledger writes these.
+  Profile profile;
+  boolean online;
+  boolean served;
+  int unseen;
+  double slots;
+
+  private final int id;
+  private final String name;
+  private final AosTally aos = new AosTally();
+
+  User(int id, String name, Profile profile) {
+    this.id = id;
+    this.name = name;
+    this.profile = profile;
+  }
+
+  /** Users are numbered from 0 in the order in which they were added. */
+  public int id() {
+    return id;
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public Profile profile() {
+    return profile;
+  }
+
+  /** Whether its AoS counts towards the station's. */
+  public boolean isOnline() {
+    return online;
+  }
+
+  /** Whether it waits for the values that it lacks. */
+  public boolean isServed() {
+    return served;
+  }
+
+  /** Whether this connection has confirmed some version of each of its topics. */
+  public boolean isCaughtUp() {
+    return unseen == 0;
+  }
+
+  public List<Pair> pairs() {
+    return Collections.unmodifiableList(pairs);
+  }
+
+  public AosTally aos() {
+    return aos;
+  }
+
+  /** The airtime of the packets that it waited for. A shared packet is split. */
+  public double slots() {
+    return slots;
+  }
+}

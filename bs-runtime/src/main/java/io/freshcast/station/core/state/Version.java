@@ -1,0 +1,56 @@
+package io.freshcast.station.core.state;
+
+import io.freshcast.station.core.timer.TimerHeap;
+
+/** One value's place in time. It has no payload, so that remembering it costs little. */
+public final class Version {
+  static final Version NONE = new Version(0, 0, 1, 1);
+
+  private final long number;
+  private final long createdNs;
+  private final int fragments;
+  private final double slots;
+  private long supersededNs = TimerHeap.NEVER;
+  private boolean sent;
+
+  Version(long number, long createdNs, int fragments, double slots) {
+    this.number = number;
+    this.createdNs = createdNs;
+    this.fragments = fragments;
+    this.slots = slots;
+  }
+
+  public long number() {
+    return number;
+  }
+
+  public long createdNs() {
+    return createdNs;
+  }
+
+  public int fragments() {
+    return fragments;
+  }
+
+  /** The airtime of sending it once. */
+  public double slots() {
+    return slots;
+  }
+
+  /** When the topic next changed, which is where the AoS of whoever holds this starts. */
+  public long supersededNs() {
+    return supersededNs;
+  }
+
+  boolean wasSent() {
+    return sent;
+  }
+
+  void onSent() {
+    sent = true;
+  }
+
+  void onSuperseded(long changedNs) {
+    supersededNs = changedNs;
+  }
+}

@@ -1,7 +1,0 @@
-package io.freshcast.station.schedule;
-
-/** How much a feed is worth sending now. */
-interface Score {
-  /** Returns 0 for not at all. Between events, a score grows no faster than its age squared. */
-  double of(Feed feed, long nowNs);
-}

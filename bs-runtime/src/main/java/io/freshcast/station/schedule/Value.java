@@ -1,8 +1,0 @@
-package io.freshcast.station.schedule;
-
-import org.jspecify.annotations.Nullable;
-
-/** A version with its payload, which is null for a deletion. */
-record Value(Version version, byte @Nullable [] payload) {
-  static final Value NONE = new Value(Version.NONE, null);
-}

@@ -1,0 +1,94 @@
+package io.freshcast.station.core.inbox;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class InboxTest {
+  private static final Roster ROSTER =
+      new Roster(List.of(new UserSettings("u", List.of("t/#"), new byte[32], Profile.UNKNOWN)));
+
+  private final Counters counters = new Counters();
+  private Inbox inbox = new Inbox(new Inbox.Limits(true, 600, 3, 1024), ROSTER, 0, counters);
+
+  @Test
+  void onlyTheLatestIsHandedOverDatedFromTheFirstChange() {
+    for (int n = 1; n <= 3; n++) {
+      inbox.offer("t", new byte[n], Inbox.Retention.NONE, n);
+    }
+    offer("unwanted", 1);
+    assertThat(inbox.takeForCore(9))
+        .singleElement()
+        .extracting(Change::version, change -> change.payload().length, Change::changedNs)
+        .containsExactly(3L, 3, 1L);
+    assertThat(counters.get(Counters.Count.UPDATES_REPLACED)).isEqualTo(2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true,0", "false,1"})
+  void anEqualPayloadIsNoChangeUnlessASettingSaysSo(boolean skip, int changes) {
+    inbox = new Inbox(new Inbox.Limits(skip, 600, 3, 1024), ROSTER, 0, counters);
+    offer("t", 1);
+    inbox.takeForCore(9);
+    offer("t", 1);
+    assertThat(inbox.takeForCore(9)).hasSize(changes);
+  }
+
+  @Test
+  void eachLimitIsACountedRefusalThatLeavesOtherTopicsAlone() {
+    assertThat(
+            Stream.of(
+                offer("t/1", 601),
+                offer("t/+", 1),
+                offer("t/1", 500),
+                offer("t/2", 500),
+                offer("t/2", 1),
+                offer("t/3", 1),
+                offer("t/4", 1)))
+        .containsExactly(
+            Counters.Refusal.TOO_LARGE,
+            Counters.Refusal.BAD_TOPIC,
+            null,
+            Counters.Refusal.STORE_FULL,
+            null,
+            null,
+            Counters.Refusal.TOO_MANY_TOPICS);
+    assertThat(counters.get(Counters.Refusal.STORE_FULL)).isEqualTo(1);
+    assertThat(inbox.topics()).isEqualTo(3);
+  }
+
+  @Test
+  void aDeletionGivesUpItsRoomAndItsVersionsAreNotReused() {
+    Stream.of("t/1", "t/2", "t/3").forEach(topic -> offer(topic, 1));
+    inbox.offer("t/1", null, Inbox.Retention.NONE, 0);
+    assertThat(offer("t/4", 1)).isNull();
+    inbox.offer("t/4", null, Inbox.Retention.NONE, 0);
+    offer("t/1", 1);
+    assertThat(inbox.takeForStore())
+        .filteredOn(change -> change.topic().equals("t/1"))
+        .singleElement()
+        .matches(change -> change.version() > 2);
+  }
+
+  @Test
+  void aReplayOfAnOldRetainedValueDoesNotUndoALaterOne() {
+    inbox.offer("t", new byte[1], Inbox.Retention.RETAINED, 0);
+    offer("t", 2);
+    inbox.offer("t", new byte[1], Inbox.Retention.REPLAYED, 0);
+    assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(2);
+    inbox.offer("t", new byte[3], Inbox.Retention.REPLAYED, 0);
+    assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(3);
+  }
+
+  private Counters.Refusal offer(String topic, int size) {
+    return inbox.offer(topic, new byte[size], Inbox.Retention.NONE, 0);
+  }
+}

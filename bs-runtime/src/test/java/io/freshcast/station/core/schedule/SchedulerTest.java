@@ -1,0 +1,160 @@
+package io.freshcast.station.core.schedule;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Pacer;
+import io.freshcast.station.core.liveness.Presence;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.session.Framer;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.timer.TimerHeap;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class SchedulerTest {
+  private static final long SLOT = 10_000_000;
+  private static final long KEEP_ALIVE = 200 * SLOT;
+  private static final Airtime AIRTIME = new Airtime(SLOT, 1, 0, 1200, 42);
+
+  private final Scheduler scheduler =
+      new Scheduler(
+          new Scheduler.Settings(AIRTIME, PolicyName.WHITTLE, true, null, false), Events.NONE);
+  private long now;
+  private long number;
+
+  @Test
+  void aUserWhoIsUpToDateIsNeverSentTo() {
+    User user = join(1);
+    update(topic("t", user), 1, 10);
+    send();
+    ack(user, number, true);
+    for (; now < 100 * SLOT; now += SLOT) {
+      assertThat(scheduler.choose(now)).isNull();
+    }
+    assertThat(scheduler.nextNs()).isGreaterThan(KEEP_ALIVE);
+  }
+
+  @Test
+  void aRetryCarriesTheNewestValue() {
+    Topic topic = topic("t", join(1));
+    update(topic, 1, 10);
+    send();
+    update(topic, 2, 10);
+    update(topic, 3, 10);
+    assertThat(send().version()).isEqualTo(3);
+  }
+
+  @Test
+  void aWeightScalesTheIndexAndSharedIndicesAddUp() {
+    Topic light = topic("light", join(1));
+    Topic shared = topic("shared", join(1), join(1));
+    Topic heavy = topic("heavy", join(3));
+    Stream.of(light, shared, heavy).forEach(topic -> update(topic, 1, 10));
+    List<String> order = new ArrayList<>();
+    for (Transmission next;
+        (next = scheduler.choose(now)) != null;
+        scheduler.onSent(next, ++number, 0, now)) {
+      order.add(next.feed().topic().name());
+    }
+    assertThat(order).containsExactly("heavy", "shared", "light");
+  }
+
+  @Test
+  void onlyMissingFragmentsAreSentAgainAndOfTheVersionThatWasBegun() {
+    User user = join(1);
+    Topic topic = topic("t", user);
+    update(topic, 1, 4 * AIRTIME.stride());
+    for (int index = 0; index < 4; index++) {
+      send();
+      if (index != 1) {
+        ack(user, number, false);
+      }
+      update(topic, 2 + index, 4 * AIRTIME.stride());
+    }
+    assertThat(send()).extracting("version", "index").containsExactly(1L, 1);
+    ack(user, number, true);
+    assertThat(send()).extracting("version", "index").containsExactly(5L, 0);
+  }
+
+  @Test
+  void aReceiptUnderAnotherKeyProvesNothing() {
+    User user = join(1);
+    update(topic("t", user), 1, 10);
+    send();
+    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(number, 99, true))), now);
+    assertThat(user.pairs().get(0).heldVersion()).isZero();
+  }
+
+  @Test
+  void aosIsDatedToTheDeliveryNotTheAck() {
+    User user = join(1);
+    update(topic("t", user), 1, 10);
+    now = 100 * SLOT;
+    send();
+    now = 120 * SLOT;
+    ack(user, number, true);
+    assertThat(scheduler.aos().integral(now)).isCloseTo(1.1 * 1.1 / 2, within(1e-9));
+    assertThat(scheduler.aos().meanSeconds(now)).isZero();
+  }
+
+  @Test
+  void aSilentUserGoesOfflineAndIsServedAtItsNextKeepAlive() {
+    User user = join(1);
+    Topic topic = topic("t", user);
+    now = 6 * KEEP_ALIVE;
+    update(topic, 1, 10);
+    assertThat(scheduler.choose(now)).isNull();
+    assertThat(Presence.of(user).state()).isEqualTo(Presence.State.SILENT);
+    scheduler.onAck(user, new Frame.Ack(false, 0, List.of()), now);
+    assertThat(send().version()).isEqualTo(1);
+  }
+
+  @Test
+  void aStallIsNotMadeUpForWithABurst() {
+    Pacer pacer = new Pacer(AIRTIME, false);
+    pacer.spend(0);
+    assertThat(pacer.rest(true, TimerHeap.NEVER)).isEqualTo(SLOT);
+    assertThat(pacer.advance(50 * SLOT + 7)).isEqualTo(49 * SLOT + 7);
+    pacer.spend(0);
+    assertThat(pacer.isOpen(50 * SLOT + 7)).isFalse();
+    assertThat(pacer.rest(true, TimerHeap.NEVER)).isEqualTo(51 * SLOT);
+  }
+
+  private User join(double weight) {
+    User user = scheduler.addUser("user", new Profile(weight, null, null, false), null);
+    scheduler.join(user, SLOT / 10, KEEP_ALIVE, now);
+    return user;
+  }
+
+  private Topic topic(String name, User... users) {
+    Topic topic = scheduler.addTopic(name, null);
+    scheduler.setAudience(topic, List.of(users), now);
+    return topic;
+  }
+
+  private void update(Topic topic, long version, int size) {
+    scheduler.update(topic, version, new byte[size], now, now);
+  }
+
+  private Frame.Update send() {
+    Transmission next = scheduler.choose(now);
+    scheduler.onAnnounced(next.feed().inTurn(0), 0);
+    Frame.Update frame = Framer.frame(next, AIRTIME.stride());
+    scheduler.onSent(next, ++number, 0, now);
+    now += SLOT;
+    return frame;
+  }
+
+  private void ack(User user, long record, boolean whole) {
+    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(record, 0, whole))), now);
+  }
+}

@@ -1,0 +1,17 @@
+package io.freshcast.emulator.support;
+
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.Link;
+import java.util.function.BiConsumer;
+
+/** A link whose addresses are numbers, and whose datagrams go to a callback. */
+public record FakeLink(Address group, BiConsumer<Address, byte[]> out) implements Link {
+  public static final Address GROUP = new Host(-1);
+
+  public record Host(int number) implements Address {}
+
+  @Override
+  public void send(Address to, byte[] datagram) {
+    out.accept(to, datagram);
+  }
+}
