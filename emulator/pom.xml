@@ -62,4 +62,28 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>system</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <!-- The tests of releases build them with this Maven, set up as it is here. -->
+              <systemPropertyVariables>
+                <freshcast.maven>${maven.home}/bin/mvn</freshcast.maven>
+                <!-- On its own the expression is a Boolean, which Failsafe cannot take. -->
+                <freshcast.maven.mode>offline=${session.offline}</freshcast.maven.mode>
+                <freshcast.maven.repository>${session.localRepository.basedir}</freshcast.maven.repository>
+                <freshcast.maven.settings>${session.request.userSettingsFile.absolutePath}</freshcast.maven.settings>
+                <freshcast.maven.global-settings>${session.request.globalSettingsFile.absolutePath}</freshcast.maven.global-settings>
+              </systemPropertyVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
