@@ -71,7 +71,7 @@ class BudgetTest {
 
   @ParameterizedTest
   @CsvSource({"false,20", "true,20", "false,200", "true,3000"})
-  void aBitRateIsFilledButNotExceededWithHeadersAndIntroductionsCounted(boolean unicast, int size) {
+  void aBitRateIsFilledButNotExceededWithHeadersAndAnnouncementsCounted(boolean unicast, int size) {
     CleanCell cell =
         new CleanCell(
             new Airtime(SLOT, 1, 256_000, 1200, UdpConfig.LINK_HEADER_BYTES), false, unicast, 10);

@@ -15,7 +15,7 @@ public final class Counters {
     SLOTS_USED("Slots in which something was sent"),
     SLOTS_MISSED("Slots that passed while work waited, because the station was held up"),
     PACKETS_VALUE("Packets that carried a value or a fragment"),
-    PACKETS_CONTROL("Packets that carried only welcomes, introductions, pongs or resets"),
+    PACKETS_CONTROL("Packets that carried only welcomes, announcements, pongs or resets"),
     DATAGRAMS_SENT("Datagrams sent"),
     SENT_BYTES("UDP payload sent"),
     RECEIVED_BYTES("UDP payload received"),
