@@ -1,8 +1,8 @@
 # The Freshcast station. To see every setting:
 #   freshcast-station check --config /etc/freshcast/station.yaml
 
-slot: 10ms                  # the link's budget is so many packets in each slot
-packets-per-slot: 1         # or, in its place, bit-rate: 256kbit/s
+# The station finds the channel's rate by itself. To set a ceiling, add bit-rate: 256kbit/s.
+
 state-dir: /var/lib/freshcast-station
 
 udp:

@@ -7,7 +7,10 @@ public sealed interface Frame {
 
   /** News of a topic, sealed under that topic's key. */
   sealed interface Update extends Frame {
-    /** The ACK waits a random time of up to this many steps, so that listeners take turns. */
+    /**
+     * An eager ACK waits a random time of up to this many steps, so that listeners take turns. On a
+     * polled connection, its top bit asks for an ACK.
+     */
     int spread();
 
     long version();
@@ -34,16 +37,36 @@ public sealed interface Frame {
    * A sign of life from the station.
    *
    * @param caughtUp whether this connection has acknowledged a value of each of its topics
+   * @param keepAliveNs a polled connection's new keep-alive, or 0
    */
-  record Pong(boolean caughtUp) implements Frame {}
+  record Pong(boolean caughtUp, long keepAliveNs) implements Frame {}
+
+  /** Asks a polled connection to list its latest {@code depth} records, this one among them. */
+  record Poll(int depth) implements Frame {}
 
   /**
    * The records that an agent heard last, in ascending order. It doubles as the keep-alive.
    *
    * @param ping whether the agent asks for a {@link Pong}
    * @param ackDelayNs how long ago the last of the receipts' records arrived
+   * @param keepAliveNs the keep-alive that a polled agent follows, or 0 if it does not say
+   * @param arrivalUs the low 32 bits of a polled agent's clock when that record arrived, or {@link
+   *     #NO_CLOCK}
    */
-  record Ack(boolean ping, long ackDelayNs, List<Receipt> receipts) implements Frame {}
+  record Ack(
+      boolean ping, long ackDelayNs, List<Receipt> receipts, long keepAliveNs, long arrivalUs)
+      implements Frame {
+    public static final long NO_CLOCK = -1;
+
+    public Ack(boolean ping, long ackDelayNs, List<Receipt> receipts) {
+      this(ping, ackDelayNs, receipts, 0, NO_CLOCK);
+    }
+
+    /** The number of the last record that it lists, or 0. */
+    public long highest() {
+      return receipts.isEmpty() ? 0 : receipts.get(receipts.size() - 1).number();
+    }
+  }
 
   /** The agent is leaving. */
   record Bye() implements Frame {}

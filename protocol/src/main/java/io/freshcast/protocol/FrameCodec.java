@@ -8,16 +8,17 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Frames to bytes and back. A field without a width is a varint.
+ * Frames to bytes and back. A field without a width is a varint, and one in brackets may be absent.
  *
  * <pre>
  * whole     1 | spread u8 | version | payload
  * deletion  2 | spread u8 | version
  * fragment  3 | spread u8 | version | size | stride | index | bytes
  * topic     4 | key id u32  | key, 32 bytes | name
- * pong      5 | flags u8
- * ack       6 | flags u8  | delay µs | count u8 | receipts
+ * pong      5 | flags u8  | [keep-alive ms]
+ * ack       6 | flags u8  | delay µs | count u8 | receipts | [keep-alive ms] | [arrival u32]
  * bye       7
+ * poll      8 | depth u8
  *
  * receipt   gap × 4 + whole × 2 + new key id | key id u32, if new
  * </pre>
@@ -32,7 +33,10 @@ public final class FrameCodec {
   /** What a {@link Frame.Topic} adds to its name. */
   public static final int TOPIC_OVERHEAD_BYTES = 1 + Integer.BYTES + Wire.KEY_BYTES;
 
-  public static final int PONG_BYTES = 2;
+  /** The most that a {@link Frame.Pong} takes. */
+  public static final int PONG_BYTES = 2 + 5;
+
+  public static final int POLL_BYTES = 2;
 
   private static final byte WHOLE = 1;
   private static final byte DELETION = 2;
@@ -41,7 +45,10 @@ public final class FrameCodec {
   private static final byte PONG = 5;
   private static final byte ACK = 6;
   private static final byte BYE = 7;
+  private static final byte POLL = 8;
 
+  private static final int HAS_KEEP_ALIVE = 2;
+  private static final int HAS_ARRIVAL = 4;
   private static final int MIN_STRIDE = 256;
   private static final long MAX_ACK_DELAY_US = 0xffff_ffffL;
 
@@ -73,7 +80,10 @@ public final class FrameCodec {
     } else if (frame instanceof Frame.Ack ack) {
       putAck(ack, out);
     } else if (frame instanceof Frame.Pong pong) {
-      out.put(PONG).put((byte) (pong.caughtUp() ? 1 : 0));
+      out.put(PONG).put(flags(pong.caughtUp(), pong.keepAliveNs()));
+      putKeepAlive(pong.keepAliveNs(), out);
+    } else if (frame instanceof Frame.Poll poll) {
+      out.put(POLL).put((byte) poll.depth());
     } else if (frame instanceof Frame.Bye) {
       out.put(BYE);
     } else {
@@ -90,7 +100,8 @@ public final class FrameCodec {
         case DELETION -> new Frame.Deletion(in.get() & 0xff, version(in));
         case FRAGMENT -> fragment(in);
         case TOPIC -> topic(in);
-        case PONG -> new Frame.Pong((in.get() & 1) != 0);
+        case PONG -> pong(in);
+        case POLL -> new Frame.Poll(in.get() & 0xff);
         case ACK -> ack(in);
         case BYE -> new Frame.Bye();
         default -> new Frame.Unknown();
@@ -106,7 +117,8 @@ public final class FrameCodec {
   }
 
   private static void putAck(Frame.Ack ack, ByteBuffer out) {
-    out.put(ACK).put((byte) (ack.ping() ? 1 : 0));
+    boolean timed = ack.arrivalUs() != Frame.Ack.NO_CLOCK;
+    out.put(ACK).put((byte) (flags(ack.ping(), ack.keepAliveNs()) | (timed ? HAS_ARRIVAL : 0)));
     Fields.putVarint(out, Math.min(ack.ackDelayNs() / 1_000, MAX_ACK_DELAY_US));
     out.put((byte) ack.receipts().size());
     long number = 0;
@@ -121,6 +133,29 @@ public final class FrameCodec {
         out.putInt(keyId);
       }
     }
+    putKeepAlive(ack.keepAliveNs(), out);
+    if (timed) {
+      out.putInt((int) ack.arrivalUs());
+    }
+  }
+
+  private static byte flags(boolean lowest, long keepAliveNs) {
+    return (byte) ((lowest ? 1 : 0) | (keepAliveNs > 0 ? HAS_KEEP_ALIVE : 0));
+  }
+
+  private static void putKeepAlive(long keepAliveNs, ByteBuffer out) {
+    if (keepAliveNs > 0) {
+      Fields.putVarint(out, keepAliveNs / 1_000_000);
+    }
+  }
+
+  private static long keepAliveNs(int flags, ByteBuffer in) throws Rejected {
+    return (flags & HAS_KEEP_ALIVE) == 0 ? 0 : Fields.varint(in, 1, Integer.MAX_VALUE) * 1_000_000;
+  }
+
+  private static Frame pong(ByteBuffer in) throws Rejected {
+    int flags = in.get();
+    return new Frame.Pong((flags & 1) != 0, keepAliveNs(flags, in));
   }
 
   private static long version(ByteBuffer in) throws Rejected {
@@ -146,7 +181,7 @@ public final class FrameCodec {
   }
 
   private static Frame ack(ByteBuffer in) throws Rejected {
-    boolean ping = (in.get() & 1) != 0;
+    int flags = in.get();
     long ackDelayNs = Fields.varint(in, 0, MAX_ACK_DELAY_US) * 1_000;
     int count = in.get() & 0xff;
     List<Receipt> receipts = new ArrayList<>(count);
@@ -158,6 +193,9 @@ public final class FrameCodec {
       keyId = (packed & 1) == 0 ? keyId : in.getInt();
       receipts.add(new Receipt(number, keyId, (packed & 2) != 0));
     }
-    return new Frame.Ack(ping, ackDelayNs, receipts);
+    long keepAliveNs = keepAliveNs(flags, in);
+    long arrivalUs =
+        (flags & HAS_ARRIVAL) == 0 ? Frame.Ack.NO_CLOCK : Integer.toUnsignedLong(in.getInt());
+    return new Frame.Ack((flags & 1) != 0, ackDelayNs, receipts, keepAliveNs, arrivalUs);
   }
 }

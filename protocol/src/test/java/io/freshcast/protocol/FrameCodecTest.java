@@ -3,6 +3,7 @@ package io.freshcast.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.protocol.ack.EagerAcknowledger;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -37,11 +38,16 @@ class FrameCodecTest {
             .as((s, v, index) -> new Frame.Fragment(s, v, 30_000, 300, index, new byte[300])),
         Combinators.combine(Arbitraries.integers(), Arbitraries.of("a", "a b//é", "🚪/ｗ"))
             .as((keyId, name) -> new Frame.Topic(keyId, new byte[32], name)),
-        Arbitraries.of(new Frame.Pong(true), new Frame.Pong(false), new Frame.Bye()),
+        Arbitraries.of(
+            new Frame.Pong(true, 0),
+            new Frame.Pong(false, 470_000_000_000L),
+            new Frame.Poll(64),
+            new Frame.Ack(true, 0, List.of(), 2_000_000_000L, 0xffff_ffffL),
+            new Frame.Bye()),
         Combinators.combine(
                 Arbitraries.of(true, false),
                 Arbitraries.longs().between(0, 1L << 31),
-                receipt.list().ofMaxSize(Acknowledger.WINDOW))
+                receipt.list().ofMaxSize(EagerAcknowledger.WINDOW))
             .as(
                 (ping, heldUs, receipts) ->
                     new Frame.Ack(
@@ -85,7 +91,11 @@ class FrameCodecTest {
     assertThat(hex(new Frame.Deletion(0, 5))).isEqualTo("020005");
     assertThat(hex(new Frame.Fragment(0, 1, 257, 256, 1, new byte[] {9})))
         .isEqualTo("030001810280020109");
-    assertThat(hex(new Frame.Pong(true))).isEqualTo("0501");
+    assertThat(hex(new Frame.Pong(true, 0))).isEqualTo("0501");
+    assertThat(hex(new Frame.Pong(false, 300_000_000))).isEqualTo("0502ac02");
+    assertThat(hex(new Frame.Poll(3))).isEqualTo("0803");
+    assertThat(hex(new Frame.Ack(false, 0, List.of(new Receipt(7, -2, true)), 300_000_000, 258)))
+        .isEqualTo("060600011ffffffffeac0200000102");
     assertThat(
             hex(
                 new Frame.Ack(

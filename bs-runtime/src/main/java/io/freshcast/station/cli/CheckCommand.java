@@ -37,6 +37,11 @@ final class CheckCommand implements Callable<Integer> {
     UdpConfig udp = settings.udp();
     shown.remove("users");
     shown.put("slot", Quantities.durationText(Duration.ofNanos(airtime.slotNs())));
+    if (!airtime.hasCeiling()) {
+      shown.put(
+          "slot", shown.get("slot") + " (the unit of rates and metrics; there is no ceiling)");
+      shown.put("packets-per-slot", null);
+    }
     shown.put("state-dir", settings.storage().folder().toAbsolutePath().toString());
     shown.put(
         "udp.group",
@@ -46,9 +51,12 @@ final class CheckCommand implements Callable<Integer> {
     shown.put(
         "udp.keep-alive",
         Quantities.durationText(
-            requireNonNullElse(
-                udp.keepAlive(),
-                Duration.ofNanos(airtime.keepAliveNs(settings.roster().users().size())))));
+                requireNonNullElse(
+                    udp.keepAlive(),
+                    Duration.ofNanos(airtime.keepAliveNs(settings.roster().users().size()))))
+            + (udp.keepAlive() == null && !settings.strictSlots()
+                ? " (longer on a slow channel)"
+                : ""));
     PrintWriter out = spec.commandLine().getOut();
     shown.forEach(
         (key, value) -> out.println(key + ": " + (value == null ? "(none)" : Printable.of(value))));

@@ -43,6 +43,12 @@ public final class Columns {
     return String.format(Locale.ROOT, value >= 100 ? "%.0f" : value >= 10 ? "%.1f" : "%.2f", value);
   }
 
+  public static String bitRate(double bitsPerSecond) {
+    return bitsPerSecond < 1e6
+        ? number(bitsPerSecond / 1e3) + " kbit/s"
+        : number(bitsPerSecond / 1e6) + " Mbit/s";
+  }
+
   public static String percent(double share) {
     return String.format(Locale.ROOT, "%.1f%%", 100 * share);
   }

@@ -1,6 +1,7 @@
 package io.freshcast.station.cli;
 
 import io.freshcast.input.Printable;
+import io.freshcast.station.status.ChannelStatus;
 import io.freshcast.station.status.Status;
 import io.freshcast.station.status.Summary;
 import io.freshcast.station.status.UserStatus;
@@ -23,6 +24,9 @@ final class StatusText {
             Columns.time(station.recentAosSeconds()),
             Columns.percent(station.slotShare()),
             Columns.time(station.uptimeSeconds())));
+    if (station.channel() != null) {
+      text.append(channel(station.channel()));
+    }
     station.problems().forEach(problem -> text.append(Printable.of(problem)).append('\n'));
     Columns table =
         new Columns(
@@ -42,5 +46,27 @@ final class StatusText {
           user.why());
     }
     return text.append('\n').append(table).toString();
+  }
+
+  private static String channel(ChannelStatus channel) {
+    Double rate = channel.bitsPerSecond();
+    Double busy = channel.busyShare();
+    String learnt =
+        rate == null || busy == null
+            ? "rate not measured"
+            : Columns.bitRate(rate)
+                + ", "
+                + Columns.percent(busy)
+                + " busy, queue "
+                + Columns.time(channel.queueDelaySeconds());
+    return String.format(
+        Locale.ROOT,
+        "channel: %s, %s; values %s, repeats %s, ACKs %s, control %s%n",
+        channel.full() ? "FULL" : "has room",
+        learnt,
+        Columns.percent(channel.valuesShare()),
+        Columns.percent(channel.repeatsShare()),
+        Columns.percent(channel.acksShare()),
+        Columns.percent(channel.controlShare()));
   }
 }

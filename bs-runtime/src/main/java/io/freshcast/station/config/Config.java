@@ -23,6 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +48,8 @@ public record Config(
     Map<String, @Nullable String> effective) {
   public static final int MAX_TOPICS = 100_000;
 
+  private static final long DEFAULT_SLOT_NS = 10_000_000;
+
   /** Where state is kept, and whether an acknowledgement waits for it. */
   public record Storage(Path folder, Duration flushInterval, boolean durableAcks) {}
 
@@ -64,13 +67,19 @@ public record Config(
 
   private static Config of(Path file, Section root) {
     UdpConfig udp = UdpConfig.read(root.section("udp"));
-    Airtime airtime = airtime(root, udp.datagramBytes());
+    boolean ceiling = Stream.of("slot", "packets-per-slot", "bit-rate").anyMatch(root::has);
+    Airtime budget = budget(root, udp.datagramBytes());
+    boolean strictSlots = root.flag("strict-slots", false);
+    PolicyName policy =
+        root.get("policy", text -> Spelling.choice(text, PolicyName.class), "whittle");
+    Airtime airtime =
+        ceiling || strictSlots || policy == PolicyName.MDP ? budget : budget.withoutCeiling();
     Config config =
         new Config(
             file,
             airtime,
-            root.flag("strict-slots", false),
-            root.get("policy", text -> Spelling.choice(text, PolicyName.class), "whittle"),
+            strictSlots,
+            policy,
             mdp(root.section("mdp")),
             limits(root.flag("skip-unchanged", true), root.section("limits")),
             storage(root.get("state-dir", root::path, "state"), root.section("store")),
@@ -92,9 +101,15 @@ public record Config(
     return config;
   }
 
+  /** The slot and the budget of a file that gives neither. */
+  public static Airtime noCeiling(int datagramBytes) {
+    return new Airtime(
+        DEFAULT_SLOT_NS, Airtime.NO_CEILING, 0, datagramBytes, UdpConfig.LINK_HEADER_BYTES);
+  }
+
   /** Reads the slot and its budget, which scenarios give in the same way. */
-  public static Airtime airtime(Section root, int datagramBytes) {
-    long slotNs = root.time("slot", "0.1ms", "1h", "10ms").toNanos();
+  public static Airtime budget(Section root, int datagramBytes) {
+    long slotNs = root.time("slot", "0.1ms", "1h", DEFAULT_SLOT_NS / 1_000_000 + "ms").toNanos();
     if (!root.has("bit-rate")) {
       root.optional("bit-rate", Quantities::bitsPerSecond);
       return new Airtime(

@@ -2,9 +2,13 @@ package io.freshcast.station.core;
 
 import static java.util.Objects.requireNonNull;
 
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.station.core.channel.AirShare;
 import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Pacer;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.link.Address;
@@ -20,16 +24,21 @@ import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.session.Admission;
 import io.freshcast.station.core.session.ConnectionTable;
 import io.freshcast.station.core.session.Framer;
+import io.freshcast.station.core.session.HandshakeResponder;
+import io.freshcast.station.core.session.KeepAlive;
 import io.freshcast.station.core.session.TopicKeys;
 import io.freshcast.station.core.session.Transmitter;
 import io.freshcast.station.core.session.UserSession;
 import io.freshcast.station.core.state.AosTally;
+import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -45,14 +54,22 @@ public final class StationCore {
   /** Strangers can ask for resets, so on a busy link those get one packet in so many. */
   private static final int RESET_SHARE = 25;
 
+  /** While values wait, welcomes, pongs and announcements to a crowd get this share of the air. */
+  private static final double CONTROL_SHARE = 0.25;
+
   /**
    * What is fixed for a run.
    *
    * @param strictSlots whether packets leave only at the start of a slot
    * @param mdp the solution that the policy {@code mdp} plays
+   * @param keepAlive null to go by the channel and the number of users
    */
   public record Settings(
-      Airtime airtime, boolean strictSlots, PolicyName policy, MdpScore.@Nullable Solution mdp) {}
+      Airtime airtime,
+      boolean strictSlots,
+      PolicyName policy,
+      MdpScore.@Nullable Solution mdp,
+      @Nullable Duration keepAlive) {}
 
   private final Settings settings;
   private final Events events;
@@ -63,6 +80,11 @@ public final class StationCore {
   private final TopicKeys topicKeys;
   private final Pacer pacer;
   private final Framer framer;
+  private final Channel channel;
+  private final AirShare controlShare;
+  private final KeepAlive keepAlive;
+  private final boolean polls;
+  private final Predicate<Feed> fitsOpenDatagram;
   private final Map<String, UserSession> sessions = new HashMap<>();
   private final Map<String, Topic> topics = new HashMap<>();
   private List<UserSession> sessionList = List.of();
@@ -76,25 +98,48 @@ public final class StationCore {
     this.settings = settings;
     this.events = events;
     this.counters = counters;
-    scheduler =
-        new Scheduler(
-            new Scheduler.Settings(
-                settings.airtime(),
-                settings.policy(),
-                link.group() != null,
-                settings.mdp(),
-                /* exhaustive= */ false),
-            events);
-    pacer = new Pacer(settings.airtime(), settings.strictSlots());
-    transmitter = new Transmitter(settings.airtime(), pacer, link, counters);
-    connections = new ConnectionTable(scheduler, transmitter, events, counters, link.group());
-    framer = new Framer(scheduler, transmitter, events, link.group(), settings.airtime().stride());
+    Airtime airtime = settings.airtime();
+    Scheduler.Settings scheduling =
+        new Scheduler.Settings(
+            airtime,
+            settings.strictSlots(),
+            settings.policy(),
+            link.group() != null,
+            settings.mdp(),
+            /* exhaustive= */ false);
+    scheduler = new Scheduler(scheduling, events);
+    polls = scheduling.polls();
+    channel = scheduler.channel();
+    controlShare = new AirShare(channel, CONTROL_SHARE);
+    keepAlive = new KeepAlive(airtime, settings.keepAlive());
+
+    pacer = new Pacer(airtime, settings.strictSlots());
+    transmitter = new Transmitter(airtime, pacer, channel, link, counters);
+    connections =
+        new ConnectionTable(
+            airtime, keepAlive, scheduler, transmitter, events, counters, link.group());
+    framer =
+        new Framer(scheduler, transmitter, events, link.group(), airtime.stride(), controlShare);
+    fitsOpenDatagram = framer::fitsOpenDatagram;
     topicKeys = new TopicKeys(random);
+  }
+
+  /**
+   * Makes what answers hellos for this core. It may run on another thread.
+   *
+   * @param group where agents listen for broadcast or multicast, or null in unicast
+   */
+  public HandshakeResponder newResponder(
+      Epoch epoch, SessionParameters.@Nullable Group group, RandomGenerator random) {
+    return new HandshakeResponder(
+        new HandshakeResponder.Settings(settings.airtime(), epoch, group, keepAlive, polls),
+        random);
   }
 
   /** Sets the users. One whose key is unchanged keeps its connection. */
   public void setRoster(Roster next, Map<String, Double> learntP, long nowNs) {
     roster = next;
+    keepAlive.setUsers(next.users().size());
     for (UserSession session : sessions()) {
       UserSettings user = next.named(session.settings().name());
       if (user == null || !user.hasKeyOf(session.settings())) {
@@ -141,12 +186,12 @@ public final class StationCore {
   }
 
   /** Takes a hello that the {@link HandshakeResponder} has answered. */
-  public void admit(Admission admission) throws Rejected {
+  public void admit(Admission admission, long nowNs) throws Rejected {
     UserSession session = sessions.get(admission.user().name());
     if (session == null || !session.settings().hasKeyOf(admission.user())) {
       throw new Rejected(Rejected.Reason.UNKNOWN_USER);
     }
-    connections.admit(session, admission);
+    connections.admit(session, admission, nowNs);
   }
 
   /** Takes any datagram but a hello. */
@@ -157,7 +202,10 @@ public final class StationCore {
     connections.receive(datagram, from, nowNs);
   }
 
-  /** Sends what the budget allows, and returns when to call again if nothing else happens. */
+  /**
+   * Sends what the budget and the channel allow, and returns when to call again if nothing else
+   * happens.
+   */
   public long poll(long nowNs) {
     long usedBefore = pacer.slotsUsed();
     long latenessNs = pacer.advance(nowNs);
@@ -166,15 +214,24 @@ public final class StationCore {
       counters.add(Counters.Count.SLOTS_MISSED, latenessNs / settings.airtime().slotNs());
     }
     scheduler.advance(nowNs);
-    while (pacer.isOpen(nowNs) && sendOne(nowNs)) {}
+    while (pacer.isOpen(nowNs) && (channel.isOpen(nowNs) ? sendOne(nowNs) : packOne(nowNs))) {}
     transmitter.flush();
     counters.add(Counters.Count.SLOTS_USED, pacer.slotsUsed() - usedBefore);
-    return pacer.rest(
-        scheduler.mayHaveWork(nowNs) || connections.owesAnything(), scheduler.nextNs());
+    boolean workWaits = scheduler.mayHaveWork(nowNs) || nowNs >= connections.nextNs();
+    boolean waitsForChannel = workWaits && !pacer.isSpent() && !channel.isOpen(nowNs);
+    channel.setPacketsWait(waitsForChannel);
+    return waitsForChannel
+        ? pacer.putOff(channel.opensNs())
+        : pacer.rest(workWaits, Math.min(scheduler.nextNs(), connections.nextNs()));
   }
 
-  public boolean isOutOfBudget() {
-    return pacer.isSpent();
+  /** Whether nothing could leave now, however urgent. */
+  public boolean isBlocked(long nowNs) {
+    return pacer.isSpent() || !channel.isOpen(nowNs);
+  }
+
+  public Channel channel() {
+    return channel;
   }
 
   /** A list that never changes, so it can be gone through a few at a time. */
@@ -199,22 +256,36 @@ public final class StationCore {
     return scheduler.aos();
   }
 
-  /** Control and values take turns while both wait. Resets get a small share, and what is left. */
+  /**
+   * Control and values take turns while both wait, and control keeps to its share. Resets get a
+   * small share, and what is left.
+   */
   private boolean sendOne(long nowNs) {
-    if (++turns % RESET_SHARE == 0 && connections.reset()) {
+    if (++turns % RESET_SHARE == 0 && connections.reset(nowNs)) {
       return true;
     }
-    if (controlsTurn && connections.answer(nowNs)) {
-      controlsTurn = false;
+    int controlBytes = controlsTurn && controlShare.isOpen(nowNs) ? connections.answer(nowNs) : 0;
+    controlsTurn = controlBytes == 0;
+    if (controlBytes > 0) {
+      controlShare.spend(controlBytes * channel.nsPerByte(), nowNs);
       return true;
     }
-    controlsTurn = true;
-    Transmission next = scheduler.choose(nowNs);
+    return send(scheduler.choose(nowNs), nowNs)
+        || connections.answer(nowNs) > 0
+        || connections.reset(nowNs);
+  }
+
+  /** The channel is taken by a datagram that has not left yet, which may have room for more. */
+  private boolean packOne(long nowNs) {
+    return transmitter.hasOpenDatagram()
+        && send(scheduler.chooseToPack(fitsOpenDatagram, nowNs), nowNs);
+  }
+
+  private boolean send(@Nullable Transmission next, long nowNs) {
     if (next != null) {
       framer.send(next, nowNs);
-      return true;
     }
-    return connections.answer(nowNs) || connections.reset();
+    return next != null;
   }
 
   private void findAudience(Topic topic, long nowNs) {

@@ -9,6 +9,7 @@ import io.freshcast.protocol.Rejected;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.status.ChannelStatus;
 import io.freshcast.station.status.Summary;
 import io.freshcast.station.status.Surveyor;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -84,6 +85,31 @@ public final class Metrics implements Events, AutoCloseable {
         "offered.load.ratio",
         "Airtime needed to deliver every change, over capacity",
         () -> station.get().offeredLoad());
+    Supplier<ChannelStatus> channel = () -> requireNonNull(station.get().channel());
+    gauge(
+        "channel.rate.bytes.per.second",
+        "The learnt rate; NaN in strict slots and before the first answer",
+        () -> requireNonNullElse(channel.get().bitsPerSecond(), Double.NaN) / 8);
+    gauge(
+        "channel.queue.delay.seconds",
+        "The recent delay of a datagram beyond that of its path",
+        () -> channel.get().queueDelaySeconds());
+    gauge(
+        "channel.busy.ratio",
+        "The recent share of the time in which this cell was on the air; NaN with no rate",
+        () -> requireNonNullElse(channel.get().busyShare(), Double.NaN));
+    gauge(
+        "channel.full",
+        "1 while values change faster than they can be delivered",
+        () -> channel.get().full() ? 1 : 0);
+    for (Counters.Use use : Counters.Use.values()) {
+      counter(
+          "channel.bytes",
+          "Bytes on the link both ways, with headers, by use",
+          () -> (double) counters.get(use),
+          "use",
+          Spelling.name(use));
+    }
     gauge("slot.duration.seconds", "The length of a slot", () -> station.get().slotSeconds());
     gauge("users", "Users, by state", () -> station.get().usersOnline(), "state", "online");
     gauge(

@@ -1,10 +1,12 @@
 package io.freshcast.station.status;
 
+import io.freshcast.station.core.observe.Counters;
 import java.util.Map;
 
 /** The totals at an earlier survey. Recent figures are differences from them. */
-record Baseline(double seconds, Totals station, Map<String, Totals> users) {
-  static final Baseline START = new Baseline(0, Totals.ZERO, Map.of());
+record Baseline(
+    double seconds, Totals station, Map<String, Totals> users, Map<Counters.Use, Long> linkBytes) {
+  static final Baseline START = new Baseline(0, Totals.ZERO, Map.of(), Map.of());
 
   /** AoS integrated over time, and the slots used. */
   record Totals(double aosIntegral, double slots) {

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param offeredLoad the airtime that delivering every change would take, as a share of what there
  *     is
  * @param slotShare the recent share of slots in which anything was sent
+ * @param channel null only as read from a station that is too old to tell
  * @param problems what is wrong, in words
  */
 public record Summary(
@@ -24,6 +25,7 @@ public record Summary(
     double offeredLoad,
     long slotsUsed,
     double slotShare,
+    @Nullable ChannelStatus channel,
     int users,
     int usersOnline,
     int topics,

@@ -1,29 +1,43 @@
 package io.freshcast.station.status;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.session.UserSession;
+import io.freshcast.station.core.state.AosCredit;
 import io.freshcast.station.core.state.AosTally;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.state.Version;
 import io.freshcast.station.theory.Rates;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One pass over the core, made in short steps so that no slot waits for it. */
 final class Survey {
   private static final double WEAK_LINK = 0.5;
+
+  /** An offered load counts as overload only while so much of the air or of the slots is in use. */
+  private static final double BUSY = 0.8;
+
   private static final int PACKETS_TO_JUDGE = 50;
 
   final Map<String, UserStatus> users = new HashMap<>();
@@ -42,6 +56,11 @@ final class Survey {
   private final List<UserStatus> described = new ArrayList<>();
 
   private final List<Map.Entry<String, Double>> rates = new ArrayList<>();
+  private final AosCredit credits = new AosCredit();
+  private final Map<Counters.Use, Long> linkBytes = new EnumMap<>(Counters.Use.class);
+  private @Nullable Double bitsPerSecond;
+  private double queueDelaySeconds;
+  private boolean contended;
   private final long slotNs;
   private final Baseline baseline;
 
@@ -58,11 +77,13 @@ final class Survey {
             .collect(
                 Collectors.toMap(
                     UserStatus::name,
-                    user -> new Baseline.Totals(user.aosIntegral(), user.slots()))));
+                    user -> new Baseline.Totals(user.aosIntegral(), user.slots()))),
+        linkBytes);
   }
 
   void take(CoreRunner slots, Counters counters) {
-    slots.visit(slots.ask(StationCore::topics), topic -> visit(topic, slots.nowNs()));
+    Channel channel = slots.ask(StationCore::channel);
+    slots.visit(slots.ask(StationCore::topics), topic -> visit(topic, channel, slots.nowNs()));
     slots.visit(
         slots.ask(StationCore::sessions),
         session -> described.add(describe(session, slots.nowNs())));
@@ -72,11 +93,31 @@ final class Survey {
         core -> {
           long nowNs = slots.nowNs();
           seconds = nowNs / 1e9;
-          aosSeconds = core.aos().meanSeconds(nowNs);
-          aosIntegral = core.aos().integral(nowNs);
+          aosSeconds = core.aos().meanSeconds(credits, nowNs);
+          aosIntegral = core.aos().integral(credits, nowNs);
           slotsUsed = counters.get(Counters.Count.SLOTS_USED);
+          Stream.of(Counters.Use.values()).forEach(use -> linkBytes.put(use, counters.get(use)));
+          bitsPerSecond = channel.isMeasured() ? 8e9 / channel.nsPerByte() : null;
+          queueDelaySeconds = channel.queueDelayNs() / 1e9;
+          contended = channel.isContended();
           return core;
         });
+  }
+
+  ChannelStatus channel() {
+    double total = Stream.of(Counters.Use.values()).mapToDouble(this::bytesPerSecond).sum();
+    ToDoubleFunction<Counters.Use> share = use -> total == 0 ? 0 : bytesPerSecond(use) / total;
+    Double busy = bitsPerSecond == null ? null : Math.min(1, 8 * total / bitsPerSecond);
+    return new ChannelStatus(
+        bitsPerSecond,
+        queueDelaySeconds,
+        busy,
+        share.applyAsDouble(Counters.Use.VALUES),
+        share.applyAsDouble(Counters.Use.REPEATS),
+        share.applyAsDouble(Counters.Use.ACKS),
+        share.applyAsDouble(Counters.Use.CONTROL),
+        offeredLoad > 1 && Math.max(slotShare(), requireNonNullElse(busy, 0.0)) > BUSY,
+        contended);
   }
 
   /** The λ of each topic that has one. */
@@ -111,20 +152,24 @@ final class Survey {
 
     Baseline.Totals before = baseline.of(user.name());
     AosTally aos = user.aos();
+    AosCredit credit = Belief.creditOf(user, nowNs);
+    if (user.isOnline()) {
+      credits.add(credit);
+    }
     Address address = session.address();
     return new UserStatus(
         user.name(),
         user.isOnline(),
         why(session, topics, nowNs),
-        aos.meanSeconds(nowNs),
-        baseline.perSecond(aos.integral(nowNs), before.aosIntegral(), nowNs / 1e9),
-        aos.integral(nowNs),
+        aos.meanSeconds(credit, nowNs),
+        baseline.perSecond(aos.integral(credit, nowNs), before.aosIntegral(), nowNs / 1e9),
+        aos.integral(credit, nowNs),
         topics,
         aos.stale(),
         user.profile().weight(),
         link.p(),
         lambdas / Math.max(1, aos.pairs()),
-        link.lateAckShare(),
+        recovery.lostAckShare(link),
         recovery.roundTripNs() / 1e9,
         recovery.packets(),
         user.slots(),
@@ -134,9 +179,21 @@ final class Survey {
         session.joins() == 0 ? null : (nowNs - Presence.of(user).heardNs()) / 1e9);
   }
 
-  private void visit(Topic topic, long nowNs) {
+  private double bytesPerSecond(Counters.Use use) {
+    return baseline.perSecond(
+        (double) linkBytes.getOrDefault(use, 0L),
+        (double) baseline.linkBytes().getOrDefault(use, 0L),
+        seconds);
+  }
+
+  private void visit(Topic topic, Channel channel, long nowNs) {
     double lambda = RateEstimate.of(topic).lambda(nowNs / slotNs);
-    offeredLoad += lambda * slotsPerChange(topic);
+    Version latest = topic.latestVersion();
+    offeredLoad +=
+        lambda
+            * sendingsPerChange(topic)
+            * channel.costNs(latest.linkBytes(), latest.slots())
+            / slotNs;
     // The paper's model has values of one packet, and no packet that serves two users.
     fitsTheModel &=
         topic.latestVersion().fragments() == 1
@@ -146,8 +203,8 @@ final class Survey {
     }
   }
 
-  /** The airtime that one change takes to reach each feed's weakest user that is online. */
-  private static double slotsPerChange(Topic topic) {
+  /** How often one change is sent to reach each feed's weakest user that is online. */
+  private static double sendingsPerChange(Topic topic) {
     double packets = 0;
     for (Feed feed : topic.feeds()) {
       double most = 0;
@@ -157,7 +214,7 @@ final class Survey {
       }
       packets += most;
     }
-    return packets * topic.latestVersion().slots();
+    return packets;
   }
 
   private static String why(UserSession session, int topics, long nowNs) {
@@ -169,14 +226,14 @@ final class Survey {
     return switch (Presence.of(user).state()) {
       case AWAY -> session.joins() == 0 ? "has not joined" : "has left";
       case SILENT -> "has gone silent";
-      case DEAF -> "hears no values";
+      case DEAF -> Presence.of(user).speaksButMisses() ? "hears no values" : "does not answer";
       case ONLINE -> {
         if (topics == 0) {
           yield "none of its topics has a value";
         } else if (UserRecovery.of(user).packets() >= PACKETS_TO_JUDGE && link.p() < WEAK_LINK) {
           yield "weak link";
         }
-        yield link.lateAckShare() > 1 - WEAK_LINK ? "its ACKs get lost" : "";
+        yield UserRecovery.of(user).lostAckShare(link) > 1 - WEAK_LINK ? "its ACKs get lost" : "";
       }
     };
   }

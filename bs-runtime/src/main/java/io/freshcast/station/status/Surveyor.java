@@ -7,6 +7,7 @@ import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.theory.Bounds;
@@ -23,9 +24,6 @@ import org.jspecify.annotations.Nullable;
 /** Takes surveys on behalf of any thread but the slot thread, and shares recent ones. */
 public final class Surveyor {
   public static final Duration BASELINE_INTERVAL = Duration.ofSeconds(10);
-
-  /** An offered load counts as overload only while nearly every slot is in use. */
-  private static final double BUSY = 0.9;
 
   /**
    * The bound takes a while to work out and moves slowly, so it is kept this long for each pair.
@@ -92,7 +90,7 @@ public final class Surveyor {
                                 topics.add(
                                     new UserDetail.Topic(
                                         topic.name(),
-                                        pair.aosNs(nowNs) / 1e9,
+                                        Belief.aosNs(pair, nowNs) / 1e9,
                                         topic.version(),
                                         pair.heldVersion(),
                                         topic.size(),
@@ -130,7 +128,11 @@ public final class Surveyor {
       problems.add(
           "The store cannot be written (" + outside.storeProblem() + "). Values are still served.");
     }
-    if (survey.offeredLoad > 1 && survey.slotShare() > BUSY) {
+    ChannelStatus channel = survey.channel();
+    if (channel.contended()) {
+      problems.add("Other traffic keeps the channel's queue full, so values arrive late.");
+    }
+    if (channel.full()) {
       problems.add(
           String.format(
               Locale.ROOT,
@@ -151,6 +153,7 @@ public final class Surveyor {
         survey.offeredLoad,
         survey.slotsUsed,
         survey.slotShare(),
+        channel,
         survey.users.size(),
         (int) survey.users.values().stream().filter(UserStatus::online).count(),
         outside.topics(),
@@ -162,7 +165,10 @@ public final class Surveyor {
 
   private @Nullable Double boundSeconds(Survey survey) {
     Airtime airtime = config.airtime();
-    if (!survey.fitsTheModel || survey.model.isEmpty() || airtime.countsBytes()) {
+    if (!survey.fitsTheModel
+        || survey.model.isEmpty()
+        || airtime.countsBytes()
+        || !airtime.hasCeiling()) {
       return null;
     }
     if (slots.nowNs() >= boundUntilNs) {

@@ -75,8 +75,7 @@ final class Port implements Link {
   @Override
   public void send(Address to, byte[] datagram) {
     if (!channel.isWritable() && !channel.flush().isWritable()) {
-      sendFailed(
-          "the interface is slower than the budget; lower packets-per-slot, or set bit-rate");
+      sendFailed("the interface's buffer is full; set bit-rate, or lower it");
     } else {
       ByteBuf bytes = channel.alloc().ioBuffer(datagram.length).writeBytes(datagram);
       channel.write(new DatagramPacket(bytes, ((UdpAddress) to).socket()), channel.voidPromise());

@@ -69,18 +69,16 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
         config.policy() == PolicyName.MDP ? new Mdp(config.mdpUsers(), config.mdp())::action : null;
     core =
         new StationCore(
-            new StationCore.Settings(config.airtime(), config.strictSlots(), config.policy(), mdp),
+            new StationCore.Settings(
+                config.airtime(), config.strictSlots(), config.policy(), mdp, udp.keepAlive()),
             new SecureRandom(),
             port,
             events,
             counters);
     UdpAddress group = port.group();
-    HandshakeResponder.Settings welcomes =
-        new HandshakeResponder.Settings(
-            config.airtime(), epoch, group == null ? null : group.asGroup(), udp.keepAlive());
-    handshakes =
-        new HandshakeWorker(
-            new HandshakeResponder(welcomes, new SecureRandom()), counters, log, this::admit);
+    HandshakeResponder responder =
+        core.newResponder(epoch, group == null ? null : group.asGroup(), new SecureRandom());
+    handshakes = new HandshakeWorker(responder, counters, log, this::admit);
   }
 
   public InetSocketAddress address() {
@@ -139,7 +137,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
     thread.execute(
         () -> {
           try {
-            core.admit(admission);
+            core.admit(admission, nowNs());
             turn();
           } catch (Rejected e) {
             counters.add(e.reason());
@@ -163,7 +161,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
 
     if (changes.size() == BATCH) {
       wakeNs = nowNs;
-    } else if (!changes.isEmpty() && core.isOutOfBudget()) {
+    } else if (!changes.isEmpty() && core.isBlocked(nowNs())) {
       nudged.set(true);
       boolean timeToLead = wakeNs - nowNs > 2 * LEAD_NS;
       wakeNs = Math.min(timeToLead ? wakeNs - LEAD_NS : wakeNs, nowNs + GATHER_NS);

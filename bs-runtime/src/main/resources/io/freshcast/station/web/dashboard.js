@@ -1,5 +1,6 @@
 // Polls the station. It sorts and searches there, so the page holds a few users however many exist.
 
+import { showChannel } from "./channel.js";
 import { record } from "./chart.js";
 import { fill, percent, setText, showFigures, time } from "./format.js";
 import { showDetail, showUsers } from "./users.js";
@@ -46,13 +47,14 @@ async function refresh() {
   }
   lastHeard = new Date();
   showStation(status.station, status.users.length);
+  showChannel(status.station.channel);
   showUsers(status.users);
   byId("detail").hidden = name === null;
   if (name !== null) showDetail(name, detail, status.station.slot_seconds);
 }
 
 function showStation(station, shown) {
-  setText(byId("about"), `${station.policy} · slots of ${time(station.slot_seconds)} · up ${time(station.uptime_seconds)} · version ${station.version}`);
+  setText(byId("about"), `${station.policy} · up ${time(station.uptime_seconds)} · version ${station.version}`);
   fill(byId("problems"), "li", station.problems, setText);
   showFigures(byId("station"), {
     "Recent mean AoS": time(station.recent_aos_seconds),

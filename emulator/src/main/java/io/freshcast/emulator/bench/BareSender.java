@@ -14,6 +14,7 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.session.Admission;
 import io.freshcast.station.core.session.HandshakeResponder;
+import io.freshcast.station.core.session.KeepAlive;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.udp.UdpAddress;
 import io.netty.buffer.ByteBufUtil;
@@ -61,7 +62,12 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     payload = new byte[payloadBytes];
     responder =
         new HandshakeResponder(
-            new HandshakeResponder.Settings(config.airtime(), new Epoch(0, 0, 0), null, null),
+            new HandshakeResponder.Settings(
+                config.airtime(),
+                new Epoch(0, 0, 0),
+                null,
+                new KeepAlive(config.airtime(), null),
+                /* polls= */ false),
             new SecureRandom());
     responder.setRoster(config.roster());
     channel =

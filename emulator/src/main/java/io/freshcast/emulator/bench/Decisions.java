@@ -7,12 +7,12 @@ import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.schedule.Transmission;
-import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
@@ -28,6 +28,8 @@ import java.util.stream.Stream;
 /** The cost of choosing a topic while every user is out of date. */
 final class Decisions {
   private static final long SLOT_NS = 1_000_000;
+  private static final long ROUND_TRIP_NS = SLOT_NS / 10;
+  private static final int ACK_BYTES = 84;
   private static final int ROUNDS = 7;
   private static final com.sun.management.ThreadMXBean THREADS =
       (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
@@ -47,6 +49,7 @@ final class Decisions {
             new Scheduler.Settings(
                 new Airtime(
                     SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES, UdpConfig.LINK_HEADER_BYTES),
+                /* strictSlots= */ false,
                 PolicyName.WHITTLE,
                 true,
                 null,
@@ -57,7 +60,7 @@ final class Decisions {
       User user = scheduler.addUser("u" + n, Profile.UNKNOWN, p);
       Topic topic = scheduler.addTopic("t" + n, null);
       links.put(user, p);
-      scheduler.join(user, 0, Long.MAX_VALUE / 100, 0);
+      scheduler.join(user, /* polled= */ true, 0, Long.MAX_VALUE / 100, 0);
       scheduler.setAudience(topic, List.of(user), 0);
       scheduler.pinRate(topic, random.nextDouble(1, 10) / users);
       scheduler.update(topic, 1, payload, 0, 0);
@@ -118,14 +121,23 @@ final class Decisions {
     Transmission chosen = requireNonNull(scheduler.choose(nowNs));
     spentNs += System.nanoTime() - startNs;
     allocated += THREADS.getCurrentThreadAllocatedBytes() - bytesBefore;
-    Feed feed = chosen.feed();
-    Pair pair = feed.inTurn(0);
-    scheduler.onAnnounced(pair, 0);
-    scheduler.onSent(chosen, ++number, 0, nowNs);
-    if (random.nextDouble() < requireNonNull(links.get(pair.user()))) {
+    Pair pair = chosen.isPoll() ? null : chosen.feed().inTurn(0);
+    User user = pair == null ? requireNonNull(chosen.asked()) : pair.user();
+    if (pair != null) {
+      scheduler.onAnnounced(pair, 0);
+    }
+    Departure departure = scheduler.channel().depart(nowNs);
+    scheduler.channel().spend(departure, payload.length);
+    scheduler.onSent(chosen, ++number, 0, departure, nowNs);
+    if (random.nextDouble() < requireNonNull(links.get(user))) {
       scheduler.onAck(
-          pair.user(), new Frame.Ack(false, 0, List.of(new Receipt(number, 0, true))), nowNs);
-      scheduler.update(feed.topic(), feed.topic().version() + 1, payload, nowNs, nowNs);
+          user,
+          new Frame.Ack(false, 0, List.of(new Receipt(number, 0, true))),
+          ACK_BYTES,
+          nowNs + ROUND_TRIP_NS);
+      Topic topic = user.pairs().get(0).topic();
+      scheduler.update(
+          topic, topic.version() + 1, payload, nowNs + ROUND_TRIP_NS, nowNs + ROUND_TRIP_NS);
     }
   }
 }

@@ -3,7 +3,6 @@ package io.freshcast.emulator.bench;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.emulator.sim.Timeline;
-import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
@@ -12,6 +11,8 @@ import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.ack.Acknowledger;
+import io.freshcast.protocol.ack.PolledAcknowledger;
 import io.freshcast.protocol.handshake.Handshake;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -48,12 +49,19 @@ final class Fleet implements AutoCloseable {
 
     Member(Handshake.Welcome welcome) {
       this.welcome = welcome;
-      acknowledger =
-          new Acknowledger(
-              welcome.parameters().ackStepNs(),
-              welcome.parameters().keepAliveNs(),
-              random,
-              timeline.nowNs());
+      acknowledger = welcome.parameters().acknowledger(random, timeline.nowNs());
+    }
+
+    void onControl(Frame frame, RecordReader record) {
+      if (acknowledger instanceof PolledAcknowledger polled && frame instanceof Frame.Poll poll) {
+        polled.polled(
+            new Receipt(record.number(), record.keyId(), false), poll.depth(), timeline.nowNs());
+      } else if (acknowledger instanceof PolledAcknowledger polled
+          && frame instanceof Frame.Pong pong
+          && pong.keepAliveNs() > 0) {
+        polled.setKeepAlive(pong.keepAliveNs(), timeline.nowNs());
+      }
+      speak();
     }
 
     void speak() {
@@ -70,7 +78,7 @@ final class Fleet implements AutoCloseable {
 
   private final Timeline timeline = new Timeline();
   private final RandomGenerator random = new SplittableRandom(1);
-  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.MIN_DATAGRAM_BYTES);
+  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.DEFAULT_DATAGRAM_BYTES);
   private final Aead aead = new Aead();
   private final Map<Integer, TopicKey> keyIds = new HashMap<>();
   private final List<Handshake> joining = new ArrayList<>();
@@ -110,7 +118,7 @@ final class Fleet implements AutoCloseable {
       while (!closing) {
         timeline.runUntil(System.nanoTime() - zeroNs);
         while (started < size && joining.size() < JOINING_AT_ONCE) {
-          Handshake handshake = new Handshake("u" + started++, key, random);
+          Handshake handshake = new Handshake("u" + started++, key, /* pollable= */ true, random);
           joining.add(handshake);
           greet(handshake);
         }
@@ -135,7 +143,7 @@ final class Fleet implements AutoCloseable {
   }
 
   private void receive(byte[] datagram) throws Rejected {
-    if (Wire.kindOf(datagram) == Wire.Kind.WELCOME) {
+    if (Wire.kindOf(datagram) != Wire.Kind.DOWN) {
       welcome(datagram);
       return;
     }
@@ -147,6 +155,8 @@ final class Fleet implements AutoCloseable {
             topic.keyId(),
             new TopicKey(
                 keyId.member(), Aead.key(topic.key()), new ReplayWindow(records.number())));
+      } else if (keyId != null && frame != null && !(frame instanceof Frame.Update)) {
+        keyId.member().onControl(frame, records);
       } else if (keyId != null && frame instanceof Frame.Update update) {
         keyId
             .member()

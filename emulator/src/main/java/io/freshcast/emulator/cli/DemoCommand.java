@@ -48,9 +48,9 @@ final class DemoCommand implements Callable<Integer> {
 
   private static final String SCENARIO =
       """
-      strict-slots: false
+      channel: {rate: 128kbit/s}
       ack-loss: 10%
-      delay: 5ms
+      delay: 1ms
       users:
         - {name: hall-display, update-probability: 0.02, success-probability: 95%}
         - {name: door-lock, update-probability: 0.005, success-probability: 80%}
@@ -157,7 +157,7 @@ final class DemoCommand implements Callable<Integer> {
   private static String intro(StationRuntime gateway) {
     InetSocketAddress listener = requireNonNull(gateway.mqttAddress());
     String web = "http://" + Addresses.text(requireNonNull(gateway.httpAddress()));
-    return "Six receivers share a lossy link that carries 100 packets a second, too few for\n"
+    return "Six receivers share one lossy half-duplex channel of 128 kbit/s, too little for\n"
         + "their updates. The same traffic goes through Freshcast (whittle) and a queue\n"
         + "(fifo). AoS is how long a receiver has been out of date. Ctrl-C stops.\n\n"
         + "  Dashboard  "

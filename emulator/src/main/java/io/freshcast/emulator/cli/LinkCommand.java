@@ -3,8 +3,10 @@ package io.freshcast.emulator.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Loss;
+import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
@@ -126,9 +128,19 @@ final class LinkCommand implements Callable<Integer> {
   private @Nullable String rateLimit;
 
   @Option(
+      names = "--channel",
+      paramLabel = ChannelOptions.RATES,
+      description =
+          "Put everything on one half-duplex channel, such as 256kbit/s. "
+              + ChannelOptions.RATES_HELP)
+  private @Nullable String channel;
+
+  @Mixin private ChannelOptions channelOptions;
+
+  @Option(
       names = "--scenario",
       paramLabel = "FILE",
-      description = "Take the links of the users that it names from a scenario.")
+      description = "Take the channel, and the links of the users that it names, from a scenario.")
   private @Nullable Path scenarioFile;
 
   @Option(
@@ -147,11 +159,11 @@ final class LinkCommand implements Callable<Integer> {
         Console.option("--station", station, text -> Addresses.resolve(text, Wire.DEFAULT_PORT));
     Conditions usual = conditions("--loss", loss, ackLoss);
     Map<String, Conditions> named = new HashMap<>();
-    double limit = 0;
+    Medium.Settings medium = Bottleneck.Limit.NONE;
     if (scenarioFile != null) {
       Scenario scenario = Scenario.read(scenarioFile, Recordings.NONE);
       scenario.users().forEach(user -> named.put(user.name(), user.link()));
-      limit = scenario.rateLimit();
+      medium = scenario.medium();
     }
     users.forEach(
         (name, losses) -> {
@@ -166,9 +178,7 @@ final class LinkCommand implements Callable<Integer> {
             target,
             group(target),
             name -> named.getOrDefault(name, usual),
-            rateLimit == null
-                ? limit
-                : Console.option("--rate-limit", rateLimit, Quantities::bitsPerSecond),
+            medium(medium),
             seed);
     if (settings.listen().equals(target)) {
       throw new BadInput("--listen and --station are the same address");
@@ -186,6 +196,20 @@ final class LinkCommand implements Callable<Integer> {
       lifetime.await(limitNs);
     }
     return 0;
+  }
+
+  private Medium.Settings medium(Medium.Settings fallback) {
+    if (channel != null && rateLimit != null) {
+      throw new BadInput("give --channel or --rate-limit, not both");
+    } else if (channel != null) {
+      return channelOptions.at(channel);
+    } else if (channelOptions.isGiven()) {
+      throw new BadInput("--queue and --overhead need --channel");
+    }
+    return rateLimit == null
+        ? fallback
+        : new Bottleneck.Limit(
+            Console.option("--rate-limit", rateLimit, Quantities::bitsPerSecond));
   }
 
   private @Nullable InetSocketAddress group(InetSocketAddress target) throws IOException {

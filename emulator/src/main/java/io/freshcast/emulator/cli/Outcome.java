@@ -133,7 +133,7 @@ record Outcome(
     boolean cut = policies.values().iterator().next().users().size() > MAX_USER_ROWS;
     return String.format(
         Locale.ROOT,
-        "%s: %d slots of %s, seed %d. Ages with no unit are in slots.%n%n%s%s%n%n%s%s",
+        "%s: %d slots of %s, seed %d. Ages with no unit are in slots.%n%n%s%s%n%n%s%s%s",
         Printable.of(scenario),
         slots,
         Columns.time(slotSeconds),
@@ -147,8 +147,31 @@ record Outcome(
                 + " (paper), "
                 + figure(bounds.relaxed())
                 + " (relaxed).",
+        airTable(),
         users,
         cut ? "Only the first " + MAX_USER_ROWS + " users are shown; --csv has them all.\n" : "");
+  }
+
+  private String airTable() {
+    Columns table =
+        new Columns(
+            "<POLICY", "AIR DOWN", "AIR UP", "QUEUE", "DROPPED", "LEARNT RATE", "REPORTED AOS");
+    for (Map.Entry<String, Result> policy : policies.entrySet()) {
+      Result.Air air = policy.getValue().air();
+      if (air == null) {
+        return "";
+      }
+      Double learnt = air.learntBitsPerSecond();
+      table.add(
+          policy.getKey(),
+          Columns.percent(air.down()),
+          Columns.percent(air.up()),
+          Columns.time(air.queueSeconds()),
+          air.dropped(),
+          learnt == null ? "-" : Columns.bitRate(learnt),
+          Columns.time(air.reportedAosSeconds()));
+    }
+    return table + "\n";
   }
 
   private static String figure(@Nullable Double value) {

@@ -11,7 +11,7 @@ import java.util.random.RandomGenerator;
 public sealed interface Loss {
   /** Decides the fate of each packet, in the order of time. */
   interface Dice {
-    boolean passes(long nowNs, long packet);
+    boolean passes(long nowNs);
   }
 
   Dice dice(RandomGenerator random);
@@ -27,7 +27,7 @@ public sealed interface Loss {
 
     @Override
     public Dice dice(RandomGenerator random) {
-      return (nowNs, packet) -> random.nextDouble() < success.at(nowNs);
+      return nowNs -> random.nextDouble() < success.at(nowNs);
     }
   }
 
@@ -51,7 +51,7 @@ public sealed interface Loss {
         private long untilNs;
 
         @Override
-        public boolean passes(long nowNs, long packet) {
+        public boolean passes(long nowNs) {
           while (untilNs <= nowNs) {
             good = !good;
             double p = success.at(untilNs);
@@ -70,11 +70,14 @@ public sealed interface Loss {
     }
   }
 
-  /** A recording, with one entry for each packet that the station sends, played in a loop. */
-  record Recorded(BitSet passed, int length) implements Loss {
+  /**
+   * A recording, with one entry for each slot, played in a loop. It runs on whether or not anything
+   * is sent.
+   */
+  record Recorded(BitSet passed, int length, long slotNs) implements Loss {
     @Override
     public Dice dice(RandomGenerator random) {
-      return (nowNs, packet) -> passed.get((int) (packet % length));
+      return nowNs -> passed.get((int) (nowNs / slotNs % length));
     }
 
     @Override

@@ -45,14 +45,13 @@ public final class Relay implements AutoCloseable {
    *
    * @param group the station's, or null if it uses unicast
    * @param links gives the conditions of a user by its name
-   * @param bitsPerSecond a limit on the whole downlink, or 0
    */
   public record Settings(
       InetSocketAddress listen,
       InetSocketAddress station,
       @Nullable InetSocketAddress group,
       Function<String, Conditions> links,
-      double bitsPerSecond,
+      Medium.Settings medium,
       long seed) {}
 
   /** One agent. It has a socket of its own, so that the station can tell it from the others. */
@@ -62,7 +61,7 @@ public final class Relay implements AutoCloseable {
     final ChannelFuture socket;
     final Way down;
     final Way up;
-    long sent;
+    final Medium.Radio radio = medium.newAgent();
     long heardNs;
 
     Peer(InetSocketAddress address, String name) {
@@ -81,15 +80,14 @@ public final class Relay implements AutoCloseable {
   private final EventLoopGroup thread = Transport.thread("link");
   private final Map<InetSocketAddress, Peer> peers = new LinkedHashMap<>();
   private final Settings settings;
-  private final Bottleneck bottleneck;
+  private final Medium medium;
   private final Channel front;
   private volatile long zeroNs = Long.MAX_VALUE;
-  private long packets;
 
   /** Starts relaying. Nothing is lost until {@link #begin}. */
   public Relay(Settings settings) throws IOException {
     this.settings = settings;
-    bottleneck = new Bottleneck(settings.bitsPerSecond());
+    medium = settings.medium().open(new EventLoopClock(thread), this::nowNs, settings.seed());
     front =
         Transport.bind(
             open(settings.listen().getAddress(), this::uplink), settings.listen(), "--listen");
@@ -139,18 +137,13 @@ public final class Relay implements AutoCloseable {
     Peer peer = peerAt(from, nameIn(datagram));
     if (peer != null) {
       peer.heardNs = System.nanoTime();
-      peer.up.carry(
-          nowNs(),
-          peer.sent++,
-          delayNs ->
-              after(
-                  delayNs,
-                  () ->
-                      peer.socket.addListener(
-                          open ->
-                              peer.socket
-                                  .channel()
-                                  .writeAndFlush(Unpooled.wrappedBuffer(datagram)))));
+      Runnable arrival =
+          () ->
+              peer.socket.addListener(
+                  open -> peer.socket.channel().writeAndFlush(Unpooled.wrappedBuffer(datagram)));
+      peer.radio.send(
+          datagram.length + UdpConfig.LINK_HEADER_BYTES,
+          () -> peer.up.carry(nowNs(), delayNs -> after(delayNs, arrival)));
     }
   }
 
@@ -167,23 +160,18 @@ public final class Relay implements AutoCloseable {
   }
 
   private void downlink(byte[] datagram, Collection<Peer> hearers) {
-    long nowNs = nowNs();
-    long packet = packets++;
-    long queuedNs =
-        bottleneck.pass(datagram.length + UdpConfig.LINK_HEADER_BYTES, System.nanoTime());
-    if (queuedNs != Bottleneck.DROPPED) {
-      for (Peer peer : hearers) {
-        peer.down.carry(
-            nowNs,
-            packet,
-            delayNs ->
-                after(
-                    queuedNs + delayNs,
-                    () ->
-                        front.writeAndFlush(
-                            new DatagramPacket(Unpooled.wrappedBuffer(datagram), peer.address))));
-      }
-    }
+    medium
+        .station()
+        .send(
+            datagram.length + UdpConfig.LINK_HEADER_BYTES,
+            () -> hearers.forEach(peer -> deliver(datagram, peer)));
+  }
+
+  private void deliver(byte[] datagram, Peer peer) {
+    Runnable arrival =
+        () ->
+            front.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(datagram), peer.address));
+    peer.down.carry(nowNs(), delayNs -> after(delayNs, arrival));
   }
 
   private void after(long delayNs, Runnable action) {

@@ -2,6 +2,8 @@ package io.freshcast.emulator.link;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.freshcast.input.BadInput;
+import io.freshcast.input.Quantities;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
@@ -15,6 +17,20 @@ import java.util.TreeMap;
 public record Steps(NavigableMap<Long, Double> from, long periodNs) {
   public static Steps constant(double value) {
     return new Steps(new TreeMap<>(Map.of(0L, value)), Long.MAX_VALUE);
+  }
+
+  /** Reads bit rates such as {@code 256kbit/s,30s=64kbit/s}. */
+  public static Steps rates(String text) {
+    NavigableMap<Long, Double> from = new TreeMap<>();
+    for (String step : text.split(",", -1)) {
+      String[] parts = step.split("=", 2);
+      long atNs = parts.length == 1 ? 0 : Quantities.duration(parts[0]).toNanos();
+      if (from.isEmpty() ? atNs != 0 : atNs <= from.lastKey()) {
+        throw new BadInput("give the first rate alone, and each later one as TIME=RATE, in order");
+      }
+      from.put(atNs, Quantities.bitsPerSecond(parts[parts.length - 1]));
+    }
+    return new Steps(from, Long.MAX_VALUE);
   }
 
   public double at(long timeNs) {

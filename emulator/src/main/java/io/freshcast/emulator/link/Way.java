@@ -19,13 +19,13 @@ public final class Way {
   }
 
   /** Gives the delay of each copy of a datagram that arrives. Before time 0 none is lost. */
-  public void carry(long nowNs, long packet, LongConsumer arrivals) {
+  public void carry(long nowNs, LongConsumer arrivals) {
     for (Conditions.Outage outage : conditions.outages()) {
       if (nowNs >= outage.fromNs() && nowNs < outage.untilNs()) {
         return;
       }
     }
-    if (nowNs < 0 || dice.passes(nowNs, packet)) {
+    if (nowNs < 0 || dice.passes(nowNs)) {
       arrivals.accept(nextDelayNs());
       if (happens(conditions.duplicate())) {
         arrivals.accept(nextDelayNs());

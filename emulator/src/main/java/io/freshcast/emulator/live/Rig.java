@@ -102,7 +102,7 @@ public final class Rig implements AutoCloseable {
                     gateway.udpAddress(),
                     gateway.group(),
                     name -> links.getOrDefault(name, Conditions.losing(0, 0)),
-                    scenario.rateLimit(),
+                    scenario.medium(),
                     seed)));
     List<UdpAgent> agents = new ArrayList<>();
     for (Scenario.User user : scenario.users()) {

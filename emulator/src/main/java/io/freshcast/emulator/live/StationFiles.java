@@ -7,6 +7,7 @@ import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UserList;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -35,17 +36,9 @@ public final class StationFiles implements AutoCloseable {
   }
 
   Config write(Scenario scenario, PolicyName policy, Rig.Extras extras) throws IOException {
-    Airtime airtime = scenario.airtime();
     StringBuilder yaml =
-        new StringBuilder()
-            .append("slot: ")
-            .append(airtime.slotNs())
-            .append("ns\n")
-            .append(
-                airtime.countsBytes()
-                    ? "bit-rate: " + Quantities.plain(airtime.bitsPerSecond()) + "bit/s"
-                    : "packets-per-slot: " + airtime.packetsPerSlot())
-            .append("\nstrict-slots: ")
+        new StringBuilder(budget(scenario.airtime()))
+            .append("strict-slots: ")
             .append(scenario.strictSlots())
             .append("\npolicy: ")
             .append(policy)
@@ -79,17 +72,31 @@ public final class StationFiles implements AutoCloseable {
           .append(key(n).getFileName())
           .append(", weight: ")
           .append(user.weight())
-          .append(scenario.isTold(policy) ? rates(scenario, user) : "")
+          .append(rates(scenario.profile(user, policy)))
           .append("}\n");
     }
     return Config.read(Files.writeString(folder.resolve("station.yaml"), yaml));
   }
 
-  /** A config gives one λ for each user, so a user with several topics has its rates learnt. */
-  private static String rates(Scenario scenario, Scenario.User user) {
-    return ", pin-rates: true, success-probability: "
-        + user.p(0)
-        + (user.topics().size() == 1 ? ", update-probability: " + scenario.lambda(user, 0) : "");
+  private static String budget(Airtime airtime) {
+    if (!airtime.hasCeiling()) {
+      return "";
+    }
+    return "slot: "
+        + airtime.slotNs()
+        + "ns\n"
+        + (airtime.countsBytes()
+            ? "bit-rate: " + Quantities.plain(airtime.bitsPerSecond()) + "bit/s\n"
+            : "packets-per-slot: " + airtime.packetsPerSlot() + "\n");
+  }
+
+  private static String rates(Profile profile) {
+    Double lambda = profile.updateProbability();
+    return !profile.pinned()
+        ? ""
+        : ", pin-rates: true, success-probability: "
+            + profile.successProbability()
+            + (lambda == null ? "" : ", update-probability: " + lambda);
   }
 
   public static int freeTcpPort() throws IOException {

@@ -3,8 +3,11 @@ package io.freshcast.emulator.scenario;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Conditions;
+import io.freshcast.emulator.link.HalfDuplex;
 import io.freshcast.emulator.link.Loss;
+import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.input.Quantities;
 import io.freshcast.station.config.Section;
@@ -55,6 +58,39 @@ final class LinkReader {
       }
     }
     return new Steps(from, Long.MAX_VALUE);
+  }
+
+  /** Reads what all users share: a half-duplex channel, or a limit on the downlink, or nothing. */
+  Medium.Settings medium(Section root) {
+    Double limit = root.optional("rate-limit", Quantities::bitsPerSecond);
+    if (!root.has("channel")) {
+      root.optional("channel", text -> text);
+      return limit == null ? Bottleneck.Limit.NONE : new Bottleneck.Limit(limit);
+    } else if (limit != null) {
+      throw root.error("rate-limit", "give this or channel, not both");
+    }
+    Section channel = root.section("channel");
+    NavigableMap<Long, Double> rates =
+        new TreeMap<>(Map.of(0L, channel.required("rate", Quantities::bitsPerSecond)));
+    for (Section change : channel.sections("changes").toList()) {
+      rates.put(
+          change.required("at", this::timeNs), change.required("rate", Quantities::bitsPerSecond));
+      change.finish();
+    }
+    HalfDuplex.Channel settings =
+        new HalfDuplex.Channel(
+            new Steps(rates, Long.MAX_VALUE),
+            (int)
+                channel.size(
+                    "queue",
+                    HalfDuplex.Channel.LEAST_QUEUE,
+                    "1GiB",
+                    HalfDuplex.Channel.DEFAULT_QUEUE_BYTES + "B"),
+            (int)
+                channel.size(
+                    "overhead", "0B", "1MiB", HalfDuplex.Channel.DEFAULT_OVERHEAD_BYTES + "B"));
+    channel.finish();
+    return settings;
   }
 
   Conditions read(Section user, List<Section> changes, @Nullable Loss recorded) {

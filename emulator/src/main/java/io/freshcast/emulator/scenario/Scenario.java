@@ -2,23 +2,28 @@ package io.freshcast.emulator.scenario;
 
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Loss;
+import io.freshcast.emulator.link.Medium;
 import io.freshcast.input.BadInput;
+import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Section;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.theory.Bounds;
 import io.freshcast.station.theory.Mdp;
 import io.freshcast.station.theory.Rates;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A cell to try policies on.
  *
- * @param rateLimit on the whole downlink, in bits a second, or 0
+ * @param airtime has the slot in which the scenario counts, even if it sets no ceiling
  * @param stationKnowsRates whether {@code whittle} is told λ and p. Other policies always are.
  * @param settings the file's top-level keys as they apply, for reports
  */
@@ -26,7 +31,7 @@ public record Scenario(
     Airtime airtime,
     boolean strictSlots,
     boolean broadcast,
-    double rateLimit,
+    Medium.Settings medium,
     boolean stationKnowsRates,
     Mdp.Options mdp,
     List<Topic> topics,
@@ -76,12 +81,37 @@ public record Scenario(
         airtime,
         strictSlots,
         broadcast,
-        rateLimit,
+        medium,
         stationKnowsRates,
         options,
         topics,
         users,
         settings);
+  }
+
+  /** The station's own slot and budget. With no ceiling it has no use for the scenario's slot. */
+  public Airtime stationAirtime() {
+    return airtime.hasCeiling() ? airtime : Config.noCeiling(airtime.datagramBytes());
+  }
+
+  /** What the station is told of a user. It takes one λ for each, so several topics' are learnt. */
+  public Profile profile(User user, PolicyName policy) {
+    double slots = (double) stationAirtime().slotNs() / airtime.slotNs();
+    Double lambda = user.topics().size() == 1 ? Math.min(1, lambda(user, 0) * slots) : null;
+    return isTold(policy)
+        ? new Profile(user.weight(), user.p(0), lambda, /* pinned= */ true)
+        : new Profile(user.weight(), null, null, /* pinned= */ false);
+  }
+
+  /** Who wants each topic that anyone does. Both go by their place in the lists. */
+  public Map<Integer, List<Integer>> audiences() {
+    Map<Integer, List<Integer>> audiences = new TreeMap<>();
+    for (int n = 0; n < users.size(); n++) {
+      for (int topic : users.get(n).topics()) {
+        audiences.computeIfAbsent(topic, unused -> new ArrayList<>()).add(n);
+      }
+    }
+    return audiences;
   }
 
   public boolean isTold(PolicyName policy) {
@@ -149,7 +179,8 @@ public record Scenario(
 
   /** Whether each user has one topic, which is its own and takes one packet. */
   public boolean isOneToOne() {
-    return !airtime.countsBytes()
+    return airtime.hasCeiling()
+        && !airtime.countsBytes()
         && users.stream()
             .allMatch(
                 user ->

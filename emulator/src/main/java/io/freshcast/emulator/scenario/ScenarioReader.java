@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.emulator.link.Loss;
+import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.trace.LinkTrace;
 import io.freshcast.emulator.trace.UpdateTrace;
 import io.freshcast.input.BadInput;
@@ -42,12 +43,20 @@ final class ScenarioReader {
   private final List<Scenario.Topic> topics = new ArrayList<>();
   private final Set<String> topicNames = new HashSet<>();
   private final Map<String, Scenario.User> users = new LinkedHashMap<>();
+  private final boolean strictSlots;
   private final Airtime airtime;
   private final LinkReader links;
   private int namedTopics;
 
   private ScenarioReader(Section root) {
-    airtime = Config.airtime(root, Wire.DEFAULT_DATAGRAM_BYTES);
+    strictSlots = root.flag("strict-slots", !root.has("channel"));
+    Airtime budget = Config.budget(root, Wire.DEFAULT_DATAGRAM_BYTES);
+    boolean learns =
+        root.has("channel")
+            && !strictSlots
+            && !root.has("packets-per-slot")
+            && !root.has("bit-rate");
+    airtime = learns ? budget.withoutCeiling() : budget;
     links = new LinkReader(root, airtime.slotNs());
   }
 
@@ -56,11 +65,10 @@ final class ScenarioReader {
   }
 
   private Scenario scenario(Section root, Recordings given) {
-    boolean strictSlots = root.flag("strict-slots", true);
+
     UdpConfig.Delivery delivery =
         root.get("delivery", text -> Spelling.choice(text, UdpConfig.Delivery.class), "broadcast");
-    double rateLimit =
-        requireNonNullElse(root.optional("rate-limit", Quantities::bitsPerSecond), 0.0);
+    Medium.Settings medium = links.medium(root);
     boolean knows = root.flag("station-knows-rates", false);
     Mdp.Options mdp = Config.mdp(root.section("mdp"));
     Recordings recordings = recordings(root, given);
@@ -103,7 +111,7 @@ final class ScenarioReader {
     Iterator<Loss> recorded =
         recordings.links() == null
             ? Collections.emptyIterator()
-            : LinkTrace.read(recordings.links(), count, speed).iterator();
+            : LinkTrace.read(recordings.links(), count, speed, airtime.slotNs()).iterator();
     for (Section entry : userEntries) {
       for (int copy = 1; copy <= count(entry); copy++) {
         addUser(entry, copy, recorded.hasNext() ? recorded.next() : null);
@@ -124,7 +132,7 @@ final class ScenarioReader {
         airtime,
         strictSlots,
         delivery != UdpConfig.Delivery.UNICAST,
-        rateLimit,
+        medium,
         knows,
         mdp,
         List.copyOf(topics),

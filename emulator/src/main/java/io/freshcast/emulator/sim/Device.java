@@ -4,22 +4,18 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.emulator.link.Seeds;
 import io.freshcast.emulator.link.Way;
-import io.freshcast.emulator.measure.History;
-import io.freshcast.emulator.measure.PairMeter;
 import io.freshcast.emulator.scenario.Scenario;
-import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.ack.EagerAcknowledger;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
-import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
+import java.util.function.LongConsumer;
 
 /** A simulated agent. It acknowledges by the real agent's rules, without the encryption. */
 final class Device {
@@ -28,13 +24,13 @@ final class Device {
 
   /** What it has of one topic. */
   private static final class Holding {
-    final @Nullable PairMeter pair;
+    final LongConsumer deliveries;
     final BitSet fragments = new BitSet();
     long version;
     long partVersion;
 
-    Holding(@Nullable PairMeter pair) {
-      this.pair = pair;
+    Holding(LongConsumer deliveries) {
+      this.deliveries = deliveries;
     }
   }
 
@@ -44,7 +40,7 @@ final class Device {
   final User atStation;
 
   final Way down;
-  final List<PairMeter> pairs = new ArrayList<>();
+
   long delivered;
   long acks;
 
@@ -52,7 +48,7 @@ final class Device {
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
   private final Way up;
-  private final Acknowledger acknowledger;
+  private final EagerAcknowledger acknowledger;
   private final Consumer<Frame.Ack> station;
   private final long turnaroundNs;
 
@@ -72,7 +68,7 @@ final class Device {
     up = user.link().up(seed, user.name());
     turnaroundNs = Math.min(MOST_TURNAROUND_NS, airtime.slotNs() / 4);
     acknowledger =
-        new Acknowledger(
+        new EagerAcknowledger(
             airtime.ackStepNs(),
             airtime.keepAliveNs(scenario.users().size()),
             Seeds.stream(seed, "acks " + user.name()),
@@ -85,25 +81,19 @@ final class Device {
     return 2 * user.link().delayNs() + user.link().ackDelayNs() + turnaroundNs;
   }
 
-  void want(Topic topic, History history, long slotNs) {
-    PairMeter pair = user.measured() ? new PairMeter(history, 0, slotNs, 0) : null;
-    holdings.put(topic, new Holding(pair));
-    if (pair != null) {
-      pairs.add(pair);
-    }
+  void want(Topic topic, LongConsumer deliveries) {
+    holdings.put(topic, new Holding(deliveries));
   }
 
   void hear(Topic topic, long number, Frame.Update update) {
     Holding holding = requireNonNull(holdings.get(topic));
     if (update.version() > holding.version && completes(holding, update)) {
       holding.version = update.version();
-      if (holding.pair != null) {
-        holding.pair.receive(update.version(), timeline.nowNs());
-      }
+      holding.deliveries.accept(update.version());
     }
     delivered++;
     acknowledger.heard(
-        new Receipt(number, Simulation.KEY_ID, holding.version >= update.version()),
+        new Receipt(number, SlotModel.KEY_ID, holding.version >= update.version()),
         update.spread(),
         timeline.nowNs());
     speak();
@@ -126,9 +116,9 @@ final class Device {
   private void speak() {
     if (timeline.nowNs() >= acknowledger.dueNs()) {
       Frame.Ack ack = acknowledger.next(/* ping= */ false, timeline.nowNs());
+      acks++;
       up.carry(
           timeline.nowNs(),
-          acks++,
           delayNs -> timeline.after(turnaroundNs + delayNs, () -> station.accept(ack)));
     }
     alarm.ringBy(acknowledger.dueNs());

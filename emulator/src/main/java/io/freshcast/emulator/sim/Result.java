@@ -1,5 +1,6 @@
 package io.freshcast.emulator.sim;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +9,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param ci95 half the width of the 95 % interval of {@code meanAos}, from batch means
  * @param meanAosSeconds averaged over time, where {@code meanAos} is sampled as slots start
- * @param uplinkPerDelivery datagrams that agents sent, for each packet that reached one
+ * @param uplinkPerDelivery datagrams that agents sent, for each packet that reached one. Without
+ *     strict slots only packets with news count.
+ * @param air null unless the scenario has a half-duplex channel
  */
 public record Result(
     double meanAos,
@@ -20,7 +23,25 @@ public record Result(
     long updates,
     long packets,
     double uplinkPerDelivery,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Air air,
     List<User> users) {
+  /**
+   * The half-duplex channel.
+   *
+   * @param down the share of the time in which the station was sending
+   * @param queueSeconds the mean wait of its frames in the radio's queue
+   * @param dropped frames that found a queue full
+   * @param learntBitsPerSecond the station's figure at the end, or null in strict slots
+   * @param reportedAosSeconds the station's own account of {@code meanAosSeconds}
+   */
+  public record Air(
+      double down,
+      double up,
+      double queueSeconds,
+      long dropped,
+      @Nullable Double learntBitsPerSecond,
+      double reportedAosSeconds) {}
+
   /** One user. Its ages are null if it falls silent. */
   public record User(
       String name,

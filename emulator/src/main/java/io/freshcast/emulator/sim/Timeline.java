@@ -1,9 +1,11 @@
 package io.freshcast.emulator.sim;
 
+import io.freshcast.emulator.link.Clock;
 import java.util.PriorityQueue;
+import java.util.function.LongSupplier;
 
 /** A virtual clock, and what is due on it. Things due at the same time happen in the order set. */
-public final class Timeline {
+public final class Timeline implements Clock {
   private record Due(long atNs, long order, Runnable action) implements Comparable<Due> {
     @Override
     public int compareTo(Due other) {
@@ -40,6 +42,7 @@ public final class Timeline {
     }
   }
 
+  @Override
   public long nowNs() {
     return nowNs;
   }
@@ -48,8 +51,19 @@ public final class Timeline {
     queue.add(new Due(Math.max(timeNs, nowNs), made++, action));
   }
 
+  @Override
   public void after(long delayNs, Runnable action) {
     at(nowNs + delayNs, action);
+  }
+
+  /** Runs an action at each of a series of times, which must ascend. */
+  public void atEach(LongSupplier timesNs, Runnable action) {
+    at(
+        timesNs.getAsLong(),
+        () -> {
+          atEach(timesNs, action);
+          action.run();
+        });
   }
 
   /** Runs all that is due before {@code endNs}. */

@@ -45,7 +45,7 @@ public final class LinkTrace {
   private LinkTrace() {}
 
   /** Returns a link for each of so many users. {@code speed} compresses a k7 file's time. */
-  public static List<Loss> read(Path file, int users, double speed) {
+  public static List<Loss> read(Path file, int users, double speed, long slotNs) {
     String text;
     try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
       in.mark(2);
@@ -60,7 +60,7 @@ public final class LinkTrace {
     List<Loss> links =
         k7
             ? fromK7(Table.parse(file, text.replaceFirst("\\{.*", "")), speed)
-            : fromBits(Table.parse(file, text));
+            : fromBits(Table.parse(file, text), slotNs);
     // k7 links come from the worst to the best, and users are spread evenly over them.
     return IntStream.range(0, users)
         .mapToObj(n -> links.get(k7 ? (2 * n + 1) * links.size() / (2 * users) : n % links.size()))
@@ -130,7 +130,7 @@ public final class LinkTrace {
     return new Steps(success, 1 + (long) ((times.getMax() - times.getMin()) * 1e9 / speed));
   }
 
-  private static List<Loss> fromBits(Table table) {
+  private static List<Loss> fromBits(Table table, long slotNs) {
     List<Table.Row> rows =
         table.rows().stream().dropWhile(row -> !row.cell(0).matches("[01][01 ]*")).toList();
     if (rows.isEmpty()) {
@@ -157,7 +157,7 @@ public final class LinkTrace {
               BitSet passed = new BitSet();
               IntStream.range(0, bits.length())
                   .forEach(at -> passed.set(at, bits.charAt(at) == '1'));
-              return new Loss.Recorded(passed, bits.length());
+              return new Loss.Recorded(passed, bits.length(), slotNs);
             })
         .toList();
   }

@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.emulator.link.Bottleneck;
+import io.freshcast.emulator.link.HalfDuplex;
+import io.freshcast.emulator.link.Medium;
+import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.emulator.support.FakeLink;
 import io.freshcast.protocol.Epoch;
@@ -37,6 +41,7 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -67,6 +72,8 @@ final class World {
 
   private final Set<String> lost = new TreeSet<>();
   private final double loss;
+  private final boolean strictSlots;
+  private final Medium medium;
   private long sequence;
   private int nextPort = 2;
   private boolean healed;
@@ -74,6 +81,8 @@ final class World {
   World(long seed, Bug bug) {
     random = new SplittableRandom(seed);
     loss = random.nextDouble(0.5);
+    strictSlots = random.nextInt(4) == 0;
+    medium = randomMedium().open(timeline, timeline::nowNs, seed);
     for (int n = random.nextInt(1, 5); n > 0; n--) {
       nodes.add(new Node("user-" + n));
     }
@@ -92,11 +101,23 @@ final class World {
     }
     healed = true;
     List.copyOf(lost).forEach(topic -> publish(topic, false));
-    while (!behind().isEmpty() && timeline.nowNs() < FAULTS_NS + HEALING_NS) {
+    while (!(behind().isEmpty() && gate.core.aos().stale() == 0)
+        && timeline.nowNs() < FAULTS_NS + HEALING_NS) {
       timeline.runUntil(timeline.nowNs() + 500 * MS);
     }
     timeline.runUntil(timeline.nowNs() + 3_000 * MS);
     assertThat(behind()).as("pairs that never caught up").isEmpty();
+    assertThat(gate.core.aos().stale()).as("pairs that were never confirmed").isZero();
+  }
+
+  /** Most worlds have one half-duplex channel, whose rate changes in the midst of the faults. */
+  private Medium.Settings randomMedium() {
+    if (strictSlots || random.nextInt(8) == 0) {
+      return Bottleneck.Limit.NONE; // strict slots take the budget for the channel
+    }
+    LongSupplier rate = () -> 19_200L << random.nextInt(8);
+    String rates = rate.getAsLong() + "bit/s,10s=" + rate.getAsLong() + "bit/s";
+    return new HalfDuplex.Channel(Steps.rates(rates), 2000 << random.nextInt(5), 16);
   }
 
   private void misbehave(Node node) {
@@ -163,14 +184,16 @@ final class World {
   private final class Gate {
     final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
     final Map<String, Change> disk = new TreeMap<>();
-    final Airtime airtime =
+    final Airtime budget =
         new Airtime(
             10 * MS,
             random.nextInt(1, 4),
             random.nextInt(4) == 0 ? 256_000 : 0,
             random.nextBoolean() ? 1200 : 480,
             UdpConfig.LINK_HEADER_BYTES);
-    final boolean strictSlots = random.nextBoolean();
+
+    final Airtime airtime =
+        strictSlots || random.nextInt(3) == 0 ? budget : budget.withoutCeiling();
     final Address group = random.nextInt(3) == 0 ? null : FakeLink.GROUP;
     final Bug bug;
     Epoch epoch;
@@ -204,13 +227,11 @@ final class World {
       startNs = timeline.nowNs();
       Counters counters = new Counters();
       StationCore.Settings settings =
-          new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null);
+          new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, null);
       core =
           new StationCore(
               settings, random.split(), new FakeLink(group, this::send), Events.NONE, counters);
-      responder =
-          new HandshakeResponder(
-              new HandshakeResponder.Settings(airtime, epoch, null, null), random.split());
+      responder = core.newResponder(epoch, null, random.split());
       inbox =
           new Inbox(
               new Inbox.Limits(true, 65_536, 100, 1 << 20),
@@ -267,7 +288,7 @@ final class World {
     void receive(byte[] datagram, Address from) {
       try {
         if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-          core.admit(responder.answer(datagram, from, nowNs()));
+          core.admit(responder.answer(datagram, from, nowNs()), nowNs());
         } else {
           core.receive(datagram, from, nowNs());
         }
@@ -281,9 +302,14 @@ final class World {
 
     void send(Address to, byte[] datagram) {
       assertThat(datagram).hasSizeLessThanOrEqualTo(airtime.datagramBytes());
-      nodes.stream()
-          .filter(node -> to.equals(FakeLink.GROUP) || to.equals(node.address))
-          .forEach(node -> carry(node.deafUntilNs, () -> node.receive(datagram)));
+      medium
+          .station()
+          .send(
+              datagram.length + UdpConfig.LINK_HEADER_BYTES,
+              () ->
+                  nodes.stream()
+                      .filter(node -> to.equals(FakeLink.GROUP) || to.equals(node.address))
+                      .forEach(node -> carry(node.deafUntilNs, () -> node.receive(datagram))));
     }
 
     void poll() {
@@ -301,6 +327,8 @@ final class World {
   /** An agent, and what its process has delivered. */
   private final class Node implements Effects {
     final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
+    final Medium.Radio radio = medium.newAgent();
+    final boolean pollable = random.nextInt(4) > 0;
     final byte[] key = Wire.newKey(random);
     final Map<String, byte[]> held = new HashMap<>();
     final Map<String, Long> sequences = new HashMap<>();
@@ -327,7 +355,10 @@ final class World {
       address = freshAddress();
       core =
           new AgentCore(
-              new AgentCore.Identity(name, key, 1), this, random.split(), timeline.nowNs());
+              new AgentCore.Identity(name, key, 1, pollable),
+              this,
+              random.split(),
+              timeline.nowNs());
       alarm.ringBy(timeline.nowNs());
     }
 
@@ -347,7 +378,9 @@ final class World {
     @Override
     public void send(int station, byte[] datagram) {
       Address from = address;
-      carry(muteUntilNs, () -> gate.receive(datagram, from));
+      radio.send(
+          datagram.length + UdpConfig.LINK_HEADER_BYTES,
+          () -> carry(muteUntilNs, () -> gate.receive(datagram, from)));
     }
 
     @Override

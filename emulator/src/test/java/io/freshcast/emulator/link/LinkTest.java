@@ -3,7 +3,14 @@ package io.freshcast.emulator.link;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.emulator.sim.Simulation;
+import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.station.core.policy.PolicyName;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.IntSummaryStatistics;
 import java.util.List;
@@ -13,6 +20,7 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class LinkTest {
   private static final long SLOT = 10_000_000;
@@ -23,7 +31,7 @@ class LinkTest {
     Loss.Dice dice = new Loss.Fading(Steps.constant(0.7), 20, SLOT).dice(new SplittableRandom(1));
     String slots =
         LongStream.range(0, PACKETS)
-            .mapToObj(n -> dice.passes(n * SLOT, n) ? "+" : "-")
+            .mapToObj(n -> dice.passes(n * SLOT) ? "+" : "-")
             .collect(Collectors.joining());
     IntSummaryStatistics fades =
         Pattern.compile("-+")
@@ -66,14 +74,43 @@ class LinkTest {
 
   @Test
   void aRateLimitQueuesAndThenDrops() {
-    Bottleneck bottleneck = new Bottleneck(80_000);
-    assertThat(Stream.generate(() -> bottleneck.pass(1000, 0)).limit(4))
+    Bottleneck bottleneck = new Bottleneck.Limit(80_000).open(new Timeline(), () -> 0, 1);
+    assertThat(Stream.generate(() -> bottleneck.pass(1000)).limit(4))
         .containsExactly(100_000_000L, 200_000_000L, 300_000_000L, Bottleneck.DROPPED);
+  }
+
+  @Test
+  void aChannelCarriesOneFrameAtATimeEitherWayAndDropsWhatNoQueueHolds() {
+    Timeline timeline = new Timeline();
+    HalfDuplex channel =
+        new HalfDuplex.Channel(Steps.rates("8kbit/s,2s=4kbit/s"), 2000, 100)
+            .open(timeline, timeline::nowNs, 1);
+    List<Long> endsMs = new ArrayList<>();
+    Runnable sent = () -> endsMs.add(timeline.nowNs() / 1_000_000);
+    Stream.of(channel.station(), channel.station(), channel.station(), channel.newAgent())
+        .forEach(radio -> radio.send(900, sent));
+    timeline.runUntil(1000 * SLOT);
+    assertThat(endsMs).containsExactly(1000L, 2000L, 4000L);
+    assertThat(channel.totals())
+        .extracting("downFrames", "upFrames", "dropped")
+        .containsExactly(2L, 1L, 1L);
+  }
+
+  @Test
+  void aRecordedOutageEndsWhetherOrNotAnythingIsSent(@TempDir Path folder) throws IOException {
+    Path links =
+        Files.writeString(folder.resolve("links.txt"), "1\n".repeat(2000) + "0\n".repeat(1000));
+    Path file = Files.writeString(folder.resolve("one.yaml"), "users: {update-probability: 0.1}");
+    Scenario scenario = Scenario.read(file, new Recordings(null, links, null));
+    // An outage of 1,000 slots in 3,000 costs 1000² / 2 / 3000 = 167 at the least.
+    for (PolicyName policy : List.of(PolicyName.WHITTLE, PolicyName.GREEDY)) {
+      assertThat(new Simulation(scenario, policy, 1).run(30_000).meanAos()).isBetween(160.0, 200.0);
+    }
   }
 
   private static List<Long> delays(Way way, long slot) {
     List<Long> delays = new ArrayList<>();
-    way.carry(slot * SLOT, slot, delays::add);
+    way.carry(slot * SLOT, delays::add);
     return delays;
   }
 }

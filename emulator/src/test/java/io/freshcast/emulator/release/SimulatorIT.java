@@ -2,32 +2,54 @@ package io.freshcast.emulator.release;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.freshcast.emulator.support.Site;
+import io.freshcast.station.status.Json;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** The default policy schedules each of a release's scenarios as that release did. */
+/**
+ * The default policy schedules each of a release's scenarios at least as well as that release did.
+ */
 class SimulatorIT {
   @RegisterExtension final Site site = new Site();
 
   @ParameterizedTest
   @EnumSource
-  void itsScenariosGiveTheSameResults(Release release) throws Exception {
+  void itsScenariosGiveNoWorseResults(Release release) throws Exception {
     Build released = release.build(site);
     List<Object> command =
-        new ArrayList<>(List.of("simulate", "--policy=all", "--slots=10000", "--seed=3", "--json"));
+        new ArrayList<>(List.of("simulate", "--slots=20000", "--seed=3", "--json"));
     for (Path scenario : released.files("scenarios", ".yaml")) {
       if (!Files.readString(scenario).contains("--updates")) { // it needs no recording
         command.add(scenario);
       }
     }
-    assertThat(Build.TODAY.run(site, "emulator", command.toArray()).succeeds())
-        .contains("mean_aos")
-        .isEqualTo(released.run(site, "emulator", command.toArray()).succeeds());
+    Map<String, Double> today =
+        meanAos(Build.TODAY.run(site, "emulator", command.toArray()).succeeds());
+    assertThat(meanAos(released.run(site, "emulator", command.toArray()).succeeds()))
+        .isNotEmpty()
+        .allSatisfy(
+            (scenario, aos) ->
+                assertThat(today.get(scenario)).as(scenario).isLessThanOrEqualTo(aos));
+  }
+
+  private static Map<String, Double> meanAos(String output) throws IOException {
+    Map<String, Double> byScenario = new TreeMap<>();
+    for (String line : output.lines().filter(text -> text.startsWith("{")).toList()) {
+      JsonNode outcome = Json.MAPPER.readTree(line);
+      byScenario.put(
+          outcome.get("scenario").asText(),
+          outcome.requiredAt("/policies/whittle/mean_aos").asDouble());
+    }
+    return byScenario;
   }
 }

@@ -16,11 +16,14 @@ import java.util.Map;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the default policy promises, on the virtual clock. */
+@Execution(ExecutionMode.CONCURRENT)
 class WhittleTest {
   private static final String BUSY_USERS =
       "  - {count: 8, update-probability: 0.2, success-probability: 0.8}\n";

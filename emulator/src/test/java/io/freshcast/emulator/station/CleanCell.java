@@ -54,7 +54,7 @@ final class CleanCell {
   /** User n wants {@code n/#}. All have joined when this returns, at the start of a slot. */
   CleanCell(Airtime airtime, boolean strictSlots, boolean unicast, int users) {
     StationCore.Settings settings =
-        new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null);
+        new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, null);
     core =
         new StationCore(
             settings,
@@ -62,9 +62,7 @@ final class CleanCell {
             new FakeLink(unicast ? null : FakeLink.GROUP, this::send),
             Events.NONE,
             counters);
-    responder =
-        new HandshakeResponder(
-            new HandshakeResponder.Settings(airtime, new Epoch(1, 1, 0), null, null), random);
+    responder = core.newResponder(new Epoch(1, 1, 0), null, random);
     IntStream.range(0, users).forEach(n -> nodes.add(new Node(n)));
     Roster roster = new Roster(nodes.stream().map(node -> node.user).toList());
     core.setRoster(roster, Map.of(), 0);
@@ -158,7 +156,7 @@ final class CleanCell {
       carry(
           () -> {
             if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-              CleanCell.this.core.admit(responder.answer(datagram, address, nowNs()));
+              CleanCell.this.core.admit(responder.answer(datagram, address, nowNs()), nowNs());
             } else {
               CleanCell.this.core.receive(datagram, address, nowNs());
             }

@@ -181,7 +181,7 @@ class OperationsTest {
           List.of(
               new byte[] {9, 9},
               new byte[] {1},
-              new Handshake("u", new byte[32], new Random(1)).hello())) {
+              new Handshake("u", new byte[32], true, new Random(1)).hello())) {
         stranger.send(new DatagramPacket(datagram, datagram.length, station.udpAddress()));
       }
     }

@@ -15,6 +15,7 @@ import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.Handshake;
+import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.channel.Airtime;
@@ -55,8 +56,9 @@ class StrangersTest {
   private final StationCore.Settings settings =
       new StationCore.Settings(
           new Airtime(SLOT, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES),
-          false,
+          /* strictSlots= */ true,
           PolicyName.WHITTLE,
+          null,
           null);
   private final List<Sent> sent = new ArrayList<>();
   private final StationCore core =
@@ -66,10 +68,7 @@ class StrangersTest {
           new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
           Events.NONE,
           new Counters());
-  private final HandshakeResponder responder =
-      new HandshakeResponder(
-          new HandshakeResponder.Settings(settings.airtime(), new Epoch(1, 1, 0), null, null),
-          random);
+  private final HandshakeResponder responder = core.newResponder(new Epoch(1, 1, 0), null, random);
   private long now;
 
   /** A hand-made agent. */
@@ -80,8 +79,8 @@ class StrangersTest {
     final Map<Integer, SecretKey> keys = new HashMap<>();
 
     Peer(UserSettings user) throws Rejected {
-      handshake = new Handshake(user.name(), user.key(), random);
-      core.admit(responder.answer(handshake.hello(), HOME, now));
+      handshake = new Handshake(user.name(), user.key(), false, random);
+      core.admit(responder.answer(handshake.hello(), HOME, now), now);
       welcome = handshake.finish(slot());
       keys.put(welcome.parameters().connection(), welcome.keys().down());
       core.receive(ack(), HOME, now);
@@ -121,10 +120,11 @@ class StrangersTest {
   @Test
   void aWrongKeyAndAnUnknownNameGetNoAnswer() {
     assertThatThrownBy(
-            () -> responder.answer(new Handshake("alice", eve.key(), random).hello(), HOME, 0))
+            () ->
+                responder.answer(new Handshake("alice", eve.key(), false, random).hello(), HOME, 0))
         .hasMessage("UNAUTHENTIC");
     assertThatThrownBy(
-            () -> responder.answer(new Handshake("bob", eve.key(), random).hello(), HOME, 0))
+            () -> responder.answer(new Handshake("bob", eve.key(), false, random).hello(), HOME, 0))
         .hasMessage("UNKNOWN_USER");
   }
 
@@ -132,12 +132,36 @@ class StrangersTest {
   void aReplayedHelloEvictsNobody() throws Rejected {
     byte[] old = new Peer(alice).handshake.hello();
     Peer live = new Peer(alice);
-    core.admit(responder.answer(old, ELSEWHERE, now));
+    core.admit(responder.answer(old, ELSEWHERE, now), now);
     assertThat(slot()).hasSizeLessThan(old.length);
     core.receive(live.ack(), HOME, now);
     assertThat(core.session("alice"))
         .extracting(UserSession::joins, UserSession::address)
         .containsExactly(2L, HOME);
+  }
+
+  @Test
+  void aRecordedHelloDrawsNoMoreBytesThanItHasEvenWithReminders() throws Rejected {
+    StationCore learning =
+        new StationCore(
+            new StationCore.Settings(settings.airtime(), false, PolicyName.WHITTLE, null, null),
+            random,
+            new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
+            Events.NONE,
+            new Counters());
+    HandshakeResponder welcomes =
+        learning.newResponder(
+            new Epoch(1, 1, 0), new SessionParameters.Group(new byte[16], 1), random);
+    learning.setRoster(new Roster(List.of(alice)), Map.of(), 0);
+    welcomes.setRoster(new Roster(List.of(alice)));
+    byte[] hello = new Handshake("alice", alice.key(), true, random).hello();
+    learning.admit(welcomes.answer(hello, ELSEWHERE, 0), 0);
+    for (long atNs = 0; atNs != StationCore.NEVER; ) {
+      atNs = learning.poll(atNs);
+    }
+    assertThat(sent).hasSizeGreaterThan(1);
+    assertThat(sent.stream().mapToInt(answer -> answer.datagram().length).sum())
+        .isLessThanOrEqualTo(hello.length);
   }
 
   @Test
@@ -208,6 +232,7 @@ class StrangersTest {
   /** Runs a slot, and returns what was sent in it. */
   private byte[] slot() {
     sent.clear();
+    core.poll(now + 1);
     now += SLOT;
     core.poll(now);
     assertThat(sent).hasSizeLessThanOrEqualTo(1);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.agent.sink.MqttPublisher;
+import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.station.runtime.StationRuntime;
@@ -35,7 +36,7 @@ public final class LossyCell {
                     station.udpAddress(),
                     station.group(),
                     name -> Conditions.losing(0.3, 0.3),
-                    0,
+                    Bottleneck.Limit.NONE,
                     1)));
     link.begin(System.nanoTime());
     Map<String, Watcher> agents =

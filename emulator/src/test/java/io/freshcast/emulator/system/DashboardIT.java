@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.freshcast.emulator.host.Tools;
+import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.emulator.support.Site;
@@ -67,7 +68,7 @@ class DashboardIT {
                     station.udpAddress(),
                     station.group(),
                     name -> Conditions.losing(1, 1),
-                    0,
+                    Bottleneck.Limit.NONE,
                     1)));
     site.agent("<b>hall</b>", link.address());
     browser.get("http://" + Addresses.text(station.httpAddress()) + "/");

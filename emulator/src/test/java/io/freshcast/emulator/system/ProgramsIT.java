@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.freshcast.agent.sink.MqttPublisher;
+import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Relay;
 import io.freshcast.emulator.live.StationFiles;
@@ -187,7 +188,7 @@ class ProgramsIT {
                     station.udpAddress(),
                     null,
                     name -> Conditions.losing(0, 0),
-                    0,
+                    Bottleneck.Limit.NONE,
                     1)));
     Child stranger =
         site.run(

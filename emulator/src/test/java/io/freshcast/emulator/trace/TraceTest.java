@@ -83,7 +83,7 @@ class TraceTest {
             2018-01-11T16:00:10.0,0,1,11,-70,0.0,100
             2018-01-11T16:00:20.0,1,0,11,-70,0.1,100
             """);
-    Steps success = LinkTrace.read(file, 1, 10).get(0).success();
+    Steps success = LinkTrace.read(file, 1, 10, 1).get(0).success();
     assertThat(Stream.of(0L, 1_500_000_000L, 2_500_000_000L).map(success::at))
         .containsExactly(0.75, 0.25, 0.75);
   }
@@ -92,10 +92,10 @@ class TraceTest {
   @ValueSource(strings = {"1101\n", "1\n1\n0\n1\n", "1,1,0,1", "near;far\n1;0\n1;0\n0;0\n1;1\n"})
   void aTraceOfBitsIsPlayedPacketByPacket(String text) throws IOException {
     Loss.Dice dice =
-        LinkTrace.read(Files.writeString(folder.resolve("bits"), text), 1, 1)
+        LinkTrace.read(Files.writeString(folder.resolve("bits"), text), 1, 1, 1)
             .get(0)
             .dice(new Random(1));
-    assertThat(IntStream.range(0, 7).mapToObj(packet -> dice.passes(0, packet)))
+    assertThat(IntStream.range(0, 7).mapToObj(dice::passes))
         .containsExactly(true, true, false, true, true, true, false);
   }
 

@@ -23,14 +23,17 @@ public final class Handshake {
   private final byte[] hello;
   private final long id;
 
-  public Handshake(String name, byte[] userKey, RandomGenerator random) {
+  /** With {@code pollable}, the hello offers to acknowledge only when asked. */
+  public Handshake(String name, byte[] userKey, boolean pollable, RandomGenerator random) {
     byte[] encoded = name.getBytes(UTF_8);
     ByteBuffer out =
         Wire.begin(Wire.Kind.HELLO, Hello.BYTES).put((byte) encoded.length).put(encoded);
     noise = new Noise(Fields.written(out), userKey, Wire.newKey(random));
+    byte[] padding = new byte[out.remaining() - Noise.OVERHEAD_BYTES];
+    padding[0] = pollable ? Hello.POLLABLE : 0;
     byte[] message;
     try {
-      message = noise.write(new byte[out.remaining() - Noise.OVERHEAD_BYTES]);
+      message = noise.write(padding);
     } catch (Rejected e) {
       throw new IllegalStateException("the first message depends on no peer", e);
     }

@@ -17,7 +17,10 @@ import java.util.random.RandomGenerator;
  * <p>The padding makes a hello longer than any welcome, so that a replay amplifies nothing.
  */
 public final class Hello {
-  static final int BYTES = 160;
+  public static final int BYTES = 160;
+
+  /** A flag in the first byte of the padding. */
+  static final byte POLLABLE = 1;
 
   /** How much of the ephemeral key a welcome echoes. */
   static final int ID_BYTES = Long.BYTES;
@@ -55,9 +58,12 @@ public final class Hello {
     return ByteBuffer.wrap(message).getLong();
   }
 
-  /** Throws unless the hello was made with this key. It costs no curve operation. */
-  public void verify(byte[] userKey) throws Rejected {
-    new Noise(prologue, userKey, new byte[0]).readFirst(message);
+  /**
+   * Throws unless the hello was made with this key, and returns whether the agent can be polled. It
+   * costs no curve operation.
+   */
+  public boolean verify(byte[] userKey) throws Rejected {
+    return (new Noise(prologue, userKey, new byte[0]).readFirst(message)[0] & POLLABLE) != 0;
   }
 
   public Accepted accept(byte[] userKey, SessionParameters parameters, RandomGenerator random)

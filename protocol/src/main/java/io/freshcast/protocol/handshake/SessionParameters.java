@@ -3,9 +3,13 @@ package io.freshcast.protocol.handshake;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.ack.Acknowledger;
+import io.freshcast.protocol.ack.EagerAcknowledger;
+import io.freshcast.protocol.ack.PolledAcknowledger;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param quietNs after hearing nothing for this long, the agent asks for a sign of life
  * @param ackStepNs the unit of a value's ACK spread, and the gap before an ACK's second copy
  * @param group where to listen for broadcast or multicast, or null in unicast
+ * @param polled whether the agent acknowledges only when asked
  */
 public record SessionParameters(
     int connection,
@@ -24,7 +29,8 @@ public record SessionParameters(
     long keepAliveNs,
     long quietNs,
     long ackStepNs,
-    @Nullable Group group) {
+    @Nullable Group group,
+    boolean polled) {
   /** A broadcast or multicast address: 4 or 16 bytes, and a port. */
   public record Group(byte[] host, int port) {
     @Override
@@ -38,7 +44,14 @@ public record SessionParameters(
     }
   }
 
-  private static final int MAX_BYTES = 59;
+  private static final int MAX_BYTES = 60;
+
+  /** What decides this connection's ACKs, from its welcome at {@code nowNs}. */
+  public Acknowledger acknowledger(RandomGenerator random, long nowNs) {
+    return polled
+        ? new PolledAcknowledger(keepAliveNs, random, nowNs)
+        : new EagerAcknowledger(ackStepNs, keepAliveNs, random, nowNs);
+  }
 
   byte[] encode() {
     ByteBuffer out = ByteBuffer.allocate(MAX_BYTES).putInt(connection);
@@ -49,6 +62,9 @@ public record SessionParameters(
       out.put((byte) 0);
     } else {
       out.put((byte) group.host().length).put(group.host()).putShort((short) group.port());
+    }
+    if (polled) {
+      out.put((byte) 1);
     }
     return Fields.written(out);
   }
@@ -66,7 +82,9 @@ public record SessionParameters(
       byte[] address = Fields.bytes(in, in.get() & 0xff);
       Fields.require(address.length == 0 || address.length == 4 || address.length == 16);
       Group group = address.length == 0 ? null : new Group(address, in.getShort() & 0xffff);
-      return new SessionParameters(connection, epoch, keepAliveNs, quietNs, ackStepNs, group);
+      boolean polled = in.hasRemaining() && (in.get() & 1) != 0;
+      return new SessionParameters(
+          connection, epoch, keepAliveNs, quietNs, ackStepNs, group, polled);
     } catch (BufferUnderflowException e) {
       throw new Rejected(Rejected.Reason.MALFORMED);
     }

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 class HandshakeTest {
   private final Random random = new Random(1);
   private final byte[] key = Wire.newKey(random);
-  private final Handshake handshake = new Handshake("n".repeat(64), key, random);
+  private final Handshake handshake = new Handshake("n".repeat(64), key, true, random);
   private final SessionParameters parameters =
       new SessionParameters(
           5,
@@ -20,7 +20,8 @@ class HandshakeTest {
           2_000_000_000L,
           3_000_000_000L,
           1_250_000,
-          new SessionParameters.Group(new byte[16], 7449));
+          new SessionParameters.Group(new byte[16], 7449),
+          true);
 
   @Test
   void bothEndsGetTheSameParametersAndKeys() throws Rejected {

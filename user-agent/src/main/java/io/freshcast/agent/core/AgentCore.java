@@ -17,7 +17,12 @@ import org.jspecify.annotations.Nullable;
  * using the one it has, so a fade or a forged reset costs a few hellos and nothing more.
  */
 public final class AgentCore {
-  private static final long HELLO_GAP_NS = 2_000_000_000L;
+  /**
+   * Before its first welcome an agent knows nothing of the channel, so its hellos become this rare.
+   */
+  private static final long HELLO_GAP_NS = 180_000_000_000L;
+
+  private static final long REFUSED_GAP_NS = 1_000_000_000L;
   private static final long PATIENCE_NS = 3_000_000_000L;
 
   /** A lone station that has restarted says so, and silence is more likely the link's fault. */
@@ -27,11 +32,16 @@ public final class AgentCore {
    * Who the agent is.
    *
    * @param stations how many it may join, in order of preference
+   * @param pollable whether it offers to acknowledge only when asked, as the first release did not
    */
-  public record Identity(String name, byte[] key, int stations) {}
+  public record Identity(String name, byte[] key, int stations, boolean pollable) {
+    public Identity(String name, byte[] key, int stations) {
+      this(name, key, stations, /* pollable= */ true);
+    }
+  }
 
   private record Connection(
-      int station, SessionParameters parameters, DownlinkReceiver downlink, Uplink uplink) {}
+      int station, long helloEcho, DownlinkReceiver downlink, Uplink uplink) {}
 
   private final Identity identity;
   private final Effects effects;
@@ -65,12 +75,23 @@ public final class AgentCore {
       connect(initiator.finish(datagram), nowNs);
     } else if (kind == Wire.Kind.DOWN && connection != null) {
       heard(connection, connection.downlink().receive(datagram, nowNs), nowNs);
-    } else if (kind == Wire.Kind.RESET
-        && connection != null
-        && connection.uplink().sentRecently(Reset.echoOf(datagram))) {
-      disown(connection, nowNs);
-    } else {
+    } else if (kind != Wire.Kind.RESET || !onReset(Reset.echoOf(datagram), nowNs)) {
       throw new Rejected(Rejected.Reason.UNKNOWN_CONNECTION);
+    }
+  }
+
+  /** Whether it is saying hello, and has no connection that the station knows. */
+  private boolean isSeeking() {
+    return initiator != null && (connection == null || disowned);
+  }
+
+  /**
+   * Says that the station's host has refused a datagram: the way is free, and the station is not
+   * running.
+   */
+  public void onRefused(long nowNs) {
+    if (initiator != null) {
+      initiator.hurry(REFUSED_GAP_NS, nowNs);
     }
   }
 
@@ -83,7 +104,10 @@ public final class AgentCore {
     }
     if (initiator != null) {
       nextNs = Math.min(nextNs, initiator.poll(effects, nowNs));
-      if ((connection == null || disowned) && nowNs - initiator.startNs > PATIENCE_NS) {
+      long patientUntilNs = initiator.startNs + PATIENCE_NS;
+      if (nowNs < patientUntilNs) {
+        nextNs = Math.min(nextNs, patientUntilNs);
+      } else if (isSeeking()) {
         tell(connection == null ? 0 : connection.station(), Effects.Trouble.CANNOT_JOIN);
       }
     }
@@ -97,6 +121,19 @@ public final class AgentCore {
     }
   }
 
+  private boolean onReset(long echo, long nowNs) {
+    if (initiator != null && initiator.sent(echo)) {
+      initiator.hurry(0, nowNs); // the welcome was lost
+    } else if (connection != null && connection.uplink().sentRecently(echo)) {
+      disown(connection, nowNs);
+    } else if (connection != null && connection.helloEcho() == echo && !heardAnything) {
+      connection.uplink().pingNow(nowNs); // the first ACK was lost
+    } else {
+      return false;
+    }
+    return true;
+  }
+
   private void connect(HandshakeInitiator.Found found, long nowNs) {
     if (connection != null && connection.station() != found.station()) {
       leave(nowNs);
@@ -107,7 +144,7 @@ public final class AgentCore {
             found.welcome(), datagram -> effects.send(found.station(), datagram), random, nowNs);
     DownlinkReceiver downlink =
         new DownlinkReceiver(found.welcome(), holdings, uplink, effects::deliver);
-    connection = new Connection(found.station(), parameters, downlink, uplink);
+    connection = new Connection(found.station(), found.helloEcho(), downlink, uplink);
     initiator = null;
     disowned = false;
     heardAnything = false;
@@ -141,7 +178,7 @@ public final class AgentCore {
   private void disown(Connection old, long nowNs) {
     if (!disowned) {
       disowned = true;
-      seek(old, old.station(), nowNs + random.nextLong(old.parameters().keepAliveNs() / 4 + 1));
+      seek(old, old.station(), nowNs + random.nextLong(old.uplink().keepAliveNs() / 4 + 1));
     }
   }
 
@@ -159,8 +196,7 @@ public final class AgentCore {
 
   private void seek(Connection old, int firstStation, long startNs) {
     initiator =
-        new HandshakeInitiator(
-            identity, firstStation, old.parameters().keepAliveNs(), random, startNs);
+        new HandshakeInitiator(identity, firstStation, old.uplink().keepAliveNs(), random, startNs);
   }
 
   private void tell(int station, Effects.Trouble trouble) {

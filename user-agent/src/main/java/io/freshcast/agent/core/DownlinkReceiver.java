@@ -42,6 +42,7 @@ final class DownlinkReceiver {
   private final Consumer<Delivery> deliveries;
   private final Reassembly reassembly;
   private long refusedFragments;
+  private long highestNumber;
 
   DownlinkReceiver(
       Handshake.Welcome welcome, Holdings holdings, Uplink uplink, Consumer<Delivery> deliveries) {
@@ -66,21 +67,31 @@ final class DownlinkReceiver {
       try {
         Sign sign =
             records.keyId() == welcome.parameters().connection()
-                ? control(records)
+                ? control(records, nowNs)
                 : update(records, nowNs);
         strongest = sign.compareTo(strongest) > 0 ? sign : strongest;
+        if (sign != Sign.NONE) {
+          highestNumber = Math.max(highestNumber, records.number());
+        } else if (records.number() < highestNumber / 2) {
+          uplink.pingSoon(nowNs); // the count has begun again, so the station may have restarted
+        }
       } catch (Rejected e) {
         // One bad record says nothing of the next.
         refusedFragments += e.reason() == Rejected.Reason.BUSY ? 1 : 0;
       }
     }
+    uplink.answer(nowNs);
     return strongest;
   }
 
-  private Sign control(RecordReader record) throws Rejected {
+  private Sign control(RecordReader record, long nowNs) throws Rejected {
     Frame frame = record.open(aead, welcome.keys().down(), ownWindow);
     if (frame instanceof Frame.Topic topic) {
       learn(topic, record.number());
+    } else if (frame instanceof Frame.Poll poll) {
+      uplink.onPoll(new Receipt(record.number(), record.keyId(), /* whole= */ false), poll, nowNs);
+    } else if (frame instanceof Frame.Pong pong) {
+      uplink.onPong(pong, nowNs);
     }
     return frame instanceof Frame.Pong pong && pong.caughtUp() ? Sign.CAUGHT_UP : Sign.CONNECTED;
   }

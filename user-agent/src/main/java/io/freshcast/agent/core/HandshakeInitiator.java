@@ -1,22 +1,29 @@
 package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.handshake.Handshake;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** One spell of saying hello to the stations in turn, until one answers. */
+/**
+ * One spell of saying hello to the stations in turn, until one answers.
+ *
+ * <p>An agent cannot tell a lost hello from one that waits in a queue behind a crowd's, so its gaps
+ * grow. They start over at any sign that the way is free.
+ */
 final class HandshakeInitiator {
   private static final int TRIES_IN_A_ROW = 3;
 
   /** A hello is repeated so that a slow welcome still counts, but not for ever. */
   private static final int TRIES_OF_ONE_HELLO = 24;
 
-  private static final long FIRST_GAP_NS = 200_000_000;
+  private static final long FIRST_GAP_NS = 600_000_000;
+  private static final double GROWTH = 2.2;
 
   /** A welcome, and the station that it came from. */
-  record Found(int station, Handshake.Welcome welcome) {}
+  record Found(int station, Handshake.Welcome welcome, long helloEcho) {}
 
   final long startNs;
 
@@ -53,22 +60,36 @@ final class HandshakeInitiator {
       int station = (first + tries / TRIES_IN_A_ROW) % handshakes.length;
       Handshake handshake = handshakes[station];
       if (handshake == null) {
-        handshake = new Handshake(identity.name(), identity.key(), random);
+        handshake = new Handshake(identity.name(), identity.key(), identity.pollable(), random);
         handshakes[station] = handshake;
       }
       effects.send(station, handshake.hello());
       tries = (tries + 1) % (TRIES_OF_ONE_HELLO * handshakes.length);
-      dueNs = nowNs + gapNs / 2 + random.nextLong(gapNs / 2 + 1);
-      gapNs = Math.min(gapNs * 5 / 4, longestGapNs);
+      dueNs = nowNs + gapNs * 3 / 4 + random.nextLong(gapNs / 2 + 1);
+      // Each station in the list is a path of its own, so the gaps grow once in a round of them.
+      gapNs = Math.min((long) (gapNs * Math.pow(GROWTH, 1.0 / handshakes.length)), longestGapNs);
     }
     return dueNs;
+  }
+
+  /**
+   * Starts the gaps over, since a hello got through, and sends the next within {@code withinNs}.
+   */
+  void hurry(long withinNs, long nowNs) {
+    gapNs = Math.min(FIRST_GAP_NS, longestGapNs);
+    dueNs = Math.min(dueNs, nowNs + withinNs);
+  }
+
+  boolean sent(long echo) {
+    return Arrays.stream(handshakes)
+        .anyMatch(one -> one != null && Reset.echoOf(one.hello()) == echo);
   }
 
   Found finish(byte[] welcome) throws Rejected {
     for (int station = 0; station < handshakes.length; station++) {
       Handshake handshake = handshakes[station];
       if (handshake != null && handshake.isAnsweredBy(welcome)) {
-        return new Found(station, handshake.finish(welcome));
+        return new Found(station, handshake.finish(welcome), Reset.echoOf(handshake.hello()));
       }
     }
     throw new Rejected(Rejected.Reason.UNKNOWN_CONNECTION);

@@ -1,11 +1,12 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Acknowledger;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.ack.Acknowledger;
+import io.freshcast.protocol.ack.PolledAcknowledger;
 import io.freshcast.protocol.handshake.Handshake;
 import io.freshcast.protocol.handshake.SessionParameters;
 import java.util.Arrays;
@@ -17,12 +18,20 @@ final class Uplink {
   /** So many pings go in quick succession, and the rest slowly. */
   static final int QUICK_PINGS = 10;
 
+  private static final long FIRST_PING_GAP_NS = 250_000_000;
+
+  /** It holds the longest ACK that can be made. One of ordinary numbers is under 480 bytes. */
+  private static final int MOST_BYTES = 1024;
+
   private final Acknowledger acknowledger;
   private final Handshake.Welcome welcome;
   private final Consumer<byte[]> out;
-  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.MIN_DATAGRAM_BYTES);
+  private final RandomGenerator random;
+  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, MOST_BYTES);
   private final long[] echoes = new long[32];
   private int sent;
+  private long keepAliveNs;
+  private long quietNs;
   private long pingNs;
   private int unanswered;
 
@@ -30,10 +39,16 @@ final class Uplink {
   Uplink(Handshake.Welcome welcome, Consumer<byte[]> out, RandomGenerator random, long nowNs) {
     this.welcome = welcome;
     this.out = out;
-    acknowledger =
-        new Acknowledger(
-            welcome.parameters().ackStepNs(), welcome.parameters().keepAliveNs(), random, nowNs);
+    this.random = random;
+    SessionParameters parameters = welcome.parameters();
+    keepAliveNs = parameters.keepAliveNs();
+    quietNs = parameters.quietNs();
+    acknowledger = parameters.acknowledger(random, nowNs);
     pingNs = nowNs;
+  }
+
+  long keepAliveNs() {
+    return keepAliveNs;
   }
 
   /** The number of pings since the station was last heard. */
@@ -43,18 +58,46 @@ final class Uplink {
 
   /** Notes a sign of life. With {@code askAgain} the pings go on, to learn when it is caught up. */
   void heard(boolean askAgain, long nowNs) {
-    SessionParameters parameters = welcome.parameters();
     unanswered = 0;
+    pingNs = askAgain ? Math.min(pingNs, nowNs + pingGapNs()) : nowNs + quietNs;
+  }
+
+  /** Pings without waiting for the quiet to last, at a random time so that a fleet takes turns. */
+  void pingSoon(long nowNs) {
     pingNs =
-        askAgain
-            ? Math.min(pingNs, nowNs + parameters.keepAliveNs() / 8)
-            : nowNs + parameters.quietNs();
+        unanswered > 0 ? pingNs : Math.min(pingNs, nowNs + random.nextLong(keepAliveNs / 8 + 1));
+  }
+
+  void pingNow(long nowNs) {
+    pingNs = nowNs;
   }
 
   void acknowledge(Receipt receipt, int spread, long nowNs) {
     acknowledger.heard(receipt, spread, nowNs);
     if (acknowledger.cannotWait()) {
       send(acknowledger.next(/* ping= */ false, nowNs));
+    }
+  }
+
+  void onPoll(Receipt receipt, Frame.Poll poll, long nowNs) {
+    if (acknowledger instanceof PolledAcknowledger polled) {
+      polled.polled(receipt, poll.depth(), nowNs);
+      answer(nowNs);
+    }
+  }
+
+  void onPong(Frame.Pong pong, long nowNs) {
+    if (pong.keepAliveNs() > 0 && acknowledger instanceof PolledAcknowledger polled) {
+      keepAliveNs = pong.keepAliveNs();
+      quietNs = keepAliveNs * 3 / 2;
+      polled.setKeepAlive(keepAliveNs, nowNs);
+    }
+  }
+
+  /** Sends the ACK that was asked for, if any. The station is keeping the air free for it. */
+  void answer(long nowNs) {
+    if (acknowledger instanceof PolledAcknowledger polled && polled.isAsked()) {
+      send(polled.next(/* ping= */ false, nowNs));
     }
   }
 
@@ -74,9 +117,18 @@ final class Uplink {
       send(acknowledger.next(ping, nowNs));
     }
     if (ping) {
-      pingNs = nowNs + welcome.parameters().keepAliveNs() / (++unanswered <= QUICK_PINGS ? 8 : 1);
+      pingNs = nowNs + (unanswered < QUICK_PINGS ? pingGapNs() : keepAliveNs);
+      unanswered++;
     }
     return Math.min(pingNs, acknowledger.dueNs());
+  }
+
+  /**
+   * Doubles up to an eighth of the keep-alive. The station sets that by the time that all its
+   * users' pings would take together, which is about a 64th of it.
+   */
+  private long pingGapNs() {
+    return Math.min(Math.max(FIRST_PING_GAP_NS, keepAliveNs / 64) << unanswered, keepAliveNs / 8);
   }
 
   private void send(Frame frame) {

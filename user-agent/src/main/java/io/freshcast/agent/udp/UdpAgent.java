@@ -14,6 +14,7 @@ import io.freshcast.protocol.handshake.SessionParameters;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.PortUnreachableException;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
@@ -60,6 +61,8 @@ public final class UdpAgent implements AutoCloseable {
   private @Nullable InetSocketAddress group;
   private volatile int stationPort;
   private String lastSendError = "";
+  private int hellos;
+  private boolean refused;
 
   /** {@code deliveries} is called on the agent's thread, and must not block. */
   public UdpAgent(
@@ -113,6 +116,10 @@ public final class UdpAgent implements AutoCloseable {
         if (awaited && caughtUp.getCount() > 0) {
           core.askIfCaughtUp(nowNs());
         }
+        if (refused) {
+          refused = false;
+          core.onRefused(nowNs());
+        }
         long waitNs = core.poll(nowNs()) - nowNs();
         // A selector counts in milliseconds, and an ACK's second copy may be due sooner.
         if (waitNs < 1_000_000) {
@@ -146,9 +153,23 @@ public final class UdpAgent implements AutoCloseable {
           buffer.get(datagram);
           core.receive(datagram, nowNs());
         }
-      } catch (Rejected | IOException e) {
-        // Strays and errors on a shared medium are only more loss.
+      } catch (PortUnreachableException e) {
+        refused = true;
+      } catch (Rejected
+          | IOException e) { // Strays and errors on a shared medium are only more loss.
       }
+    }
+  }
+
+  /**
+   * Only a connected socket hears that a port is closed. It also hears no welcome from another of
+   * the station's addresses, so it is connected for every other hello only, and only before the
+   * first join.
+   */
+  private void watchForRefusal(InetSocketAddress station) throws IOException {
+    unicast.disconnect();
+    if (named.size() == 1 && !hasJoined() && ++hellos % 2 == 0) {
+      unicast.connect(station);
     }
   }
 
@@ -171,8 +192,11 @@ public final class UdpAgent implements AutoCloseable {
           InetSocketAddress name = named.get(station);
           resolved[station] =
               new InetSocketAddress(InetAddress.getByName(name.getHostString()), name.getPort());
+          watchForRefusal(resolved[station]);
         }
         unicast.send(ByteBuffer.wrap(datagram), resolved[station]);
+      } catch (PortUnreachableException e) {
+        refused = true;
       } catch (IOException | Rejected | UnsupportedAddressTypeException e) {
         String error =
             "cannot send to " + Addresses.text(named.get(station)) + ": " + Failures.cause(e);
@@ -190,6 +214,7 @@ public final class UdpAgent implements AutoCloseable {
       lastSendError = "";
       log.line(false, "joined " + Addresses.text(named.get(station)));
       try {
+        unicast.disconnect();
         closeGroup();
         if (group != null) {
           groupChannel = GroupSocket.open(group, resolved[station]);

@@ -5,16 +5,27 @@ import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.RecordWriter;
 
 /**
- * What the link carries in a slot, and so what a value costs.
+ * What the operator lets the station send in a slot, and so what a value costs of that budget.
  *
+ * @param packetsPerSlot the budget, or {@link #NO_CEILING}
  * @param bitsPerSecond the budget as a bit rate, or 0 if {@code packetsPerSlot} is the budget
  * @param linkHeaderBytes what the link adds to each datagram
  */
 public record Airtime(
     long slotNs, int packetsPerSlot, double bitsPerSecond, int datagramBytes, int linkHeaderBytes) {
 
+  public static final int NO_CEILING = Integer.MAX_VALUE;
+
   private static final int FRAMING_BYTES =
       RecordWriter.HEADER_BYTES + RecordWriter.RECORD_OVERHEAD_BYTES;
+
+  public boolean hasCeiling() {
+    return packetsPerSlot != NO_CEILING;
+  }
+
+  public Airtime withoutCeiling() {
+    return new Airtime(slotNs, NO_CEILING, 0, datagramBytes, linkHeaderBytes);
+  }
 
   public boolean countsBytes() {
     return bitsPerSecond > 0;
@@ -50,14 +61,34 @@ public record Airtime(
     return linkHeaderBytes + FRAMING_BYTES + FrameCodec.mostBytes(update);
   }
 
-  /** The slots that one sending of a value takes. */
+  /** About the bytes that one sending of a value puts on the link. */
+  public int linkBytes(int size) {
+    return size
+        + fragments(size) * (linkHeaderBytes + FRAMING_BYTES + FrameCodec.WHOLE_OVERHEAD_BYTES);
+  }
+
+  /** What a datagram adds to its records. */
+  public int headerBytes() {
+    return linkHeaderBytes + RecordWriter.HEADER_BYTES;
+  }
+
+  /** The slots of the budget that one sending of a value takes. */
   public double slots(int size) {
-    int overheadBytes = linkHeaderBytes + FRAMING_BYTES + FrameCodec.WHOLE_OVERHEAD_BYTES;
-    return (countsBytes() ? size + fragments(size) * overheadBytes : fragments(size)) / perSlot();
+    return (countsBytes() ? linkBytes(size) : fragments(size)) / perSlot();
+  }
+
+  /** The time for which one packet of so many bytes takes the budget. */
+  double packetNs(double linkBytes) {
+    return (countsBytes() ? linkBytes : 1) / perSlot() * slotNs;
   }
 
   /** The paper's s: 1 until a whole slot has passed, and 0 if {@code sinceNs} is still to come. */
   public long age(long sinceNs, long nowNs) {
     return sinceNs > nowNs ? 0 : (nowNs - sinceNs) / slotNs + 1;
+  }
+
+  /** About the bytes on the link of an ACK, but for its receipts' gaps. */
+  public int ackBytes() {
+    return linkHeaderBytes + FRAMING_BYTES + 12;
   }
 }

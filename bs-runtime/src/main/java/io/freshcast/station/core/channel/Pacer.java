@@ -2,7 +2,10 @@ package io.freshcast.station.core.channel;
 
 import io.freshcast.station.core.timer.TimerHeap;
 
-/** Says when packets may leave. A slot that was slept through is lost, never saved up. */
+/**
+ * Says when the operator's budget lets packets leave. A slot that was slept through is lost, never
+ * saved up.
+ */
 public final class Pacer {
   private final Airtime airtime;
   private final boolean strictSlots;
@@ -64,6 +67,12 @@ public final class Pacer {
       return nextWorkNs;
     }
     return putOffToNs;
+  }
+
+  /** Returns {@code atNs}, to which waiting work is put off although the budget has room. */
+  public long putOff(long atNs) {
+    putOffToNs = atNs;
+    return atNs;
   }
 
   private long slotsOwed() {

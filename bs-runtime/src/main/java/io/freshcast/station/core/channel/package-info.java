@@ -1,4 +1,7 @@
-/** Owns the budget: what a packet costs in airtime, and when one may leave. */
+/**
+ * Owns the air: the operator's ceiling, the rate that the channel is found to carry, and so when a
+ * packet may leave.
+ */
 @NullMarked
 package io.freshcast.station.core.channel;
 

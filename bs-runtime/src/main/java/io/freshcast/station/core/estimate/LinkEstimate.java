@@ -25,6 +25,9 @@ public final class LinkEstimate {
     0.9995
   };
 
+  public static final int WEAKEST_LEARNT_LEVEL =
+      (int) Math.round(-Math.log(RATES[0]) * LEVELS_PER_NEPER);
+
   /** Memories are 243 slots, a third of that and so on down to 3, and last of all none. */
   private static final int MEMORIES = 6;
 
@@ -38,6 +41,9 @@ public final class LinkEstimate {
 
   /** For each memory, how far the state last seen stands from p, times that memory's weight. */
   private final float[] offsets = new float[MEMORIES];
+
+  /** The weight of each memory. */
+  private final float[] shares = new float[MEMORIES];
 
   private double p;
   private int level;
@@ -95,6 +101,17 @@ public final class LinkEstimate {
       kept = kept * kept * kept;
     }
     return Math.min(1, Math.max(chance, p / 1000));
+  }
+
+  /** The chance that a packet meets the same state of the link as one sent so long before it. */
+  public double persistence(long gapNs) {
+    double persistence = 0;
+    double kept = Math.exp(-Math.max(1, (double) gapNs / slotNs) / LONGEST_MEMORY_SLOTS);
+    for (int memory = 0; memory < MEMORIES - 1 && kept > 1e-3; memory++) {
+      persistence += shares[memory] * kept;
+      kept = kept * kept * kept;
+    }
+    return persistence;
   }
 
   /**
@@ -161,13 +178,16 @@ public final class LinkEstimate {
     for (int memory = 0; memory < MEMORIES; memory++) {
       double reborn = rebirth * prior(memory) / rates.length;
       double offset = 0;
+      double share = 0;
       for (int r = 0; r < rates.length; r++) {
         double weight = weights[memory * rates.length + r] * scale + reborn;
         weights[memory * rates.length + r] = (float) weight;
         mean += weight * rates[r];
+        share += weight;
         offset += weight * (wasGood - rates[r]);
       }
       offsets[memory] = (float) offset;
+      shares[memory] = (float) share;
     }
     p = rates.length == 1 ? rates[0] : mean;
     level = (int) Math.round(-Math.log(p) * LEVELS_PER_NEPER);

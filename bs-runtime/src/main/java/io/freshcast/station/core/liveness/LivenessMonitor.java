@@ -3,7 +3,6 @@ package io.freshcast.station.core.liveness;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.state.Version;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
 
@@ -12,26 +11,27 @@ public final class LivenessMonitor {
   /** All probes of deaf users together take one part in so many of the airtime. */
   private static final int PROBE_SHARE = 25;
 
+  /** Those of users who may only be in a fade take this. */
+  private static final int FADE_PROBE_SHARE = 8;
+
   /** Deaf users whose probe is due. Each is here once at most. */
   private final ArrayDeque<User> toProbe = new ArrayDeque<>();
 
   private final Ledger ledger;
   private final Events events;
-  private final long slotNs;
-  private final boolean servesAbsent;
+  private final long patienceNs;
   private long nextProbeNs;
 
-  /** With {@code servesAbsent}, a user is served for as long as it has a connection. */
-  public LivenessMonitor(Ledger ledger, Events events, long slotNs, boolean servesAbsent) {
+  /** No user is called deaf before it has missed packets for {@code patienceNs} or a keep-alive. */
+  public LivenessMonitor(Ledger ledger, Events events, long patienceNs) {
     this.ledger = ledger;
     this.events = events;
-    this.slotNs = slotNs;
-    this.servesAbsent = servesAbsent;
+    this.patienceNs = patienceNs;
   }
 
   /** Starts to watch a user whose link is thought to deliver a share {@code p}. */
   public void watch(User user, double p) {
-    Presence.KEY.set(user, new Presence(p));
+    Presence.KEY.set(user, new Presence(p, patienceNs));
   }
 
   public void onJoin(User user, long keepAliveNs, long nowNs) {
@@ -40,6 +40,15 @@ public final class LivenessMonitor {
 
   public void onLeave(User user) {
     Presence.of(user).onLeave();
+  }
+
+  public void setKeepAlive(User user, long keepAliveNs) {
+    Presence.of(user).setKeepAlive(keepAliveNs);
+  }
+
+  /** So many requests have gone unanswered that the user's link is probably down. */
+  public void onDoubt(User user) {
+    Presence.of(user).onDoubt();
   }
 
   /** The user was heard. */
@@ -60,14 +69,15 @@ public final class LivenessMonitor {
   /** Draws the conclusions. Call it after any of the above, and by {@link Presence#dueNs}. */
   public void updateState(User user, long nowNs) {
     Presence presence = Presence.of(user);
+    Presence.State before = presence.state();
     if (presence.updateState(nowNs)) {
-      boolean online = presence.state() == Presence.State.ONLINE;
       ledger.setStanding(
-          user, online, servesAbsent ? presence.state() != Presence.State.AWAY : online, nowNs);
+          user, presence.state() == Presence.State.ONLINE, presence.isServed(), nowNs);
+    }
+    if (presence.state() != before) {
       events.stateChanged(user, nowNs);
     }
-    if (presence.updateProbeTimer(
-        presence.state() == Presence.State.DEAF && !user.isServed(), nowNs)) {
+    if (presence.updateProbeTimer(nowNs)) {
       toProbe.add(user);
     }
   }
@@ -83,8 +93,8 @@ public final class LivenessMonitor {
     return user;
   }
 
-  /** A probe has taken the airtime of one packet of this version. */
-  public void onProbeSent(Version version, long nowNs) {
-    nextProbeNs = nowNs + (long) (PROBE_SHARE * slotNs * version.slots() / version.fragments());
+  /** A probe of this user has taken so much airtime. */
+  public void onProbeSent(User user, double costNs, long nowNs) {
+    nextProbeNs = nowNs + (long) ((user.isOnline() ? FADE_PROBE_SHARE : PROBE_SHARE) * costNs);
   }
 }

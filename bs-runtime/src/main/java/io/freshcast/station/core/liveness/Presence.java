@@ -31,6 +31,9 @@ public final class Presence {
 
   private static final int SILENT_KEEP_ALIVES = 6;
 
+  /** No run of misses that is shorter than this makes it deaf, however long the keep-alive. */
+  private final long patienceNs;
+
   private boolean joined;
   private long keepAliveNs;
   private long heardNs;
@@ -42,11 +45,17 @@ public final class Presence {
 
   private long missingSinceNs;
   private boolean deaf;
+
+  /** Its link is probably down. It counts as online, but gets only probes until it hears one. */
+  private boolean doubted;
+
+  private boolean served;
   private State state = State.AWAY;
   private long probeNs = TimerHeap.NEVER;
   private boolean awaitsProbe;
 
-  Presence(double p) {
+  Presence(double p, long patienceNs) {
+    this.patienceNs = patienceNs;
     usualTries = 1 / p;
   }
 
@@ -72,6 +81,18 @@ public final class Presence {
     giveAnotherChance();
   }
 
+  void setKeepAlive(long nextNs) {
+    keepAliveNs = nextNs;
+  }
+
+  void onDoubt() {
+    doubted = true;
+  }
+
+  boolean isServed() {
+    return served;
+  }
+
   void onLeave() {
     joined = false;
   }
@@ -87,6 +108,7 @@ public final class Presence {
     usualTries += (run + 1 - usualTries) / (run + 1 > usualTries ? 2 : 16);
     run = 0;
     deaf = false;
+    doubted = false;
   }
 
   void onMiss(long nowNs) {
@@ -96,11 +118,12 @@ public final class Presence {
     }
     run = Math.min(run + 1, unusualMisses()); // one long outage must not teach it too much patience
     missesLeft = Math.max(0, missesLeft - 1);
-    deaf = missesLeft == 0 && nowNs - missingSinceNs >= keepAliveNs;
+    deaf = missesLeft == 0 && nowNs - missingSinceNs >= Math.min(keepAliveNs, patienceNs);
   }
 
   /** One that comes back gets a few packets to show that it hears again. */
   private void giveAnotherChance() {
+    doubted = false;
     deaf = false;
     missesLeft = Math.max(missesLeft, FEWEST_MISSES);
   }
@@ -113,13 +136,20 @@ public final class Presence {
   /** Brings the state up to date, and returns whether it changed. */
   boolean updateState(long nowNs) {
     State before = state;
+    boolean wasServed = served;
     state = stateAt(nowNs);
-    return state != before;
+    served = state == State.ONLINE && !doubted;
+    return state != before || served != wasServed;
   }
 
-  /** Runs the probe timer while the user {@code needsProbes}, and returns whether one fell due. */
-  boolean updateProbeTimer(boolean needsProbes, long nowNs) {
-    if (!needsProbes) {
+  /** Whether it has a connection, and is not known to hear. */
+  public boolean needsProbes() {
+    return !served && (state == State.ONLINE || state == State.DEAF);
+  }
+
+  /** Runs the probe timer, and returns whether a probe fell due. */
+  boolean updateProbeTimer(long nowNs) {
+    if (!needsProbes()) {
       probeNs = TimerHeap.NEVER;
     } else if (probeNs <= nowNs) {
       probeNs = TimerHeap.NEVER;
@@ -152,8 +182,21 @@ public final class Presence {
     return heardNs + SILENT_KEEP_ALIVES * keepAliveNs;
   }
 
-  /** Probes slow down as deafness lasts, to one for each keep-alive. */
+  /** Whether it has spoken since it began to miss packets. */
+  public boolean speaksButMisses() {
+    return heardNs > missingSinceNs;
+  }
+
+  /** Probes slow down as an outage lasts, to one for each keep-alive. */
   private long probeGapNs(long nowNs) {
-    return Math.min((nowNs - missingSinceNs) / 64, keepAliveNs);
+    long outageNs = nowNs - missingSinceNs;
+    return Math.min(
+        doubted ? Math.max(outageNs / 64, Math.min(outageNs / 4, patienceNs / 8)) : outageNs / 64,
+        keepAliveNs);
+  }
+
+  /** The misses since it last heard a packet. */
+  public int misses() {
+    return run;
   }
 }

@@ -15,7 +15,7 @@ public final class Counters {
     SLOTS_USED("Slots in which something was sent"),
     SLOTS_MISSED("Slots that passed while work waited, because the station was held up"),
     PACKETS_VALUE("Packets that carried a value or a fragment"),
-    PACKETS_CONTROL("Packets that carried only welcomes, announcements, pongs or resets"),
+    PACKETS_CONTROL("Packets that carried only welcomes, announcements, polls, pongs or resets"),
     DATAGRAMS_SENT("Datagrams sent"),
     SENT_BYTES("UDP payload sent"),
     RECEIVED_BYTES("UDP payload received"),
@@ -44,6 +44,17 @@ public final class Counters {
     }
   }
 
+  /** What air is used for. */
+  public enum Use {
+    /** The first copy of a value. */
+    VALUES,
+    REPEATS,
+    /** ACKs that were expected, and the polls that ask for them. */
+    ACKS,
+    /** Handshakes, announcements, keep-alives, pongs and probes. */
+    CONTROL
+  }
+
   /** Why an update or a client was turned away. */
   public enum Refusal {
     BAD_TOPIC,
@@ -61,6 +72,7 @@ public final class Counters {
   }
 
   private final Map<Count, AtomicLong> counts = zeros(Count.class);
+  private final Map<Use, AtomicLong> linkBytes = zeros(Use.class);
   private final Map<Refusal, AtomicLong> refusals = zeros(Refusal.class);
   private final Map<Rejected.Reason, AtomicLong> rejections = zeros(Rejected.Reason.class);
 
@@ -70,6 +82,11 @@ public final class Counters {
 
   public void add(Count count, long more) {
     requireNonNull(counts.get(count)).addAndGet(more);
+  }
+
+  /** Counts bytes on the link, in either direction and with their headers. */
+  public void add(Use use, int bytes) {
+    requireNonNull(linkBytes.get(use)).addAndGet(bytes);
   }
 
   public void add(Refusal refusal) {
@@ -82,6 +99,10 @@ public final class Counters {
 
   public long get(Count count) {
     return requireNonNull(counts.get(count)).get();
+  }
+
+  public long get(Use use) {
+    return requireNonNull(linkBytes.get(use)).get();
   }
 
   public long get(Refusal refusal) {

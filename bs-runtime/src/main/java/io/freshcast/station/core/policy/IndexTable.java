@@ -1,8 +1,9 @@
 package io.freshcast.station.core.policy;
 
 import io.freshcast.station.core.estimate.LinkEstimate;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 
 /**
  * The Whittle index of one success probability p, for every AoS s and every λ:
@@ -17,6 +18,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IndexTable {
   static final int ROWS = 128;
+
+  private static final IndexTable[] BY_LEVEL =
+      IntStream.rangeClosed(0, LinkEstimate.WEAKEST_LEARNT_LEVEL)
+          .mapToObj(IndexTable::ofLevel)
+          .toArray(IndexTable[]::new);
+
+  /** Only a pinned rate can be this low. */
+  private static final Map<Integer, IndexTable> WEAKER = new ConcurrentHashMap<>();
 
   private final double p;
   private final double[] rows = new double[2 * ROWS];
@@ -44,21 +53,17 @@ public final class IndexTable {
     return p * s + 1;
   }
 
-  /** The tables of one policy. Links of the same level share one, built when first needed. */
-  static final class Shared {
-    private @Nullable IndexTable[] byLevel = new IndexTable[0];
+  /**
+   * The table of a link. Those of a level share one, and all that can be learnt are built ahead.
+   */
+  static IndexTable of(LinkEstimate link) {
+    int level = link.level();
+    return level < BY_LEVEL.length
+        ? BY_LEVEL[level]
+        : WEAKER.computeIfAbsent(level, IndexTable::ofLevel);
+  }
 
-    IndexTable of(LinkEstimate link) {
-      int level = link.level();
-      if (level >= byLevel.length) {
-        byLevel = Arrays.copyOf(byLevel, 2 * level + 1);
-      }
-      IndexTable table = byLevel[level];
-      if (table == null) {
-        table = new IndexTable(LinkEstimate.pOfLevel(level));
-        byLevel[level] = table;
-      }
-      return table;
-    }
+  private static IndexTable ofLevel(int level) {
+    return new IndexTable(LinkEstimate.pOfLevel(level));
   }
 }

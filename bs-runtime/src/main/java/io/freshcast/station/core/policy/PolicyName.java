@@ -3,6 +3,7 @@ package io.freshcast.station.core.policy;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.state.User;
 import java.util.Locale;
 import java.util.function.Function;
@@ -30,13 +31,17 @@ public enum PolicyName {
    */
   public Policy create(
       Airtime airtime,
+      Channel channel,
       MdpScore.@Nullable Solution mdp,
       IntFunction<User> users,
       boolean exhaustive) {
     int limit = exhaustive ? Integer.MAX_VALUE : Ranking.SHORTLIST;
-    Function<Score, Policy> best = score -> new Ranking(score, airtime.slotNs(), limit);
+    Function<Score, Policy> best = score -> new Ranking(score, channel, limit);
     return switch (this) {
-      case WHITTLE -> best.apply(new WhittleScore(airtime));
+      case WHITTLE ->
+          channel.learns()
+              ? new WhittlePolicy(airtime, channel, limit)
+              : best.apply(new WhittleScore(airtime));
       case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(airtime));
       case MDP -> best.apply(new MdpScore(airtime, requireNonNull(mdp), users));
       case GREEDY -> best.apply(new GreedyScore(airtime));

@@ -1,5 +1,6 @@
 package io.freshcast.station.core.policy;
 
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Feed;
@@ -27,6 +28,9 @@ final class Ranking implements Policy {
 
   private static final int MOST_STEPS = 12;
 
+  /** On a learnt channel the slot is the time of a packet, but no less than this. */
+  private static final long LEAST_SLOT_NS = 1_000_000;
+
   /** AoS hardly depends on an error of this share in when a feed is served. */
   private static final double LEAST_SLEEP = 1.0 / 64;
 
@@ -45,15 +49,18 @@ final class Ranking implements Policy {
   }
 
   private final Score score;
-  private final long slotNs;
+  private final Channel channel;
   private final int limit;
   private final List<Candidate> shortlist = new ArrayList<>();
   private final TimerHeap<Candidate> sleepers = new TimerHeap<>();
   private final double[] leaders = new double[LEADERS];
+  private long slotNs;
+  private double bestScore;
+  private double runnerUpScore;
 
-  Ranking(Score score, long slotNs, int limit) {
+  Ranking(Score score, Channel channel, int limit) {
     this.score = score;
-    this.slotNs = slotNs;
+    this.channel = channel;
     this.limit = limit;
   }
 
@@ -74,6 +81,7 @@ final class Ranking implements Policy {
 
   @Override
   public @Nullable Feed choose(long nowNs) {
+    slotNs = Math.max((long) channel.packetNs(), channel.learns() ? LEAST_SLOT_NS : 0);
     Candidate best;
     do {
       wake(nowNs);
@@ -94,6 +102,30 @@ final class Ranking implements Policy {
     return shortlist.isEmpty() && sleepers.isEmpty();
   }
 
+  /** The number of feeds to choose from. */
+  int size() {
+    return shortlist.size() + sleepers.size();
+  }
+
+  /** The score of the last choice. */
+  double bestScore() {
+    return bestScore;
+  }
+
+  /** The score of the best feed but that, or 0. */
+  double runnerUpScore() {
+    return runnerUpScore;
+  }
+
+  /** Drops a feed until it next changes. */
+  void forget(Feed feed) {
+    Candidate candidate = Candidate.KEY.get(feed);
+    sleepers.cancel(candidate);
+    if (candidate.shortlisted) {
+      removeFromShortlist(shortlist.lastIndexOf(candidate));
+    }
+  }
+
   private void wake(long nowNs) {
     for (int woken = 0; woken < MOST_WOKEN && !sleepers.isEmpty(); woken++) {
       if (sleepers.nextNs() > nowNs && shortlist.size() >= LEADERS) {
@@ -104,6 +136,7 @@ final class Ranking implements Policy {
   }
 
   private @Nullable Candidate scoreShortlist(long nowNs) {
+    runnerUpScore = 0;
     Candidate best = null;
     long slot = nowNs / slotNs;
     for (int i = shortlist.size() - 1; i >= 0; i--) {
@@ -118,9 +151,13 @@ final class Ranking implements Policy {
       } else if (best == null
           || candidate.score > best.score
           || (candidate.score == best.score && candidate.feed.id() < best.feed.id())) {
+        runnerUpScore = best == null ? 0 : best.score;
         best = candidate;
+      } else {
+        runnerUpScore = Math.max(runnerUpScore, candidate.score);
       }
     }
+    bestScore = best == null ? 0 : best.score;
     return best;
   }
 
@@ -145,7 +182,10 @@ final class Ranking implements Policy {
     // The bar may be high only for a moment, so a sleep lasts about a round of sleepers at most.
     double latestNs =
         nowNs
-            + Math.max(nowNs - bornNs, (double) sleepers.size() * slotNs * feed.version().slots());
+            + Math.max(
+                nowNs - bornNs,
+                sleepers.size()
+                    * channel.costNs(feed.version().linkBytes(), feed.version().slots()));
     double leastNs = LEAST_SLEEP * feed.inTurn(0).aosNs(nowNs) + 1;
     double atNs = (double) nowNs;
     double ahead = candidate.score;

@@ -7,7 +7,6 @@ import io.freshcast.station.core.state.Pair;
 
 /** The paper's rule: the largest Whittle index, on acknowledged state alone. */
 final class TextbookScore extends IndexScore {
-  private final IndexTable.Shared tables = new IndexTable.Shared();
 
   TextbookScore(Airtime airtime) {
     super(airtime);
@@ -16,8 +15,7 @@ final class TextbookScore extends IndexScore {
   @Override
   double index(Pair pair, long nowNs) {
     long aos = airtime.age(pair.staleSinceNs(), nowNs);
-    return tables
-        .of(LinkEstimate.of(pair.user()))
+    return IndexTable.of(LinkEstimate.of(pair.user()))
         .at(aos, RateEstimate.of(pair.topic()).quietSlots());
   }
 }

@@ -11,7 +11,7 @@ import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
 
 /**
- * The default policy: the Whittle index, mended where the paper's assumptions fail.
+ * The default policy in strict slots: the Whittle index, mended where the paper's assumptions fail.
  *
  * <ul>
  *   <li>ACKs take time, so the index is averaged over the versions that the user may hold by now.
@@ -33,8 +33,6 @@ final class WhittleScore extends IndexScore {
 
   private static final int LEAST_PATIENCE = 300;
 
-  private final IndexTable.Shared tables = new IndexTable.Shared();
-
   WhittleScore(Airtime airtime) {
     super(airtime);
   }
@@ -42,7 +40,7 @@ final class WhittleScore extends IndexScore {
   @Override
   double index(Pair pair, long nowNs) {
     LinkEstimate link = LinkEstimate.of(pair.user());
-    IndexTable table = tables.of(link);
+    IndexTable table = IndexTable.of(link);
     Version sending = pair.feed().version();
     double a = RateEstimate.of(pair.topic()).quietSlots();
     double q = link.chance(nowNs);
@@ -69,7 +67,7 @@ final class WhittleScore extends IndexScore {
   }
 
   /** Fades out a topic that never arrives although others do, as when it exceeds the path's MTU. */
-  private static double patience(User user, int misses) {
+  static double patience(User user, int misses) {
     if (misses <= LEAST_PATIENCE) {
       return 1;
     }

@@ -1,8 +1,13 @@
 package io.freshcast.station.core.recovery;
 
+import static java.util.Objects.requireNonNull;
+
 import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.ack.EagerAcknowledger;
 import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.channel.Departure;
+import io.freshcast.station.core.channel.Sample;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;
@@ -11,58 +16,58 @@ import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
-import java.util.ArrayDeque;
-import java.util.List;
+import io.freshcast.station.core.timer.TimerHeap;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** Follows each packet to its verdict: acknowledged, overtaken by a later one, or timed out. */
+/**
+ * Follows each packet to its verdict. How depends on whether its user acknowledges unasked, which
+ * is {@link EagerAcks}, or is polled, which is {@link PolledAcks}.
+ */
 public final class LossDetector {
-  private static final int MAX_MISSING = 256;
-
-  /** A missing packet is given up once this many later ones have been acknowledged. */
-  private static final int REORDER_DEPTH = 4;
-
-  private static final int REORDER_MEMORY = 256;
-
   private final Airtime airtime;
-  private final Ledger ledger;
-  private final Estimator estimator;
+  private final Channel channel;
   private final LivenessMonitor liveness;
-  private final Events events;
-  private final Consumer<Feed> onFeedChanged;
+  private final Verdicts verdicts;
+  private final EagerAcks eager;
+  private final PolledAcks polled;
 
   public LossDetector(
       Airtime airtime,
+      Channel channel,
       Ledger ledger,
       Estimator estimator,
       LivenessMonitor liveness,
       Events events,
       Consumer<Feed> onFeedChanged) {
     this.airtime = airtime;
-    this.ledger = ledger;
-    this.estimator = estimator;
+    this.channel = channel;
     this.liveness = liveness;
-    this.events = events;
-    this.onFeedChanged = onFeedChanged;
+    verdicts = new Verdicts(airtime, channel, ledger, estimator, liveness, events, onFeedChanged);
+    eager = new EagerAcks(estimator, verdicts);
+    polled = new PolledAcks(liveness, verdicts, onFeedChanged);
   }
 
-  /** Starts over for a connection whose handshake took {@code roundTripNs}. */
-  public void onNewConnection(User user, long roundTripNs) {
+  /**
+   * Starts over for a connection whose handshake took {@code roundTripNs}, or 0 if that is unknown.
+   */
+  public void onNewConnection(User user, boolean isPolled, long roundTripNs) {
     abandon(user);
-    UserRecovery.of(user).rtt.guess(roundTripNs);
+    UserRecovery recovery = UserRecovery.of(user);
+    long guessNs = roundTripNs > 0 ? roundTripNs : channel.latestRttNs();
+    recovery.rtt.guess(guessNs);
+    recovery.path.forgetClock();
+    recovery.polling = isPolled ? new Polling(airtime, recovery.inFlight, guessNs) : null;
     user.pairs().forEach(pair -> PairRecovery.of(pair).onNewConnection());
   }
 
   /** Drops a connection's packets without a verdict on the link. */
   public void abandon(User user) {
     UserRecovery recovery = UserRecovery.of(user);
-    for (SentPacket packet : recovery.inFlight) {
-      removeFromFlight(packet);
-      onFeedChanged.accept(packet.pair.feed());
-    }
-    recovery.inFlight.clear();
+    verdicts.dropAll(recovery);
     recovery.missing.clear();
     recovery.highestReceipt = 0;
+    recovery.polling = null;
   }
 
   /** Picks the fragment to send next, which is 0 for a small value. */
@@ -76,130 +81,98 @@ public final class LossDetector {
 
   /**
    * Follows a record to a user who waits for it, unless that user cannot read it or has it already.
-   *
-   * @param spread the steps over which its ACKs are spread
-   * @return whether the user's {@link UserRecovery#dueNs} has changed
    */
-  public boolean onSent(Pair pair, long number, int keyId, int fragment, int spread, long nowNs) {
+  public @Nullable SentPacket onSent(Pair pair, SentRecord record) {
     PairRecovery ofPair = PairRecovery.of(pair);
-    Version version = pair.feed().version();
-    if (ofPair.needsAnnouncement(keyId)
-        || (version.fragments() > 1 && ofPair.fragmentsOf(version).isConfirmed(fragment))) {
-      return false;
-    }
     UserRecovery recovery = UserRecovery.of(pair.user());
-    long ackWaitNs = (spread + 1) * airtime.ackStepNs();
-    long deadlineNs = nowNs + recovery.rtt.timeoutNs(airtime.slotNs() / 2) + ackWaitNs;
-    SentPacket packet = new SentPacket(pair, number, keyId, fragment, nowNs, deadlineNs);
+    Polling polling = recovery.polling;
+    long place = polling == null ? 0 : polled.offer(recovery, polling, record.sentNs());
+    Version version = pair.feed().version();
+    if (ofPair.needsAnnouncement(record.keyId())
+        || (version.fragments() > 1
+            && ofPair.fragmentsOf(version).isConfirmed(record.fragment()))) {
+      return null;
+    }
+    long deadlineNs = polling == null ? awaitEagerAck(recovery, record) : TimerHeap.NEVER;
+    double chance =
+        channel.learns() && version.fragments() == 1
+            ? ofPair.chanceOfNext(pair, record.sentNs())
+            : 0;
+    SentPacket packet = new SentPacket(pair, record, place, deadlineNs, chance);
     ofPair.onSent(packet);
     FeedRecovery.of(pair.feed()).countInFlight(1);
     recovery.packets++;
     recovery.inFlight.add(packet);
-    return recovery.inFlight.size() == 1;
+    return packet;
   }
 
-  /** Credits what an ACK lists. Follow it with {@link #detectLosses}. */
-  public void onAck(User user, Frame.Ack ack, long nowNs) {
-    List<Receipt> receipts = ack.receipts();
-    if (receipts.isEmpty()) {
-      return;
+  /** Notes a record that a polled user may hear although it does not wait for it, or a poll. */
+  public void onOverheard(User user, long nowNs) {
+    polled.offer(UserRecovery.of(user), requireNonNull(Polling.of(user)), nowNs);
+  }
+
+  /**
+   * The last record that a polled user was sent asks for an ACK. It is {@code value}, or a poll.
+   */
+  public void onAsked(
+      User user, long number, int depth, Departure departure, @Nullable SentPacket value) {
+    Polling polling = requireNonNull(Polling.of(user));
+    channel.reserveAnswer(departure, polling.ackBytes(depth));
+    polling.onAsked(number, depth, departure, value);
+  }
+
+  /** Times the answer to a welcome. */
+  public void onWelcomeAnswered(
+      User user, Departure welcome, long rttNs, int ackBytes, long nowNs) {
+    channel.onAnswer(
+        new Sample(welcome, UserRecovery.of(user).path, rttNs, Frame.Ack.NO_CLOCK, ackBytes),
+        nowNs);
+  }
+
+  /**
+   * Credits what an ACK lists, and returns whether air was kept free for it. Follow it with {@link
+   * #detectLosses}.
+   */
+  public boolean onAck(User user, Frame.Ack ack, int linkBytes, long nowNs) {
+    if (ack.receipts().isEmpty()) {
+      return false;
     }
     UserRecovery recovery = UserRecovery.of(user);
-    match(recovery.missing, ack, /* late= */ true, nowNs);
-    match(recovery.inFlight, ack, /* late= */ false, nowNs);
-    long passed =
-        receipts.size() < REORDER_DEPTH
-            ? 0
-            : receipts.get(receipts.size() - REORDER_DEPTH).number();
-    while (!recovery.missing.isEmpty()
-        && (recovery.missing.element().acknowledged
-            || recovery.missing.element().number < passed)) {
-      recovery.missing.remove();
+    boolean isNews = ack.highest() > recovery.highestReceipt;
+    boolean expected;
+    if (recovery.polling == null) {
+      eager.onAck(recovery, ack, linkBytes, nowNs);
+      expected = verdicts.isPrompt(ack);
+    } else {
+      expected = isNews && polled.onAck(recovery, recovery.polling, ack, linkBytes, nowNs);
     }
-    long highest = receipts.get(receipts.size() - 1).number();
-    if (highest > recovery.highestReceipt) {
-      recovery.highestReceipt = highest;
+    if (isNews) {
+      recovery.highestReceipt = ack.highest();
       liveness.onDelivery(user);
     }
+    return expected;
   }
 
-  /** Gives the verdicts that are due, in the order of sending. */
-  public void detectLosses(User user, long nowNs) {
+  /** Gives the verdicts that are due, and returns whether a request has timed out. */
+  public boolean detectLosses(User user, long nowNs) {
     UserRecovery recovery = UserRecovery.of(user);
-    while (!recovery.inFlight.isEmpty()) {
-      SentPacket packet = recovery.inFlight.element();
-      if (!packet.acknowledged && packet.deadlineNs > nowNs) {
-        packet.overtaken = packet.number < recovery.highestReceipt && recovery.reordersFor == 0;
-        if (!packet.overtaken) {
-          break;
-        }
-      }
-      onResolved(recovery, recovery.inFlight.remove(), nowNs);
+    Polling polling = recovery.polling;
+    if (polling == null) {
+      eager.detectLosses(recovery, nowNs);
+      return false;
     }
+    boolean timedOut = polling.dueNs() <= nowNs;
+    while (polling.dueNs() <= nowNs) {
+      polled.onTimeout(user, polling, nowNs);
+    }
+    return timedOut;
   }
 
-  private void onResolved(UserRecovery recovery, SentPacket packet, long nowNs) {
-    User user = packet.pair.user();
-    removeFromFlight(packet);
-    if (!packet.acknowledged) {
-      if (packet.number > recovery.highestReceipt) {
-        liveness.onMiss(user, nowNs);
-      }
-      if (recovery.missing.size() == MAX_MISSING) {
-        recovery.missing.remove();
-      }
-      recovery.missing.add(packet);
-      FeedRecovery.of(packet.pair.feed()).release();
-    }
-    estimator.onVerdict(user, packet.acknowledged, packet.sentNs);
-    recovery.reordersFor = Math.max(0, recovery.reordersFor - 1);
-    onFeedChanged.accept(packet.pair.feed());
-  }
-
-  private static void removeFromFlight(SentPacket packet) {
-    PairRecovery.of(packet.pair).onResolved(packet);
-    FeedRecovery.of(packet.pair.feed()).countInFlight(-1);
-  }
-
-  /** Walks the packets and the receipts together, as both are in ascending order. */
-  private void match(ArrayDeque<SentPacket> packets, Frame.Ack ack, boolean late, long nowNs) {
-    List<Receipt> receipts = ack.receipts();
-    int at = 0;
-    for (SentPacket packet : packets) {
-      while (receipts.get(at).number() < packet.number) {
-        if (++at == receipts.size()) {
-          return;
-        }
-      }
-      Receipt receipt = receipts.get(at);
-      if (receipt.number() == packet.number
-          && receipt.keyId() == packet.keyId
-          && !packet.acknowledged) {
-        if (at == receipts.size() - 1) {
-          UserRecovery.of(packet.pair.user()).rtt.sample(nowNs - packet.sentNs - ack.ackDelayNs());
-        }
-        onAcknowledged(packet, receipt.whole(), late, nowNs);
-      }
-    }
-  }
-
-  private void onAcknowledged(SentPacket packet, boolean whole, boolean late, long nowNs) {
-    Pair pair = packet.pair;
-    UserRecovery recovery = UserRecovery.of(pair.user());
-    packet.acknowledged = true;
-    PairRecovery.of(pair).onAcknowledged(packet, whole);
-    if (late) {
-      estimator.onLateAck(pair.user());
-      recovery.reordersFor = packet.overtaken ? REORDER_MEMORY : recovery.reordersFor;
-    }
-    if (!whole) {
-      onFeedChanged.accept(pair.feed());
-      return;
-    }
-    long deliveredNs = Math.min(nowNs, packet.sentNs + recovery.rtt.smoothedNs() / 2);
-    long aosNs = pair.aosNs(deliveredNs);
-    if (ledger.confirm(pair, packet.version(), deliveredNs, nowNs)) {
-      events.delivered(pair, deliveredNs, aosNs);
-    }
+  /** Leaves room for both copies of an ACK, and returns when to give up on them. */
+  private long awaitEagerAck(UserRecovery recovery, SentRecord record) {
+    channel.reserve(record.departure(), 2 * (airtime.ackBytes() + 2 * EagerAcknowledger.WINDOW));
+    long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(airtime.slotNs() / 2);
+    return Math.max(timeoutNs, record.departure().answeredNs())
+        + (record.spread() + 1) * airtime.ackStepNs();
   }
 }

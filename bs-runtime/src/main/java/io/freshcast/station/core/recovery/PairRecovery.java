@@ -1,5 +1,6 @@
 package io.freshcast.station.core.recovery;
 
+import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Version;
@@ -50,6 +51,28 @@ public final class PairRecovery {
     return oldest;
   }
 
+  /** The chance that a packet sent now arrives, if the copies before it did not. */
+  public double chanceOfNext(Pair pair, long nowNs) {
+    LinkEstimate link = LinkEstimate.of(pair.user());
+
+    boolean isCopy = newest != null && newest.version().equals(pair.feed().version());
+    return link.chance(nowNs)
+        * (newest != null && isCopy ? 1 - link.persistence(nowNs - newest.sentNs) : 1);
+  }
+
+  public @Nullable SentPacket newestInFlight() {
+    return newest;
+  }
+
+  /** Whether it was sent its announcement, and has not shown that it has it. */
+  public boolean awaitsProofOfAnnouncement() {
+    return announcement == Announcement.ASSUMED;
+  }
+
+  void onUnanswered() {
+    announcement = announcement == Announcement.ASSUMED ? Announcement.OWED : announcement;
+  }
+
   SentFragments fragmentsOf(Version version) {
     if (fragments == null || fragments.version != version.number()) {
       fragments = new SentFragments(version);
@@ -70,6 +93,7 @@ public final class PairRecovery {
       oldest = packet;
     } else {
       newest.next = packet;
+      packet.previous = newest;
     }
     newest = packet;
     if (packet.version().fragments() > 1) {
@@ -77,14 +101,20 @@ public final class PairRecovery {
     }
   }
 
-  /** The oldest packet is in flight no longer. */
-  void onResolved(SentPacket packet) {
+  /**
+   * The oldest packet is in flight no longer. It was not acknowledged, and so is missed, only if
+   * {@code judged}.
+   */
+  void onResolved(SentPacket packet, boolean judged) {
     oldest = packet.next;
     newest = oldest == null ? null : newest;
     packet.next = null;
+    if (oldest != null) {
+      oldest.previous = null;
+    }
     if (!packet.acknowledged) {
-      misses++;
-      announcement = announcement == Announcement.ASSUMED ? Announcement.OWED : announcement;
+      misses += judged ? 1 : 0;
+      onUnanswered();
       if (fragments != null && fragments.version == packet.version().number()) {
         fragments.missed(packet.fragment);
       }

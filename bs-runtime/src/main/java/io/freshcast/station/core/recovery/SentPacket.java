@@ -1,37 +1,55 @@
 package io.freshcast.station.core.recovery;
 
+import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Version;
 import org.jspecify.annotations.Nullable;
 
 /** One packet on its way to one user. */
 public final class SentPacket {
+  /** No packet is taken to be surer than this, so that a link that turns bad is not trusted. */
+  private static final double MOST_CHANCE = 0.999;
+
   final Pair pair;
   final long number;
   final int keyId;
   final int fragment;
+  final Departure departure;
   final long sentNs;
+
+  /** When it is given up, if its user acknowledges unasked. */
   final long deadlineNs;
 
-  // The loss detector writes these.
+  /** If its user is polled, its place among the records that the user may have heard. */
+  final long place;
+
   boolean acknowledged;
 
   /** It was taken for lost before its deadline, because a later packet was acknowledged. */
   boolean overtaken;
 
-  /** The pair's recovery state writes this. */
+  // The pair's recovery state writes these.
   @Nullable SentPacket next;
+  @Nullable SentPacket previous;
 
   private final Version version;
+  private double chance;
 
-  SentPacket(Pair pair, long number, int keyId, int fragment, long sentNs, long deadlineNs) {
+  SentPacket(Pair pair, SentRecord record, long place, long deadlineNs, double chance) {
     this.pair = pair;
-    this.number = number;
-    this.keyId = keyId;
-    this.fragment = fragment;
-    this.sentNs = sentNs;
+    this.place = place;
     this.deadlineNs = deadlineNs;
+    this.chance = Math.min(MOST_CHANCE, chance);
+    number = record.number();
+    keyId = record.keyId();
+    fragment = record.fragment();
+    departure = record.departure();
+    sentNs = record.sentNs();
     version = pair.feed().version();
+  }
+
+  public Pair pair() {
+    return pair;
   }
 
   public Version version() {
@@ -41,5 +59,17 @@ public final class SentPacket {
   /** The same pair's next packet in flight. */
   public @Nullable SentPacket next() {
     return next;
+  }
+
+  /**
+   * On a learnt channel, the chance that it arrived if earlier copies did not. 0 for a fragment.
+   */
+  double chance() {
+    return chance;
+  }
+
+  /** Its request has timed out. This is Bayes' rule, with u the chance that an answer gets back. */
+  void onUnanswered(double u) {
+    chance *= (1 - u) / (1 - chance * u);
   }
 }

@@ -1,7 +1,11 @@
 package io.freshcast.station.core.schedule;
 
+import static java.util.Objects.requireNonNull;
+
 import io.freshcast.protocol.Frame;
 import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.LivenessMonitor;
@@ -14,6 +18,9 @@ import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.recovery.HoldOff;
 import io.freshcast.station.core.recovery.LossDetector;
 import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.recovery.Polling;
+import io.freshcast.station.core.recovery.SentPacket;
+import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.state.AosTally;
@@ -23,11 +30,13 @@ import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.state.Version;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,16 +50,23 @@ public final class Scheduler {
   /**
    * How to schedule.
    *
+   * @param strictSlots whether the budget is the channel, which is else learnt
    * @param broadcast whether one packet serves all the users of a topic
    * @param mdp the solution that the policy {@code mdp} plays
    * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
    */
   public record Settings(
       Airtime airtime,
+      boolean strictSlots,
       PolicyName policy,
       boolean broadcast,
       MdpScore.@Nullable Solution mdp,
-      boolean exhaustive) {}
+      boolean exhaustive) {
+    /** Whether agents that can be polled are. The baselines act on an ACK for each packet. */
+    public boolean polls() {
+      return !strictSlots && policy == PolicyName.WHITTLE;
+    }
+  }
 
   /** A user's one timer, which serves both its loss detection and its liveness. */
   private static final class UserTimer extends TimerHeap.Entry {
@@ -64,10 +80,13 @@ public final class Scheduler {
   }
 
   private final TimerHeap<UserTimer> timers = new TimerHeap<>();
-  private final Transmission chosen = new Transmission();
+
   private final List<User> mdpUsers = new ArrayList<>();
   private final Settings settings;
+  private final Transmission chosen;
+  private final Channel channel;
   private final Policy policy;
+  private final AckPlanner planner;
   private final Ledger ledger;
   private final Estimator estimator;
   private final LivenessMonitor liveness;
@@ -79,7 +98,10 @@ public final class Scheduler {
     this.settings = settings;
     Airtime airtime = settings.airtime();
     PolicyName name = settings.policy();
-    Policy ranking = name.create(airtime, settings.mdp(), mdpUsers::get, settings.exhaustive());
+    chosen = new Transmission(settings.polls());
+    channel = new Channel(airtime, !settings.strictSlots());
+    Policy ranking =
+        name.create(airtime, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
     Consumer<Feed> onFeedChanged =
         feed -> {
           if (FeedRecovery.isOpen(feed)) {
@@ -89,9 +111,14 @@ public final class Scheduler {
     policy = ranking;
     ledger = new Ledger(airtime, settings.broadcast(), name == PolicyName.FIFO, onFeedChanged);
     estimator = new Estimator(airtime.slotNs());
-    liveness = new LivenessMonitor(ledger, events, airtime.slotNs(), name != PolicyName.WHITTLE);
-    losses = new LossDetector(airtime, ledger, estimator, liveness, events, onFeedChanged);
+    liveness = new LivenessMonitor(ledger, events, airtime.keepAliveNs(0));
+    losses = new LossDetector(airtime, channel, ledger, estimator, liveness, events, onFeedChanged);
     holdOff = new HoldOff(airtime.slotNs(), onFeedChanged);
+    planner = new AckPlanner(airtime, channel, policy);
+  }
+
+  public Channel channel() {
+    return channel;
   }
 
   /** The AoS of all pairs whose user is online. */
@@ -143,11 +170,23 @@ public final class Scheduler {
     return ledger.setAudience(topic, audience, nowNs);
   }
 
-  /** Starts a new connection, whose handshake took {@code roundTripNs}. */
-  public void join(User user, long roundTripNs, long keepAliveNs, long nowNs) {
-    losses.onNewConnection(user, roundTripNs);
+  /** Starts a new connection, whose handshake took {@code roundTripNs}, or 0 if that is unknown. */
+  public void join(User user, boolean polled, long roundTripNs, long keepAliveNs, long nowNs) {
+    losses.onNewConnection(user, polled, roundTripNs);
     liveness.onJoin(user, keepAliveNs, nowNs);
     ledger.forgetHoldings(user, nowNs);
+    runTimer(user, nowNs);
+  }
+
+  /** Times the answer to a welcome. */
+  public void onWelcomeAnswered(
+      User user, Departure welcome, long rttNs, int ackBytes, long nowNs) {
+    losses.onWelcomeAnswered(user, welcome, rttNs, ackBytes, nowNs);
+  }
+
+  /** Sets how often a user is expected to speak. */
+  public void setKeepAlive(User user, long keepAliveNs, long nowNs) {
+    liveness.setKeepAlive(user, keepAliveNs);
     runTimer(user, nowNs);
   }
 
@@ -169,10 +208,15 @@ public final class Scheduler {
     ledger.update(topic, version, payload, changedNs, nowNs);
   }
 
-  public void onAck(User user, Frame.Ack ack, long nowNs) {
+  /** Takes an ACK of so many bytes on the link, and returns whether air was kept free for it. */
+  public boolean onAck(User user, Frame.Ack ack, int linkBytes, long nowNs) {
     liveness.onDatagram(user, nowNs);
-    losses.onAck(user, ack, nowNs);
+    boolean expected = losses.onAck(user, ack, linkBytes, nowNs);
     runTimer(user, nowNs);
+    if (!expected) {
+      planner.onUnanswered(user, nowNs);
+    }
+    return expected;
   }
 
   /** Lets time pass: gives up on overdue ACKs and silent users. */
@@ -185,22 +229,52 @@ public final class Scheduler {
 
   /** False if {@link #choose} is sure to find nothing. */
   public boolean mayHaveWork(long nowNs) {
-    return !policy.isEmpty() || nowNs >= liveness.nextProbeNs();
+    return !policy.isEmpty() || nowNs >= nextWorkNs();
   }
 
   /** When something may next become worth sending, if no update or ACK comes first. */
   public long nextNs() {
-    return Math.min(timers.nextNs(), Math.min(liveness.nextProbeNs(), holdOff.nextNs()));
+    return Math.min(timers.nextNs(), Math.min(nextWorkNs(), holdOff.nextNs()));
   }
 
   /** Returns what to send now. Follow it with {@link #onSent} or {@link #onWithheld}. */
   public @Nullable Transmission choose(long nowNs) {
     advance(nowNs);
     while (probed == null && nowNs >= liveness.nextProbeNs()) {
-      probed = beginProbe(liveness.takeProbe(), nowNs);
+      User user = liveness.takeProbe();
+      runTimer(user, nowNs);
+      if (Presence.of(user).needsProbes() && Polling.of(user) != null) {
+        liveness.onProbeSent(user, planner.pollNs(user), nowNs);
+        return chosen.set(null, 0, user, /* isProbe= */ true);
+      }
+      probed = beginProbe(user, nowNs);
     }
-    Feed feed = probed == null ? policy.choose(nowNs) : probed.feed();
-    return feed == null ? null : chosen.set(feed, losses.nextFragment(feed));
+    if (probed != null) {
+      return chosen.set(
+          probed.feed(), losses.nextFragment(probed.feed()), null, /* isProbe= */ true);
+    }
+    Feed feed = policy.choose(nowNs);
+    User polled = planner.takePoll(feed, nowNs);
+    if (polled != null) {
+      return chosen.set(null, 0, polled, /* isProbe= */ false);
+    }
+    return feed == null ? null : value(feed, nowNs);
+  }
+
+  /**
+   * Returns what should join a datagram that is about to leave, although the channel is taken.
+   *
+   * @param fits whether a feed's value would go into that datagram
+   */
+  public @Nullable Transmission chooseToPack(Predicate<Feed> fits, long nowNs) {
+    User polled = planner.takeSample();
+    if (polled != null) {
+      return chosen.set(null, 0, polled, /* isProbe= */ false);
+    }
+    Feed feed = settings.polls() ? policy.choose(nowNs) : null;
+    return feed != null && fits.test(feed) && policy.isWorthPacking(feed, nowNs)
+        ? value(feed, nowNs)
+        : null;
   }
 
   /** Reports that a user was sent its topic's name and key. */
@@ -209,16 +283,19 @@ public final class Scheduler {
   }
 
   /** Reports that the chosen packet left as the record {@code number}, under {@code keyId}. */
-  public void onSent(Transmission sent, long number, int keyId, long nowNs) {
-    Feed feed = sent.feed();
-    for (int i = 0; i < feed.waiting(); i++) {
-      if (losses.onSent(feed.pair(i), number, keyId, sent.fragment(), sent.spread(), nowNs)) {
-        setTimer(feed.pair(i).user());
-      }
+  public void onSent(Transmission sent, long number, int keyId, Departure departure, long nowNs) {
+    User asked = sent.asked();
+    SentPacket packet = null;
+    if (sent.isPoll()) {
+      losses.onOverheard(requireNonNull(asked), nowNs);
+    } else {
+      packet = onValueSent(sent, number, keyId, departure, nowNs);
     }
-    ledger.onSent(feed, nowNs);
-    holdOff.onSent(feed, nowNs);
-    endProbe(nowNs);
+    if (asked != null) {
+      losses.onAsked(asked, number, sent.depth(), departure, packet);
+      planner.onAsked(asked);
+      setTimer(asked);
+    }
   }
 
   /** Reports that the packet was spent on announcements, with no room left for the value. */
@@ -226,11 +303,61 @@ public final class Scheduler {
     endProbe(nowNs);
   }
 
-  /** Lets a deaf user wait for one of its topics, for the length of one packet. */
+  private Transmission value(Feed feed, long nowNs) {
+    return chosen.set(
+        feed, losses.nextFragment(feed), planner.askedBy(feed, nowNs), /* isProbe= */ false);
+  }
+
+  /** Returns the packet to the last of those who wait, if it is followed. */
+  private @Nullable SentPacket onValueSent(
+      Transmission sent, long number, int keyId, Departure departure, long nowNs) {
+    Feed feed = sent.feed();
+    SentPacket packet = null;
+    SentRecord record =
+        new SentRecord(number, keyId, sent.fragment(), sent.spread(), departure, nowNs);
+    for (int i = 0; i < feed.waiting(); i++) {
+      Pair pair = feed.pair(i);
+      packet = losses.onSent(pair, record);
+      Polling polling = Polling.of(pair.user());
+      if (polling != null) {
+        planner.onSent(pair, polling, nowNs);
+      } else if (UserRecovery.of(pair.user()).inFlight() == 1 && packet != null) {
+        setTimer(pair.user());
+      }
+    }
+    for (int i = feed.waiting(); settings.polls() && i < feed.audienceSize(); i++) {
+      User user = feed.pair(i).user();
+      Polling polling = Polling.of(user);
+      if (polling != null) {
+        losses.onOverheard(user, nowNs);
+        planner.onOverheard(user, polling);
+      }
+    }
+    ledger.onSent(feed, packetNs(feed.version()) / settings.airtime().slotNs(), nowNs);
+    if (!settings.polls()) {
+      holdOff.onSent(feed, nowNs);
+    } else if (!sent.isProbe()) {
+      policy.onSent(feed, nowNs);
+    }
+    endProbe(nowNs);
+    return packet;
+  }
+
+  private long nextWorkNs() {
+    return Math.min(liveness.nextProbeNs(), Math.min(policy.nextNs(), planner.nextNs()));
+  }
+
+  private double packetNs(Version version) {
+    return channel.costNs(version.linkBytes(), version.slots()) / version.fragments();
+  }
+
+  /**
+   * Lets a deaf user that cannot be polled wait for one of its topics, for the length of one
+   * packet.
+   */
   private @Nullable Pair beginProbe(User user, long nowNs) {
-    runTimer(user, nowNs);
     List<Pair> pairs = user.pairs();
-    for (int i = 0; i < pairs.size() && Presence.of(user).state() == Presence.State.DEAF; i++) {
+    for (int i = 0; i < pairs.size() && Presence.of(user).needsProbes(); i++) {
       Pair pair = pairs.get((int) ((UserRecovery.of(user).packets() + i) % pairs.size()));
       if (pair.heldVersion() < pair.feed().version().number() && PairRecovery.lacksAPacket(pair)) {
         ledger.beginProbe(pair, nowNs);
@@ -242,14 +369,16 @@ public final class Scheduler {
 
   private void endProbe(long nowNs) {
     if (probed != null) {
-      liveness.onProbeSent(probed.feed().version(), nowNs);
+      liveness.onProbeSent(probed.user(), packetNs(probed.feed().version()), nowNs);
       ledger.endProbe(probed, nowNs);
       probed = null;
     }
   }
 
   private void runTimer(User user, long nowNs) {
-    losses.detectLosses(user, nowNs);
+    if (losses.detectLosses(user, nowNs)) {
+      planner.onUnanswered(user, nowNs);
+    }
     liveness.updateState(user, nowNs);
     setTimer(user);
   }

@@ -2,20 +2,37 @@ package io.freshcast.station.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
+import io.freshcast.protocol.ack.PolledAcknowledger;
+import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.User;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is to be sent: a feed's value, or one fragment of it. The scheduler fills one instance again
- * and again, so it holds only until the next choice.
+ * What is to be sent: a feed's value or one fragment of it, or else a poll. The scheduler fills one
+ * instance again and again, so it holds only until the next choice.
  */
 public final class Transmission {
-  private static final int MAX_SPREAD = 255;
-
+  private final int mostSpread;
   private @Nullable Feed feed;
   private int fragment;
+  private @Nullable User asked;
+  private int depth;
+  private boolean probe;
 
-  Transmission() {}
+  /** With {@code polls}, the top bit of the spread byte is kept for requests. */
+  Transmission(boolean polls) {
+    mostSpread = polls ? PolledAcknowledger.ASK - 1 : 255;
+  }
+
+  public boolean isPoll() {
+    return feed == null;
+  }
+
+  /** Whether it is to find out if a user hears again. */
+  public boolean isProbe() {
+    return probe;
+  }
 
   public Feed feed() {
     return requireNonNull(feed);
@@ -26,14 +43,30 @@ public final class Transmission {
     return fragment;
   }
 
-  /** The number of steps over which the audience spreads its ACKs. */
-  public int spread() {
-    return Math.min(feed().audienceSize() - 1, MAX_SPREAD);
+  /** Who is asked for an ACK. A value asks only the one user of its feed. */
+  public @Nullable User asked() {
+    return asked;
   }
 
-  Transmission set(Feed chosenFeed, int chosenFragment) {
+  /** How many records the ACK is to list. */
+  public int depth() {
+    return depth;
+  }
+
+  /** A value's spread byte: its request, or the steps over which eager agents spread their ACKs. */
+  public int spread() {
+    return asked != null
+        ? PolledAcknowledger.asking(depth)
+        : Math.min(feed().audienceSize() - 1, mostSpread);
+  }
+
+  Transmission set(
+      @Nullable Feed chosenFeed, int chosenFragment, @Nullable User user, boolean isProbe) {
     feed = chosenFeed;
     fragment = chosenFragment;
+    asked = user;
+    depth = user == null ? 0 : requireNonNull(Polling.of(user)).depth();
+    probe = isProbe;
     return this;
   }
 }

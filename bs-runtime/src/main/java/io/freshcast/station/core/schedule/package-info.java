@@ -1,6 +1,6 @@
 /**
  * Hands each event to the parts that own the state, runs their timers, and names the next
- * transmission.
+ * transmission: a value, or a request for an ACK.
  */
 @NullMarked
 package io.freshcast.station.core.schedule;

@@ -5,6 +5,14 @@ import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.roster.UserSettings;
 
-/** A hello that proved its key, and the welcome that answers it. */
+/**
+ * A hello that proved its key, and the welcome that answers it.
+ *
+ * @param helloEcho what a reset repeats of the hello
+ */
 public record Admission(
-    UserSettings user, SessionParameters parameters, Hello.Accepted accepted, Address from) {}
+    UserSettings user,
+    SessionParameters parameters,
+    Hello.Accepted accepted,
+    long helloEcho,
+    Address from) {}

@@ -6,14 +6,15 @@ import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Reset;
+import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.schedule.Scheduler;
 import java.util.ArrayDeque;
 import java.util.HashMap;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -26,12 +27,12 @@ public final class ConnectionTable {
 
   private final Map<Integer, Connection> byKeyId = new HashMap<>();
 
-  /** A user keeps its place in line while its hellos change, so a long line still moves. */
-  private final Map<UserSession, Connection> toWelcome = new LinkedHashMap<>();
-
   private final ArrayDeque<Connection> toPong = new ArrayDeque<>();
   private final ArrayDeque<OwedReset> toReset = new ArrayDeque<>();
   private final Aead aead = new Aead();
+  private final Airtime airtime;
+  private final KeepAlive keepAlive;
+  private final WelcomeQueue welcomes;
   private final Scheduler scheduler;
   private final Transmitter transmitter;
   private final Events events;
@@ -39,11 +40,16 @@ public final class ConnectionTable {
   private final @Nullable Address group;
 
   public ConnectionTable(
+      Airtime airtime,
+      KeepAlive keepAlive,
       Scheduler scheduler,
       Transmitter transmitter,
       Events events,
       Counters counters,
       @Nullable Address group) {
+    this.airtime = airtime;
+    this.keepAlive = keepAlive;
+    welcomes = new WelcomeQueue(airtime, scheduler.channel(), transmitter);
     this.scheduler = scheduler;
     this.transmitter = transmitter;
     this.events = events;
@@ -51,7 +57,8 @@ public final class ConnectionTable {
     this.group = group;
   }
 
-  public void admit(UserSession session, Admission admission) throws Rejected {
+  public void admit(UserSession session, Admission admission, long nowNs) throws Rejected {
+    onUnasked(Hello.BYTES + airtime.linkHeaderBytes(), nowNs);
     Connection connection = byKeyId.get(admission.parameters().connection());
     if (connection == null) {
       // The responder repeats its last answer. If that connection has been used and closed, opening
@@ -70,7 +77,7 @@ public final class ConnectionTable {
       throw new Rejected(Rejected.Reason.REPLAYED);
     }
     connection.address = admission.from();
-    toWelcome.put(session, connection);
+    welcomes.add(connection, nowNs);
   }
 
   public void receive(byte[] datagram, Address from, long nowNs) throws Rejected {
@@ -88,7 +95,7 @@ public final class ConnectionTable {
         connection.address = from;
       }
       if (frame instanceof Frame.Ack ack) {
-        onAck(connection, ack, nowNs);
+        onAck(connection, ack, datagram.length + airtime.linkHeaderBytes(), nowNs);
       } else if (frame instanceof Frame.Bye && connection.equals(connection.session.live())) {
         disconnect(connection.session, nowNs);
       }
@@ -112,77 +119,123 @@ public final class ConnectionTable {
     disconnect(session, nowNs);
   }
 
-  public boolean owesAnything() {
-    return !toWelcome.isEmpty() || !toPong.isEmpty() || !toReset.isEmpty();
+  /** When there is next anything to send, or {@link TimerHeap#NEVER}. */
+  public long nextNs() {
+    return toPong.isEmpty() && toReset.isEmpty()
+        ? Math.min(welcomes.nextWelcomeNs(), welcomes.nextReminderNs())
+        : 0;
   }
 
-  /** Sends one packet of welcome or pongs, and returns whether any was owed. */
-  public boolean answer(long nowNs) {
+  /**
+   * Sends one packet of pongs or a welcome. Returns its bytes on the link, or 0 if none was due.
+   */
+  public int answer(long nowNs) {
     toPong.removeIf(connection -> connection.closed);
-    if (!toPong.isEmpty()) {
-      pong();
-      return true;
-    }
-    for (Iterator<Connection> line = toWelcome.values().iterator(); line.hasNext(); ) {
-      Connection next = line.next();
-      line.remove();
-      if (!next.closed) {
-        next.welcomedNs = nowNs;
-        transmitter.sendAlone(next.address, next.welcome);
-        return true;
-      }
-    }
-    return false;
+    return toPong.isEmpty() ? welcomes.welcome(nowNs) : pong(nowNs);
   }
 
-  /** Sends one reset, and returns whether any was owed. Strangers can ask for these. */
-  public boolean reset() {
+  /** Sends one reset, and returns whether any was due. Strangers can ask for these. */
+  public boolean reset(long nowNs) {
     OwedReset reset = toReset.poll();
     if (reset != null) {
-      transmitter.sendAlone(reset.to(), reset.datagram());
+      transmitter.sendAlone(reset.to(), reset.datagram(), nowNs);
     }
-    return reset != null;
+    return reset != null || welcomes.remind(nowNs);
   }
 
   /** Pongs go the way that values go, so that an agent finds out if it cannot hear those. */
-  private void pong() {
-    transmitter.begin(group != null ? group : toPong.element().address, FrameCodec.PONG_BYTES);
+  private int pong(long nowNs) {
+    transmitter.begin(
+        group != null ? group : toPong.element().address, FrameCodec.PONG_BYTES, nowNs);
     do {
       Connection next = toPong.remove();
       next.owedPong = false;
+      long toldNs =
+          next.polled && keepAlive.isOutdated(next.keepAliveNs) ? keepAlive.polledNs() : 0;
+      if (toldNs > 0) {
+        next.toldKeepAliveNs = toldNs;
+        expectKeepAlives(next, nowNs);
+      }
       transmitter.add(
-          next.keyId, next.keys.down(), new Frame.Pong(next.session.user().isCaughtUp()));
+          next.keyId,
+          next.keys.down(),
+          new Frame.Pong(next.session.user().isCaughtUp(), toldNs),
+          Counters.Use.CONTROL);
     } while (group != null && !toPong.isEmpty() && transmitter.fits(FrameCodec.PONG_BYTES));
-    transmitter.end(Counters.Count.PACKETS_CONTROL);
+    return transmitter.end(Counters.Count.PACKETS_CONTROL);
   }
 
-  private void onAck(Connection connection, Frame.Ack ack, long nowNs) {
-    UserSession session = connection.session;
-    if (session.pending.contains(connection)) {
-      while (!session.pending.get(0).equals(connection)) {
-        close(session.pending.remove(0)); // a straggler from an older one must not take over
-      }
-      session.pending.remove(0);
-      Connection evicted = session.live();
-      if (evicted != null) {
-        close(evicted);
-      }
-      session.onJoin(connection, nowNs);
-      if (session.keepsRejoining(nowNs)) {
-        events.keepsRejoining(session.user(), connection.address);
-      }
-      counters.add(Counters.Count.JOINS);
-      // If the first ACK was lost, the time since the welcome says nothing of the link.
-      long roundTripNs = connection.window.highest() == 1 ? nowNs - connection.welcomedNs : 0;
-      scheduler.join(session.user(), roundTripNs, connection.keepAliveNs, nowNs);
+  private void onAck(Connection connection, Frame.Ack ack, int linkBytes, long nowNs) {
+    boolean joins = connection.session.pending.contains(connection);
+    if (joins) {
+      join(connection, ack, linkBytes, nowNs);
     }
     counters.add(Counters.Count.ACKS);
-    scheduler.onAck(session.user(), ack, nowNs);
-    if (ack.ping() && !connection.owedPong && nowNs >= connection.nextPongNs) {
+    if (scheduler.onAck(connection.session.user(), ack, linkBytes, nowNs)) {
+      counters.add(Counters.Use.ACKS, linkBytes);
+    } else if (joins) {
+      counters.add(Counters.Use.CONTROL, linkBytes);
+    } else {
+      onUnasked(linkBytes, nowNs);
+    }
+    keepAlive.follow(scheduler.channel());
+    if (connection.polled && ack.keepAliveNs() > 0 && ack.keepAliveNs() != connection.keepAliveNs) {
+      connection.keepAliveNs = ack.keepAliveNs();
+      expectKeepAlives(connection, nowNs);
+    }
+    boolean owed =
+        ack.ping() || (connection.polled && keepAlive.isOutdated(connection.keepAliveNs));
+    if (owed && !connection.owedPong && nowNs >= connection.nextPongNs) {
       connection.owedPong = true;
-      connection.nextPongNs = nowNs + connection.keepAliveNs / 20;
+      connection.nextPongNs = nowNs + keepAlive.fixedNs() / (ack.ping() ? 20 : 2);
       toPong.add(connection);
     }
+  }
+
+  /** Makes a connection the live one, at its first ACK. */
+  private void join(Connection connection, Frame.Ack ack, int linkBytes, long nowNs) {
+    UserSession session = connection.session;
+    while (!session.pending.get(0).equals(connection)) {
+      close(session.pending.remove(0)); // a straggler from an older one must not take over
+    }
+    session.pending.remove(0);
+    Connection evicted = session.live();
+    if (evicted != null) {
+      close(evicted);
+    }
+    session.onJoin(connection, nowNs);
+    if (session.keepsRejoining(nowNs)) {
+      events.keepsRejoining(session.user(), connection.address);
+    }
+    counters.add(Counters.Count.JOINS);
+    // If the first ACK was lost, the time since the welcome says nothing of the link.
+    long roundTripNs =
+        connection.window.highest() == 1
+            ? Math.max(0, nowNs - connection.welcomedNs - ack.ackDelayNs())
+            : 0;
+    boolean timed = roundTripNs > 0 && connection.welcomes == 1;
+    welcomes.onAnswered();
+    // Any answer gives a lower bound of the rate. Eager agents do not say how long their arithmetic
+    // took.
+    Departure first = connection.firstWelcome;
+    if (first != null && ((timed && connection.polled) || !scheduler.channel().isMeasured())) {
+      scheduler.onWelcomeAnswered(
+          session.user(), first, timed ? roundTripNs : nowNs - first.sentNs(), linkBytes, nowNs);
+    }
+    scheduler.join(session.user(), connection.polled, roundTripNs, connection.keepAliveNs, nowNs);
+  }
+
+  /** Until an agent shows that it has heard a new keep-alive, it may follow either. */
+  private void expectKeepAlives(Connection connection, long nowNs) {
+    scheduler.setKeepAlive(
+        connection.session.user(),
+        Math.max(connection.keepAliveNs, connection.toldKeepAliveNs),
+        nowNs);
+  }
+
+  private void onUnasked(int linkBytes, long nowNs) {
+    counters.add(Counters.Use.CONTROL, linkBytes);
+    scheduler.channel().onUnasked(linkBytes, welcomes.joiners(), nowNs);
   }
 
   private void close(Connection connection) {

@@ -1,10 +1,13 @@
 package io.freshcast.station.core.session;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.RecordWriter;
+import io.freshcast.station.core.channel.AirShare;
+import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
@@ -13,24 +16,28 @@ import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a transmission into sealed records, with the announcements that must go before it. */
+/** Turns a transmission into sealed records, with the announcements that must go before a value. */
 public final class Framer {
   private final Scheduler scheduler;
   private final Transmitter transmitter;
   private final Events events;
   private final @Nullable Address group;
   private final int stride;
+  private final AirShare controlShare;
 
   public Framer(
       Scheduler scheduler,
       Transmitter transmitter,
       Events events,
       @Nullable Address group,
-      int stride) {
+      int stride,
+      AirShare controlShare) {
+    this.controlShare = controlShare;
     this.scheduler = scheduler;
     this.transmitter = transmitter;
     this.events = events;
@@ -54,15 +61,63 @@ public final class Framer {
         spread, version.number(), payload.length, stride, transmission.fragment(), bytes);
   }
 
+  /** Whether a feed's value would go into a datagram that is open. */
+  public boolean fitsOpenDatagram(Feed feed) {
+    byte[] payload = feed.payload();
+    int frameBytes = FrameCodec.WHOLE_OVERHEAD_BYTES + (payload == null ? 0 : payload.length);
+    if (firstUnannounced(feed) < feed.waiting()) {
+      frameBytes += topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES;
+    }
+    return transmitter.fitsOpen(addressOf(feed.inTurn(0).user()), frameBytes);
+  }
+
   /** Sends one packet, and tells the scheduler what went. */
   public void send(Transmission transmission, long nowNs) {
+    if (transmission.isPoll()) {
+      sendPoll(transmission, nowNs);
+    } else {
+      sendValue(transmission, nowNs);
+    }
+  }
+
+  /** A poll goes the way that values go, so that its answer says whether those get through. */
+  private void sendPoll(Transmission transmission, long nowNs) {
+    User user = requireNonNull(transmission.asked());
+    Connection connection = UserSession.connectionOf(user);
+    Departure departure = transmitter.begin(addressOf(user), FrameCodec.POLL_BYTES, nowNs);
+    Counters.Use use = transmission.isProbe() ? Counters.Use.CONTROL : Counters.Use.ACKS;
+    long number =
+        transmitter.add(
+            connection.keyId, connection.keys.down(), new Frame.Poll(transmission.depth()), use);
+    transmitter.end(Counters.Count.PACKETS_CONTROL);
+    scheduler.onSent(transmission, number, connection.keyId, departure, nowNs);
+  }
+
+  /**
+   * Those who lack the topic's name and key are sent them first. If not even one announcement fits
+   * beside the value, they go without it.
+   */
+  private void sendValue(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
-    TopicKeys.TopicKey key = TopicKeys.of(feed.topic());
     Frame.Update update = frame(transmission, stride);
-    Address to = group != null ? group : UserSession.connectionOf(feed.inTurn(0).user()).address;
-    if (announce(feed, key, to, FrameCodec.mostBytes(update))) {
+    Address to = addressOf(feed.inTurn(0).user());
+    int roomBytes = FrameCodec.mostBytes(update);
+    int first = firstUnannounced(feed);
+    boolean withValue = true;
+    if (first < feed.waiting()) {
+      int bothBytes = topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES + roomBytes;
+      withValue = transmitter.canEverFit(bothBytes);
+      roomBytes = withValue ? bothBytes : topicBytes(feed);
+    }
+    Departure departure = transmitter.begin(to, roomBytes, nowNs);
+    if (first < feed.waiting()) {
+      announce(feed, first, roomBytes, nowNs);
+    }
+    if (withValue) {
+      TopicKeys.TopicKey key = TopicKeys.of(feed.topic());
       events.sent(feed, nowNs);
-      scheduler.onSent(transmission, transmitter.add(key.id(), key.key(), update), key.id(), nowNs);
+      long number = transmitter.add(key.id(), key.key(), update, useOf(transmission));
+      scheduler.onSent(transmission, number, key.id(), departure, nowNs);
       transmitter.end(Counters.Count.PACKETS_VALUE);
     } else {
       scheduler.onWithheld(nowNs);
@@ -70,35 +125,52 @@ public final class Framer {
     }
   }
 
-  /**
-   * Begins a packet with the topic's name and key, for as many as fit of those who lack them.
-   * Returns whether the value is to follow. If not even one fits beside it, they go without it.
-   */
-  private boolean announce(Feed feed, TopicKeys.TopicKey key, Address to, int valueBytes) {
-    int first = 0;
-    while (first < feed.waiting()
-        && !PairRecovery.of(feed.inTurn(first)).needsAnnouncement(key.id())) {
-      first++;
-    }
-    if (first == feed.waiting()) {
-      transmitter.begin(to, valueBytes);
-      return true;
-    }
-    String name = feed.topic().name();
-    Frame.Topic announcement = new Frame.Topic(key.id(), key.key().getEncoded(), name);
-    int topicBytes = FrameCodec.TOPIC_OVERHEAD_BYTES + name.getBytes(UTF_8).length;
-    int bothBytes = topicBytes + RecordWriter.RECORD_OVERHEAD_BYTES + valueBytes;
-    boolean together = transmitter.canEverFit(bothBytes);
-    int roomBytes = together ? bothBytes : topicBytes;
-    transmitter.begin(to, roomBytes);
-    for (int i = first; i < feed.waiting() && transmitter.fits(roomBytes); i++) {
+  /** One announcement always goes. More do while they fit, if control has not had its share. */
+  private void announce(Feed feed, int first, int roomBytes, long nowNs) {
+    TopicKeys.TopicKey key = TopicKeys.of(feed.topic());
+    Frame.Topic announcement =
+        new Frame.Topic(key.id(), key.key().getEncoded(), feed.topic().name());
+    int most = controlShare.isOpen(nowNs) ? Integer.MAX_VALUE : 1;
+    int count = 0;
+    for (int i = first; i < feed.waiting() && count < most && transmitter.fits(roomBytes); i++) {
       Pair pair = feed.inTurn(i);
       if (PairRecovery.of(pair).needsAnnouncement(key.id())) {
         Connection connection = UserSession.connectionOf(pair.user());
-        transmitter.add(connection.keyId, connection.keys.down(), announcement);
+        transmitter.add(
+            connection.keyId, connection.keys.down(), announcement, Counters.Use.CONTROL);
         scheduler.onAnnounced(pair, key.id());
+        count++;
       }
     }
-    return together;
+    if (count > 1) {
+      int bytes = count * (topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES);
+      controlShare.spend(bytes * scheduler.channel().nsPerByte(), nowNs);
+    }
+  }
+
+  private Address addressOf(User user) {
+    return group != null ? group : UserSession.connectionOf(user).address;
+  }
+
+  private static Counters.Use useOf(Transmission transmission) {
+    if (transmission.isProbe()) {
+      return Counters.Use.CONTROL;
+    }
+    return transmission.feed().isRepeat() ? Counters.Use.REPEATS : Counters.Use.VALUES;
+  }
+
+  /** The place in turn of the first who waits without the topic's key, or the number who wait. */
+  private static int firstUnannounced(Feed feed) {
+    int keyId = TopicKeys.of(feed.topic()).id();
+    int first = 0;
+    while (first < feed.waiting()
+        && !PairRecovery.of(feed.inTurn(first)).needsAnnouncement(keyId)) {
+      first++;
+    }
+    return first;
+  }
+
+  private static int topicBytes(Feed feed) {
+    return FrameCodec.TOPIC_OVERHEAD_BYTES + feed.topic().name().getBytes(UTF_8).length;
   }
 }

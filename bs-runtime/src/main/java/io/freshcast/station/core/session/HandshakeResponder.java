@@ -2,13 +2,13 @@ package io.freshcast.station.core.session;
 
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.handshake.Hello;
 import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,8 +17,8 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Answers hellos. It shares no state with the rest of the core, so that its curve arithmetic can
- * run on another thread and a flood of hellos cannot delay a slot.
+ * Answers hellos. It shares nothing with the rest of the core but the keep-alive, so that its curve
+ * arithmetic can run on another thread and a flood of hellos cannot delay a slot.
  */
 public final class HandshakeResponder {
   private static final int BURST = 4;
@@ -27,13 +27,14 @@ public final class HandshakeResponder {
    * What the welcomes say.
    *
    * @param group where agents listen for broadcast or multicast, or null in unicast
-   * @param keepAlive null to go by the number of users
+   * @param polls whether agents that can be polled are
    */
   public record Settings(
       Airtime airtime,
       Epoch epoch,
       SessionParameters.@Nullable Group group,
-      @Nullable Duration keepAlive) {}
+      KeepAlive keepAlive,
+      boolean polls) {}
 
   /** One user's recent hellos. */
   private static final class Hellos {
@@ -65,40 +66,38 @@ public final class HandshakeResponder {
     if (user == null) {
       throw new Rejected(Rejected.Reason.UNKNOWN_USER);
     }
-    hello.verify(user.key());
+    boolean polled = hello.verify(user.key()) && settings.polls();
+    long echo = Reset.echoOf(datagram);
     Hellos hellos = hellosByUser.computeIfAbsent(user.name(), unused -> new Hellos());
     // Anyone can replay a hello, so the airtime that one user's hellos can claim is limited.
-    long gapNs = keepAliveNs() / 20;
+    long gapNs = settings.keepAlive().fixedNs() / 20;
     if (hellos.calmNs > nowNs + (BURST - 1) * gapNs) {
       throw new Rejected(Rejected.Reason.BUSY);
     }
     hellos.calmNs = Math.max(hellos.calmNs, nowNs) + gapNs;
     Admission earlier = hellos.admission;
     if (earlier != null && hellos.helloId == hello.id()) {
-      return new Admission(user, earlier.parameters(), earlier.accepted(), from);
+      return new Admission(user, earlier.parameters(), earlier.accepted(), echo, from);
     }
-    SessionParameters parameters = parameters();
+    SessionParameters parameters = parameters(polled);
     hellos.helloId = hello.id();
     hellos.admission =
-        new Admission(user, parameters, hello.accept(user.key(), parameters, random), from);
+        new Admission(user, parameters, hello.accept(user.key(), parameters, random), echo, from);
     return hellos.admission;
   }
 
-  private long keepAliveNs() {
-    Duration given = settings.keepAlive();
-    return given != null ? given.toNanos() : settings.airtime().keepAliveNs(roster.users().size());
-  }
-
-  private SessionParameters parameters() {
+  private SessionParameters parameters(boolean polled) {
+    long keepAliveNs = polled ? settings.keepAlive().polledNs() : settings.keepAlive().fixedNs();
     Airtime airtime = settings.airtime();
     // If every user hears nothing and asks, the answers take a fiftieth of the link.
     long fairNs = (long) (50 * roster.users().size() * airtime.slots(0) * airtime.slotNs());
     return new SessionParameters(
         keyIds.getAsInt(),
         settings.epoch(),
-        keepAliveNs(),
-        Math.max(keepAliveNs() * 3 / 2, fairNs),
+        keepAliveNs,
+        Math.max(keepAliveNs * 3 / 2, fairNs),
         airtime.ackStepNs(),
-        settings.group());
+        settings.group(),
+        polled);
   }
 }

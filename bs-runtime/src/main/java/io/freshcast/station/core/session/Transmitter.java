@@ -6,6 +6,8 @@ import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.channel.Pacer;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.Link;
@@ -14,34 +16,50 @@ import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import javax.crypto.SecretKey;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Packs sealed records into datagrams, one open for each address, and charges every packet to the
- * budget. A packet is {@link #begin}, some calls of {@link #add}, and {@link #end}.
+ * budget and the channel. A packet is {@link #begin}, some calls of {@link #add}, and {@link #end}.
  */
 public final class Transmitter {
   /** With more addresses in a slot, the datagram that was begun first leaves early. */
   private static final int MAX_OPEN = 64;
 
-  private final Map<Address, RecordWriter> open = new LinkedHashMap<>();
-  private final ArrayDeque<RecordWriter> spare = new ArrayDeque<>();
+  /** A datagram that is being filled. */
+  private static final class Open {
+    final RecordWriter writer;
+    @Nullable Departure departure;
+
+    Open(RecordWriter writer) {
+      this.writer = writer;
+    }
+  }
+
+  private final Map<Address, Open> open = new LinkedHashMap<>();
+  private final ArrayDeque<Open> spare = new ArrayDeque<>();
   private final Pacer pacer;
+  private final Channel channel;
   private final int mostRoom;
   private final int linkHeaderBytes;
   private final Link link;
   private final Counters counters;
+  private Open current;
+  private int packetBytes;
 
-  private RecordWriter writer;
-  private int chargedBytes;
-
-  public Transmitter(Airtime airtime, Pacer pacer, Link link, Counters counters) {
+  public Transmitter(Airtime airtime, Pacer pacer, Channel channel, Link link, Counters counters) {
     this.link = link;
     this.counters = counters;
     this.pacer = pacer;
+    this.channel = channel;
     linkHeaderBytes = airtime.linkHeaderBytes();
-    writer = new RecordWriter(Wire.Kind.DOWN, airtime.datagramBytes());
-    mostRoom = writer.room();
-    spare.add(writer);
+    current = new Open(new RecordWriter(Wire.Kind.DOWN, airtime.datagramBytes()));
+    mostRoom = current.writer.room();
+    spare.add(current);
+  }
+
+  public boolean hasOpenDatagram() {
+    return !open.isEmpty();
   }
 
   /** Whether frames of so many bytes, with the overhead of all but one, fit in a datagram. */
@@ -50,32 +68,56 @@ public final class Transmitter {
   }
 
   boolean fits(int frameBytes) {
-    return frameBytes <= writer.room();
+    return frameBytes <= current.writer.room();
+  }
+
+  /** Whether a datagram is open for an address, and has room for a frame. */
+  boolean fitsOpen(Address to, int frameBytes) {
+    Open datagram = open.get(to);
+    return datagram != null && frameBytes <= datagram.writer.room();
   }
 
   /** Begins a packet, in the datagram that is open for its address if that has the room. */
-  void begin(Address to, int frameBytes) {
-    writer = open.computeIfAbsent(to, unused -> spare.isEmpty() ? writer.sibling() : spare.pop());
+  Departure begin(Address to, int frameBytes, long nowNs) {
+    current =
+        open.computeIfAbsent(
+            to, unused -> spare.isEmpty() ? new Open(current.writer.sibling()) : spare.pop());
     if (!fits(frameBytes)) {
-      send(to, writer.finish());
+      send(to, current.writer.finish());
     } else if (open.size() > MAX_OPEN) {
       sendOldest();
     }
-    chargedBytes = writer.isEmpty() ? 0 : linkBytes();
+    if (current.writer.isEmpty()) {
+      current.departure = channel.depart(nowNs);
+    }
+    packetBytes = 0;
+    return requireNonNull(current.departure);
   }
 
-  long add(int keyId, SecretKey key, Frame frame) {
-    return writer.add(keyId, key, frame);
+  /** Returns the record's number. The datagram's headers are charged to its first record. */
+  long add(int keyId, SecretKey key, Frame frame, Counters.Use use) {
+    RecordWriter writer = current.writer;
+    int before = writer.isEmpty() ? -linkHeaderBytes : writer.length();
+    long number = writer.add(keyId, key, frame);
+    spend(requireNonNull(current.departure), writer.length() - before, use);
+    return number;
   }
 
-  void end(Counters.Count kind) {
-    charge(kind, linkBytes() - chargedBytes);
+  /** Returns the packet's bytes on the link. */
+  int end(Counters.Count kind) {
+    counters.add(kind);
+    pacer.spend(packetBytes);
+    return packetBytes;
   }
 
   /** Sends a datagram that is not made of records. */
-  void sendAlone(Address to, byte[] datagram) {
-    charge(Counters.Count.PACKETS_CONTROL, datagram.length + linkHeaderBytes);
+  Departure sendAlone(Address to, byte[] datagram, long nowNs) {
+    Departure departure = channel.depart(nowNs);
+    packetBytes = 0;
+    spend(departure, datagram.length + linkHeaderBytes, Counters.Use.CONTROL);
+    end(Counters.Count.PACKETS_CONTROL);
     send(to, datagram);
+    return departure;
   }
 
   public void flush() {
@@ -86,18 +128,15 @@ public final class Transmitter {
 
   private void sendOldest() {
     Address to = open.keySet().iterator().next();
-    RecordWriter oldest = requireNonNull(open.remove(to));
-    send(to, oldest.finish());
+    Open oldest = requireNonNull(open.remove(to));
+    send(to, oldest.writer.finish());
     spare.push(oldest);
   }
 
-  private int linkBytes() {
-    return writer.length() + linkHeaderBytes;
-  }
-
-  private void charge(Counters.Count kind, int linkBytes) {
-    counters.add(kind);
-    pacer.spend(linkBytes);
+  private void spend(Departure departure, int linkBytes, Counters.Use use) {
+    packetBytes += linkBytes;
+    channel.spend(departure, linkBytes);
+    counters.add(use, linkBytes);
   }
 
   private void send(Address to, byte[] datagram) {

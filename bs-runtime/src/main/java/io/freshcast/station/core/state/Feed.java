@@ -25,7 +25,7 @@ public final class Feed extends Attachment.Host {
 
   private final @Nullable ArrayDeque<Value> queue;
   private Value offered;
-  private boolean begun;
+  private int packets;
   private int waiting;
   private long waitingSinceNs;
   private int turn;
@@ -65,6 +65,11 @@ public final class Feed extends Attachment.Host {
     return audience.get(i);
   }
 
+  /** Whether the version on offer has had as many packets as it has fragments. */
+  public boolean isRepeat() {
+    return packets >= version().fragments();
+  }
+
   /** The number of users that are served and lack the value. */
   public int waiting() {
     return waiting;
@@ -81,7 +86,7 @@ public final class Feed extends Attachment.Host {
   }
 
   void onSent(long nowNs) {
-    begun = true;
+    packets = Math.min(packets + 1, version().fragments());
     version().onSent();
     waitingSinceNs = nowNs;
     turn = (turn + 17) % (1 << 30);
@@ -94,7 +99,8 @@ public final class Feed extends Attachment.Host {
       }
       queue.add(topic.latest());
     }
-    boolean finishing = begun && version().fragments() > 1 && topic.latestVersion().fragments() > 1;
+    boolean finishing =
+        packets > 0 && version().fragments() > 1 && topic.latestVersion().fragments() > 1;
     if (waiting == 0 || (queue == null && !finishing)) {
       offerNextValue(nowNs);
     }
@@ -130,7 +136,7 @@ public final class Feed extends Attachment.Host {
         updateWaiting(audience.get(i), nowNs);
       }
     } while (waiting == 0 && version().number() != topic.version());
-    begun = false;
+    packets = 0;
   }
 
   private void updateWaiting(Pair pair, long nowNs) {

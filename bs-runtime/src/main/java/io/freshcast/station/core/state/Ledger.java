@@ -1,5 +1,7 @@
 package io.freshcast.station.core.state;
 
+import static java.util.Objects.requireNonNull;
+
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.timer.TimerHeap;
@@ -19,6 +21,7 @@ public final class Ledger {
   private final boolean broadcast;
   private final boolean queues;
   private final Consumer<Feed> onFeedChanged;
+  private final Accounts accounts = new Accounts();
   private int usersMade;
   private long feedsMade;
 
@@ -75,22 +78,30 @@ public final class Ledger {
   public void update(
       Topic topic, long number, byte @Nullable [] payload, long changedNs, long nowNs) {
     int size = payload == null ? 0 : payload.length;
-    Version version = new Version(number, changedNs, airtime.fragments(size), airtime.slots(size));
+    Version version =
+        new Version(
+            number,
+            changedNs,
+            airtime.fragments(size),
+            airtime.linkBytes(size),
+            airtime.slots(size));
+    Version previous = topic.latestVersion();
     topic.change(new Value(version, payload));
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
-        startAos(feed.pair(i), changedNs, nowNs);
+        Pair pair = feed.pair(i);
+        pair.holding().onChange(previous, changedNs, accounts.of(pair, nowNs));
+        startAos(pair, changedNs, nowNs);
       }
       feed.onTopicChanged(nowNs);
       onFeedChanged.accept(feed);
     }
   }
 
-  /** Charges a packet to those who wait for it. */
-  public void onSent(Feed feed, long nowNs) {
-    Version version = feed.version();
+  /** Charges a packet of so many slots to those who wait for it. */
+  public void onSent(Feed feed, double slots, long nowNs) {
     for (int i = 0; i < feed.waiting(); i++) {
-      feed.pair(i).user().slots += version.slots() / version.fragments() / feed.waiting();
+      feed.pair(i).user().slots += slots / feed.waiting();
     }
     feed.onSent(nowNs);
   }
@@ -103,9 +114,17 @@ public final class Ledger {
     pair.user().unseen -= pair.held == 0 ? 1 : 0;
     pair.held = version.number();
     pair.heldCreatedNs = version.createdNs();
-    moveAosStart(pair, version.supersededNs(), deliveredNs, nowNs);
+    pair.holding().receive(version, 1, deliveredNs, accounts.of(pair, nowNs));
+    setStaleSince(pair, version.supersededNs());
     updateFeed(pair, nowNs);
     return true;
+  }
+
+  /** Takes a packet that no ACK will tell of, with the chance that it arrived. */
+  public void presume(Pair pair, Version version, double chance, long arrivalNs, long nowNs) {
+    if (version.number() > pair.held && !pair.closed && chance > 0) {
+      pair.holding().receive(version, chance, arrivalNs, accounts.of(pair, nowNs));
+    }
   }
 
   /** A new connection may be a new process, so it is taken to hold nothing. */
@@ -113,6 +132,11 @@ public final class Ledger {
     user.unseen = user.pairs.size();
     for (Pair pair : user.pairs) {
       pair.held = 0;
+      Version likely = pair.holding().likely();
+      if (likely != null) {
+        pair.holding()
+            .restart(Math.min(likely.supersededNs(), nowNs), nowNs, accounts.of(pair, nowNs));
+      }
       startAos(pair, nowNs, nowNs);
       updateFeed(pair, nowNs);
     }
@@ -182,10 +206,37 @@ public final class Ledger {
   }
 
   private void moveAosStart(Pair pair, long staleSinceNs, long asOfNs, long nowNs) {
-    pair.user().aos().move(pair.staleSinceNs, staleSinceNs, asOfNs, nowNs);
+    pair.holding().restart(staleSinceNs, asOfNs, accounts.of(pair, nowNs));
+    setStaleSince(pair, staleSinceNs);
+  }
+
+  private void setStaleSince(Pair pair, long staleSinceNs) {
+    int more =
+        (staleSinceNs == TimerHeap.NEVER ? 0 : 1) - (pair.staleSinceNs == TimerHeap.NEVER ? 0 : 1);
+    pair.user().aos().countStale(more);
     if (pair.user().online) {
-      aos.move(pair.staleSinceNs, staleSinceNs, asOfNs, nowNs);
+      aos.countStale(more);
     }
     pair.staleSinceNs = staleSinceNs;
+  }
+
+  /** The tallies of one pair's user and of the station. One instance serves for all in turn. */
+  private final class Accounts implements Holding.Account {
+    private @Nullable User user;
+    private long nowNs;
+
+    Accounts of(Pair pair, long atNs) {
+      user = pair.user();
+      nowNs = atNs;
+      return this;
+    }
+
+    @Override
+    public void move(double weight, long fromNs, long toNs, long asOfNs) {
+      requireNonNull(user).aos().move(weight, fromNs, toNs, asOfNs, nowNs);
+      if (user.online) {
+        aos.move(weight, fromNs, toNs, asOfNs, nowNs);
+      }
+    }
   }
 }

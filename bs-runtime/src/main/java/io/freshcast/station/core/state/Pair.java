@@ -15,6 +15,7 @@ public final class Pair extends Attachment.Host {
   long heldCreatedNs;
   long staleSinceNs = TimerHeap.NEVER;
 
+  private final Holding holding = new Holding();
   private final User user;
   private final Feed feed;
 
@@ -45,13 +46,25 @@ public final class Pair extends Attachment.Host {
     return heldCreatedNs;
   }
 
-  /** Where its AoS starts, or {@link TimerHeap#NEVER} if it is up to date. */
+  /** What it probably holds. Only the ledger may change this. */
+  public Holding holding() {
+    return holding;
+  }
+
+  /**
+   * Where its AoS starts by what it has confirmed, or {@link TimerHeap#NEVER} if it is up to date.
+   */
   public long staleSinceNs() {
     return staleSinceNs;
   }
 
   public long aosNs(long nowNs) {
     return staleSinceNs > nowNs ? 0 : nowNs - staleSinceNs;
+  }
+
+  /** Whether the user wants the topic no longer. */
+  public boolean isClosed() {
+    return closed;
   }
 
   /** Whether the value is deleted, and the user knows. */

@@ -4,16 +4,18 @@ import io.freshcast.station.core.timer.TimerHeap;
 
 /** One value's place in time. It has no payload, so that remembering it costs little. */
 public final class Version {
-  static final Version NONE = new Version(0, 0, 1, 1);
+  static final Version NONE = new Version(0, 0, 1, 0, 1);
 
   private final long number;
   private final long createdNs;
   private final int fragments;
+  private final int linkBytes;
   private final double slots;
   private long supersededNs = TimerHeap.NEVER;
   private boolean sent;
 
-  Version(long number, long createdNs, int fragments, double slots) {
+  Version(long number, long createdNs, int fragments, int linkBytes, double slots) {
+    this.linkBytes = linkBytes;
     this.number = number;
     this.createdNs = createdNs;
     this.fragments = fragments;
@@ -32,7 +34,12 @@ public final class Version {
     return fragments;
   }
 
-  /** The airtime of sending it once. */
+  /** What sending it once puts on the link. */
+  public int linkBytes() {
+    return linkBytes;
+  }
+
+  /** What sending it once takes of the budget. */
   public double slots() {
     return slots;
   }

@@ -12,6 +12,7 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.session.Framer;
+import io.freshcast.station.core.state.AosCredit;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.timer.TimerHeap;
@@ -27,7 +28,8 @@ class SchedulerTest {
 
   private final Scheduler scheduler =
       new Scheduler(
-          new Scheduler.Settings(AIRTIME, PolicyName.WHITTLE, true, null, false), Events.NONE);
+          new Scheduler.Settings(AIRTIME, true, PolicyName.WHITTLE, true, null, false),
+          Events.NONE);
   private long now;
   private long number;
 
@@ -62,7 +64,7 @@ class SchedulerTest {
     List<String> order = new ArrayList<>();
     for (Transmission next;
         (next = scheduler.choose(now)) != null;
-        scheduler.onSent(next, ++number, 0, now)) {
+        scheduler.onSent(next, ++number, 0, scheduler.channel().depart(now), now)) {
       order.add(next.feed().topic().name());
     }
     assertThat(order).containsExactly("heavy", "shared", "light");
@@ -90,7 +92,7 @@ class SchedulerTest {
     User user = join(1);
     update(topic("t", user), 1, 10);
     send();
-    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(number, 99, true))), now);
+    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(number, 99, true))), 0, now);
     assertThat(user.pairs().get(0).heldVersion()).isZero();
   }
 
@@ -102,8 +104,9 @@ class SchedulerTest {
     send();
     now = 120 * SLOT;
     ack(user, number, true);
-    assertThat(scheduler.aos().integral(now)).isCloseTo(1.1 * 1.1 / 2, within(1e-9));
-    assertThat(scheduler.aos().meanSeconds(now)).isZero();
+    assertThat(scheduler.aos().integral(new AosCredit(), now))
+        .isCloseTo(1.1 * 1.1 / 2, within(1e-9));
+    assertThat(scheduler.aos().meanSeconds(new AosCredit(), now)).isZero();
   }
 
   @Test
@@ -114,7 +117,7 @@ class SchedulerTest {
     update(topic, 1, 10);
     assertThat(scheduler.choose(now)).isNull();
     assertThat(Presence.of(user).state()).isEqualTo(Presence.State.SILENT);
-    scheduler.onAck(user, new Frame.Ack(false, 0, List.of()), now);
+    scheduler.onAck(user, new Frame.Ack(false, 0, List.of()), 0, now);
     assertThat(send().version()).isEqualTo(1);
   }
 
@@ -131,7 +134,7 @@ class SchedulerTest {
 
   private User join(double weight) {
     User user = scheduler.addUser("user", new Profile(weight, null, null, false), null);
-    scheduler.join(user, SLOT / 10, KEEP_ALIVE, now);
+    scheduler.join(user, false, SLOT / 10, KEEP_ALIVE, now);
     return user;
   }
 
@@ -149,12 +152,12 @@ class SchedulerTest {
     Transmission next = scheduler.choose(now);
     scheduler.onAnnounced(next.feed().inTurn(0), 0);
     Frame.Update frame = Framer.frame(next, AIRTIME.stride());
-    scheduler.onSent(next, ++number, 0, now);
+    scheduler.onSent(next, ++number, 0, scheduler.channel().depart(now), now);
     now += SLOT;
     return frame;
   }
 
   private void ack(User user, long record, boolean whole) {
-    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(record, 0, whole))), now);
+    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(record, 0, whole))), 0, now);
   }
 }

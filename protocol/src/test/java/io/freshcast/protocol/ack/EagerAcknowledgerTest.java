@@ -1,7 +1,9 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.ack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Receipt;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -10,11 +12,12 @@ import java.util.SplittableRandom;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
-class AcknowledgerTest {
+class EagerAcknowledgerTest {
   private static final long STEP = 1_000;
   private static final long KEEP_ALIVE = 1_000_000;
 
-  private final Acknowledger acknowledger = new Acknowledger(STEP, KEEP_ALIVE, new Random(1), 0);
+  private final EagerAcknowledger acknowledger =
+      new EagerAcknowledger(STEP, KEEP_ALIVE, new Random(1), 0);
 
   @Test
   void newsIsSentTwiceAndThenOnlyKeepAlives() {
@@ -32,7 +35,8 @@ class AcknowledgerTest {
   void usersOfOneTopicAnswerAtDifferentTimes() {
     Set<Long> steps = new HashSet<>();
     for (int user = 0; user < 20; user++) {
-      Acknowledger one = new Acknowledger(STEP, KEEP_ALIVE, new SplittableRandom(user), 0);
+      EagerAcknowledger one =
+          new EagerAcknowledger(STEP, KEEP_ALIVE, new SplittableRandom(user), 0);
       one.next(false, 0);
       one.heard(new Receipt(1, 1, true), 19, 0);
       steps.add(one.dueNs() / STEP);

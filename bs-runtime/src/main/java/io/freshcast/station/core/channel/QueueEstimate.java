@@ -1,0 +1,142 @@
+package io.freshcast.station.core.channel;
+
+import io.freshcast.protocol.Frame;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns samples into the delay of the one queue that all users share, and says how much of that is
+ * too little to tell from noise. The constants were found by experiment.
+ */
+final class QueueEstimate {
+  /** Timers and threads are about this exact. */
+  private static final double LEAST_TOLERANCE_NS = 500_000;
+
+  /** A queue must outlast this, as a host that stalls holds up all that is on its way. */
+  static final long LEAST_STANDING_NS = 15_000_000;
+
+  /**
+   * The mean fall between two samples that had the queue to themselves, times this, covers most
+   * jitter.
+   */
+  private static final double NOISE_FACTOR = 6;
+
+  /** And times this it is about the mean delay that jitter adds. */
+  private static final double USUAL_NOISE_FACTOR = 2.5;
+
+  private static final double TOLERATED_PACKETS = 0.25;
+  private static final double TOLERATED_OF_PATH = 0.02;
+  private static final double LONGEST_ANSWER_WAIT_PACKETS = 3;
+
+  /** The quickest path of all, which stands in for that of a user who has had no sample. */
+  private final PathDelay anyPath = new PathDelay();
+
+  private int epoch;
+  private @Nullable PathDelay latestPath;
+  private double latestNs;
+  private double smoothedNs;
+  private double lastAloneNs;
+  private double answerWaitNs;
+  private double noiseNs;
+  private double toleranceNs = LEAST_TOLERANCE_NS;
+
+  /** When the first of the present run of samples above the tolerance was sent. */
+  private long aboveSinceNs = Long.MAX_VALUE;
+
+  private boolean standing;
+
+  /** The delay that the latest sample showed. */
+  double latestNs() {
+    return latestNs;
+  }
+
+  /** Whether samples in a row, and for a while, have been above the tolerance. */
+  boolean isStanding() {
+    return standing;
+  }
+
+  double smoothedNs() {
+    return smoothedNs;
+  }
+
+  /** About the delay that noise alone gives a sample. */
+  double usualNoiseNs() {
+    return USUAL_NOISE_FACTOR * noiseNs;
+  }
+
+  /**
+   * How much longer than its airtime an answer usually takes, as when its radio has to try again.
+   */
+  double answerWaitNs() {
+    return answerWaitNs;
+  }
+
+  /** What is worth draining of a delay that does not stand. Little is lost if it was no queue. */
+  double smallQueueNs() {
+    return Math.max(0, Math.min(latestNs, 2 * toleranceNs) - LEAST_TOLERANCE_NS - usualNoiseNs());
+  }
+
+  double toleranceNs() {
+    return toleranceNs;
+  }
+
+  /**
+   * Takes a sample.
+   *
+   * @param alone whether the station had nothing else in the queue, as far as it knows
+   * @param packetNs the airtime of a usual datagram
+   */
+  void add(Sample sample, boolean alone, double nsPerByte, double packetNs) {
+    double delayNs = delayNs(sample, nsPerByte, packetNs);
+    Departure sent = sample.sent();
+    if (alone && delayNs <= 4 * toleranceNs) {
+      // Only a fall to a short queue counts, or a real queue could pass itself off as noise.
+
+      noiseNs += (Math.min(Math.max(0, lastAloneNs - delayNs), toleranceNs) - noiseNs) / 8;
+    }
+    toleranceNs =
+        Math.max(
+            Math.max(LEAST_TOLERANCE_NS, TOLERATED_PACKETS * packetNs),
+            Math.max(NOISE_FACTOR * noiseNs, TOLERATED_OF_PATH * anyPath.leastNs()));
+    aboveSinceNs = delayNs > toleranceNs ? Math.min(aboveSinceNs, sent.sentNs) : Long.MAX_VALUE;
+    standing = sent.sentNs - LEAST_STANDING_NS >= aboveSinceNs;
+    smoothedNs += (delayNs - smoothedNs) / 8;
+    lastAloneNs = alone ? delayNs : lastAloneNs;
+    latestNs = delayNs;
+    latestPath = sample.path();
+  }
+
+  /** Takes the delay that there is now for the paths' own. */
+  void forgetPaths() {
+    epoch++;
+  }
+
+  /** What a sample has above its path's own delay, which it also helps to find. */
+  private double delayNs(Sample sample, double nsPerByte, double packetNs) {
+    PathDelay path = sample.path();
+    int bytes = sample.sent().bytes + Math.max(sample.answerBytes(), sample.sent().answerBytes);
+    boolean known = path.isKnown(epoch);
+    PathDelay base = known ? path : anyPath;
+    double excessNs =
+        base.isKnown(epoch) ? Math.max(0, sample.rttNs() - base.baseNs(bytes, nsPerByte)) : 0;
+    double downNs = path.downlinkPart(excessNs, sample, nsPerByte);
+    if (known && sample.arrivalUs() != Frame.Ack.NO_CLOCK) {
+      // On a long path an answer comes when the channel has long been given to other packets.
+      boolean isShort = path.leastNs() < bytes * nsPerByte + packetNs;
+      answerWaitNs +=
+          ((isShort ? Math.min(excessNs - downNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0)
+                  - answerWaitNs)
+              / 16;
+    }
+    if (known && path != latestPath && downNs > toleranceNs + latestNs) {
+      // No other user is held up, so this one's path may have become longer.
+      path.lengthen((long) Math.min(downNs - latestNs, toleranceNs) / 8);
+    }
+    path.sample(
+        sample.rttNs() - (known ? 0 : (long) Math.min(excessNs, latestNs)),
+        bytes,
+        nsPerByte,
+        epoch);
+    anyPath.sample(sample.rttNs(), bytes, nsPerByte, epoch);
+    return downNs;
+  }
+}

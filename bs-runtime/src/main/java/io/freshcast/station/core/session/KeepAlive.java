@@ -1,0 +1,66 @@
+package io.freshcast.station.core.session;
+
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How often a polled agent speaks when it is not asked. It follows from the learnt rate and the
+ * number of users, so that an idle cell takes a fixed share of any channel. Any thread may read it.
+ */
+public final class KeepAlive {
+  private static final double IDLE_SHARE = 0.0125;
+  private static final long LONGEST_NS = 3_600_000_000_000L;
+
+  private final Airtime airtime;
+  private final @Nullable Duration given;
+
+  /**
+   * Until the channel has been measured it is taken for 4,800 bit/s, as too few pings do less harm.
+   */
+  private volatile double nsPerByte = 8e9 / 4_800;
+
+  private boolean measured;
+  private volatile int users;
+
+  /** {@code given} is the operator's choice, which holds for every agent. */
+  public KeepAlive(Airtime airtime, @Nullable Duration given) {
+    this.airtime = airtime;
+    this.given = given;
+  }
+
+  /** The keep-alive of an agent that cannot be told a new one later. */
+  long fixedNs() {
+    return given != null ? given.toNanos() : airtime.keepAliveNs(users);
+  }
+
+  /** In an idle cell each agent sends two keep-alives and a ping for each pong, or fewer. */
+  long polledNs() {
+    double idleBytes = 2.0 * airtime.ackBytes();
+    double sharedNs = Math.min(LONGEST_NS, users * idleBytes * nsPerByte / IDLE_SHARE);
+    return given != null
+        ? given.toNanos()
+        : Math.max(fixedNs(), Math.round(sharedNs / 1e6) * 1_000_000);
+  }
+
+  /** Whether an agent that follows this keep-alive should be told a new one. */
+  boolean isOutdated(long keepAliveNs) {
+    long wantedNs = polledNs();
+    return keepAliveNs > 2 * wantedNs || 4 * keepAliveNs < 3 * wantedNs;
+  }
+
+  public void setUsers(int count) {
+    users = count;
+  }
+
+  /** Follows the learnt rate, slowly enough that agents need not be told of each swing. */
+  public void follow(Channel channel) {
+    if (channel.isMeasured()) {
+      double learnt = channel.nsPerByte();
+      nsPerByte =
+          !measured || nsPerByte > 2 * learnt ? learnt : nsPerByte + (learnt - nsPerByte) / 8;
+      measured = true;
+    }
+  }
+}

@@ -1,0 +1,144 @@
+package io.freshcast.station.core.session;
+
+import io.freshcast.protocol.Reset;
+import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.channel.Departure;
+import io.freshcast.station.core.timer.TimerHeap;
+import java.util.ArrayDeque;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * The welcomes that are owed. When a crowd says hello on a slow channel, the station seldom gets
+ * its turn, and each welcome waits in the radio's queue. So it sends few while none is answered.
+ */
+final class WelcomeQueue {
+  /** So many go before one must be answered. */
+  private static final int WINDOW = 8;
+
+  private static final long LONGEST_GAP_NS = 4_000_000_000L;
+  private static final long LEAST_TIMEOUT_NS = 200_000_000;
+  private static final long FIRST_TIMEOUT_NS = 1_000_000_000;
+  private static final int MOST_REMINDERS = 4;
+
+  /** A welcome that has had no answer, and when to act on that. */
+  private record Unanswered(Connection connection, int welcomes, long sentNs) {}
+
+  /** A user keeps its place in line while its hellos change, so a long line still moves. */
+  private final Map<UserSession, Connection> line = new LinkedHashMap<>();
+
+  private final ArrayDeque<Unanswered> unanswered = new ArrayDeque<>();
+  private final Airtime airtime;
+  private final Channel channel;
+  private final Transmitter transmitter;
+  private int sentSinceAnswer;
+  private long silentSinceNs;
+  private long opensNs;
+
+  WelcomeQueue(Airtime airtime, Channel channel, Transmitter transmitter) {
+    this.airtime = airtime;
+    this.channel = channel;
+    this.transmitter = transmitter;
+  }
+
+  /** Takes a hello. One that set out before its last welcome can have arrived needs no other. */
+  void add(Connection connection, long nowNs) {
+    if (connection.welcomes == 0
+        || !channel.learns()
+        || nowNs - connection.welcomedNs >= channel.latestRttNs() / 2) {
+      line.put(connection.session, connection);
+    }
+  }
+
+  void onAnswered() {
+    sentSinceAnswer = 0;
+    opensNs = 0;
+  }
+
+  /** About how many agents are saying hello. */
+  int joiners() {
+    return line.size() + unanswered.size();
+  }
+
+  /** When there is a welcome to send, or {@link TimerHeap#NEVER}. */
+  long nextWelcomeNs() {
+    return line.isEmpty() ? TimerHeap.NEVER : opensNs;
+  }
+
+  /** When there may be a reminder to send, or {@link TimerHeap#NEVER}. */
+  long nextReminderNs() {
+    while (!unanswered.isEmpty() && !isStillUnanswered(unanswered.element())) {
+      unanswered.remove();
+    }
+    if (unanswered.isEmpty() || !line.isEmpty()) {
+      return TimerHeap.NEVER;
+    }
+    Unanswered oldest = unanswered.element();
+    long timeoutNs =
+        channel.isMeasured()
+            ? LEAST_TIMEOUT_NS + 2 * channel.latestRttNs() + (long) (8 * channel.packetNs())
+            : FIRST_TIMEOUT_NS << oldest.connection().reminders;
+    return Math.max(oldest.sentNs(), channel.crowdedUntilNs()) + timeoutNs;
+  }
+
+  /** Sends a welcome, and returns its bytes on the link, or 0 if none is due. */
+  int welcome(long nowNs) {
+    for (Iterator<Connection> waiting = line.values().iterator();
+        nowNs >= opensNs && waiting.hasNext(); ) {
+      Connection next = waiting.next();
+      waiting.remove();
+      if (!next.closed && next.window.highest() == 0) {
+        next.welcomedNs = nowNs;
+        next.welcomes++;
+        next.reminders = 0;
+        Departure departure = transmitter.sendAlone(next.address, next.welcome, nowNs);
+        next.firstWelcome = next.welcomes == 1 ? departure : next.firstWelcome;
+        channel.reserve(departure, airtime.ackBytes());
+        await(next, nowNs);
+        silentSinceNs = sentSinceAnswer++ == 0 ? nowNs : silentSinceNs;
+        if (sentSinceAnswer >= WINDOW && channel.learns()) {
+          opensNs =
+              nowNs
+                  + Math.min(
+                      (nowNs - silentSinceNs) / 4,
+                      Math.max(LONGEST_GAP_NS, (long) (32 * channel.packetNs())));
+        }
+        return next.welcome.length + airtime.linkHeaderBytes();
+      }
+    }
+    return 0;
+  }
+
+  /**
+   * Tells an agent that its welcome went unanswered, and returns whether that was due. The agent's
+   * own retries are rare, as it cannot know that the channel is free. The welcome and all its
+   * reminders together are no larger than the hello.
+   */
+  boolean remind(long nowNs) {
+    if (nowNs < nextReminderNs()) {
+      return false;
+    }
+    Connection connection = unanswered.remove().connection();
+    connection.reminders++;
+    transmitter.sendAlone(connection.address, Reset.echoing(connection.helloEcho), nowNs);
+    await(connection, nowNs);
+    return true;
+  }
+
+  private void await(Connection connection, long nowNs) {
+    int affordable = (Hello.BYTES - connection.welcome.length) / Reset.BYTES;
+    if (connection.polled && connection.reminders < Math.min(MOST_REMINDERS, affordable)) {
+      unanswered.add(new Unanswered(connection, connection.welcomes, nowNs));
+    }
+  }
+
+  private static boolean isStillUnanswered(Unanswered entry) {
+    Connection connection = entry.connection();
+    return !connection.closed
+        && connection.window.highest() == 0
+        && connection.welcomes == entry.welcomes();
+  }
+}

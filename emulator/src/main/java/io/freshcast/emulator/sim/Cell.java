@@ -1,0 +1,239 @@
+package io.freshcast.emulator.sim;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.agent.core.AgentCore;
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.core.Effects;
+import io.freshcast.emulator.link.Conditions;
+import io.freshcast.emulator.link.Medium;
+import io.freshcast.emulator.link.Seeds;
+import io.freshcast.emulator.link.Way;
+import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.Link;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.recovery.Belief;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.session.HandshakeResponder;
+import io.freshcast.station.core.session.UserSession;
+import io.freshcast.station.core.state.AosCredit;
+import io.freshcast.station.core.state.User;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A station's core and its agents' cores, which exchange real datagrams on a virtual clock. */
+public final class Cell {
+  /** A node takes a moment to act on a datagram. */
+  private static final long TURNAROUND_NS = 100_000;
+
+  private static final Address GROUP = new Address() {};
+
+  /** One agent, which is also its address. */
+  public final class Node implements Address, Effects {
+    private final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
+    private final Medium.Radio radio = medium.newAgent();
+    private final UserSettings user;
+    private final Way down;
+    private final Way up;
+    private final Consumer<Delivery> deliveries;
+    private final AgentCore core;
+    private long sent;
+
+    private Node(
+        UserSettings user, Conditions link, boolean pollable, Consumer<Delivery> deliveries) {
+      this.user = user;
+      this.deliveries = deliveries;
+      down = link.down(seed, user.name());
+      up = link.up(seed, user.name());
+      core =
+          new AgentCore(
+              new AgentCore.Identity(user.name(), user.key(), 1, pollable),
+              this,
+              Seeds.stream(seed, "agent " + user.name()),
+              timeline.nowNs());
+      alarm.ringBy(timeline.nowNs());
+    }
+
+    /** The user as the station knows it. */
+    public User atStation() {
+      return requireNonNull(station.session(user.name())).user();
+    }
+
+    /** The datagrams that it has sent. */
+    public long sent() {
+      return sent;
+    }
+
+    @Override
+    public void send(int unused, byte[] datagram) {
+      sent++;
+      radio.send(linkBytes(datagram), () -> carry(up, () -> receiveAtStation(datagram, this)));
+    }
+
+    @Override
+    public void joined(int unused, SessionParameters parameters) {}
+
+    @Override
+    public void deliver(Delivery delivery) {
+      deliveries.accept(delivery);
+    }
+
+    private void hear(byte[] datagram) {
+      carry(
+          down,
+          () -> {
+            try {
+              core.receive(datagram, timeline.nowNs());
+            } catch (Rejected e) {
+              return; // a broadcast before its welcome, or a second welcome
+            }
+            poll();
+          });
+    }
+
+    private void poll() {
+      alarm.ringBy(core.poll(timeline.nowNs()));
+    }
+  }
+
+  private final List<Node> nodes = new ArrayList<>();
+  private final Counters counters = new Counters();
+  private final Timeline timeline;
+  private final Timeline.Alarm alarm;
+  private final Medium medium;
+  private final Medium.Radio radio;
+  private final StationCore station;
+  private final HandshakeResponder responder;
+  private final int linkHeaderBytes;
+  private final long seed;
+  private long zeroNs = Long.MAX_VALUE;
+  private long polls;
+
+  public Cell(
+      Timeline timeline,
+      StationCore.Settings settings,
+      boolean broadcast,
+      Medium.Settings mediumSettings,
+      Events events,
+      long seed) {
+    this.timeline = timeline;
+    this.seed = seed;
+    alarm = timeline.new Alarm(this::poll);
+    medium = mediumSettings.open(timeline, this::scenarioNs, seed);
+    radio = medium.station();
+    linkHeaderBytes = settings.airtime().linkHeaderBytes();
+    Link link =
+        new Link() {
+          @Override
+          public void send(Address to, byte[] datagram) {
+            List<Node> hearers = to instanceof Node node ? List.of(node) : nodes;
+            radio.send(linkBytes(datagram), () -> hearers.forEach(node -> node.hear(datagram)));
+          }
+
+          @Override
+          public @Nullable Address group() {
+            return broadcast ? GROUP : null;
+          }
+        };
+    station = new StationCore(settings, Seeds.stream(seed, "station"), link, events, counters);
+    responder = station.newResponder(new Epoch(1, 1, 0), null, Seeds.stream(seed, "welcomes"));
+  }
+
+  public void setUsers(List<UserSettings> users) {
+    Roster roster = new Roster(users);
+    station.setRoster(roster, Map.of(), timeline.nowNs());
+    responder.setRoster(roster);
+  }
+
+  /** Switches an agent on. Without {@code pollable} it acknowledges as the first release's did. */
+  public Node startAgent(
+      UserSettings user, Conditions link, boolean pollable, Consumer<Delivery> deliveries) {
+    Node node = new Node(user, link, pollable, deliveries);
+    nodes.add(node);
+    return node;
+  }
+
+  /** Makes the links' conditions count from now. Until then nothing is lost. */
+  public void begin() {
+    zeroNs = timeline.nowNs();
+  }
+
+  public void publish(String topic, long version, byte[] payload) {
+    station.apply(new Change(topic, version, payload, timeline.nowNs(), 0, null), timeline.nowNs());
+    alarm.ringBy(timeline.nowNs());
+  }
+
+  /** Whether every user is online and has confirmed all its values. */
+  public boolean isInSync() {
+    return station.aos().stale() == 0
+        && station.sessions().stream().allMatch(session -> session.user().isOnline());
+  }
+
+  /** The integral of the mean AoS as the station would report it, in seconds squared. */
+  public double reportedAosIntegral() {
+    AosCredit credit = new AosCredit();
+    station.sessions().stream()
+        .map(UserSession::user)
+        .filter(User::isOnline)
+        .forEach(user -> credit.add(Belief.creditOf(user, timeline.nowNs())));
+    return station.aos().integral(credit, timeline.nowNs());
+  }
+
+  public StationCore station() {
+    return station;
+  }
+
+  public Counters counters() {
+    return counters;
+  }
+
+  public Medium medium() {
+    return medium;
+  }
+
+  /** How often the station has woken. */
+  public long polls() {
+    return polls;
+  }
+
+  private void receiveAtStation(byte[] datagram, Node from) {
+    try {
+      if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+        station.admit(responder.answer(datagram, from, timeline.nowNs()), timeline.nowNs());
+      } else {
+        station.receive(datagram, from, timeline.nowNs());
+      }
+    } catch (Rejected e) {
+      counters.add(e.reason());
+    }
+    poll();
+  }
+
+  private void poll() {
+    polls++;
+    alarm.ringBy(station.poll(timeline.nowNs()));
+  }
+
+  private void carry(Way way, Runnable arrival) {
+    way.carry(scenarioNs(), delayNs -> timeline.after(TURNAROUND_NS + delayNs, arrival));
+  }
+
+  private long scenarioNs() {
+    return zeroNs == Long.MAX_VALUE ? -1 : timeline.nowNs() - zeroNs;
+  }
+
+  private int linkBytes(byte[] datagram) {
+    return datagram.length + linkHeaderBytes;
+  }
+}

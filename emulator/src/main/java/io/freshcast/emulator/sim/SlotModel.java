@@ -1,0 +1,187 @@
+package io.freshcast.emulator.sim;
+
+import static java.util.Objects.requireNonNull;
+
+import io.freshcast.emulator.link.Bottleneck;
+import io.freshcast.emulator.link.Steps;
+import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.protocol.Frame;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.channel.Pacer;
+import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Transmission;
+import io.freshcast.station.core.session.Framer;
+import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntConsumer;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The paper's model: strict slots, and ACKs that take no air. It drives the scheduler alone, with
+ * no handshake or encryption, which makes a million slots a matter of seconds.
+ */
+final class SlotModel implements Model {
+  /** Nothing is sealed here, so one key id does for all topics. */
+  static final int KEY_ID = 0;
+
+  private final Scenario scenario;
+  private final Airtime airtime;
+  private final Timeline timeline;
+  private final Timeline.Alarm alarm;
+  private final Scheduler scheduler;
+  private final Pacer pacer;
+  private final Bottleneck bottleneck;
+  private final List<Device> devices = new ArrayList<>();
+  private final Map<Integer, Topic> topics = new HashMap<>();
+  private final Map<Topic, List<Device>> audiences = new HashMap<>();
+  private final IntConsumer onSent;
+  private long packets;
+
+  /** {@code onSent} hears for which user each packet was sent. */
+  SlotModel(
+      Scenario scenario,
+      Scheduler.Settings settings,
+      Bottleneck.Limit limit,
+      Timeline timeline,
+      long seed,
+      Deliveries deliveries,
+      IntConsumer onSent) {
+    this.scenario = scenario;
+    this.timeline = timeline;
+    this.onSent = onSent;
+    airtime = scenario.airtime();
+    alarm = timeline.new Alarm(this::poll);
+    scheduler = new Scheduler(settings, Events.NONE);
+    pacer = new Pacer(airtime, /* strictSlots= */ true);
+    bottleneck = limit.open(timeline, timeline::nowNs, seed);
+    boolean told = scenario.isTold(settings.policy());
+    scenario.users().forEach(user -> addDevice(user, told, seed));
+    scenario.audiences().forEach((topic, users) -> addTopic(topic, users, told, deliveries));
+  }
+
+  @Override
+  public void update(int topic, long version, byte[] payload) {
+    scheduler.update(
+        requireNonNull(topics.get(topic)), version, payload, timeline.nowNs(), timeline.nowNs());
+    poll();
+  }
+
+  @Override
+  public User atStation(int user) {
+    return devices.get(user).atStation;
+  }
+
+  @Override
+  public long delivered(int user) {
+    return devices.get(user).delivered;
+  }
+
+  @Override
+  public long packets() {
+    return packets;
+  }
+
+  @Override
+  public long slotsUsed() {
+    return pacer.slotsUsed();
+  }
+
+  @Override
+  public long uplinkDatagrams() {
+    return devices.stream().mapToLong(device -> device.acks).sum();
+  }
+
+  @Override
+  public Result.@Nullable Air air() {
+    return null;
+  }
+
+  private void addDevice(Scenario.User user, boolean told, long seed) {
+    LongFunction<Profile> profile =
+        timeNs -> new Profile(user.weight(), told ? user.p(timeNs) : null, null, told);
+    User atStation = scheduler.addUser(user.name(), profile.apply(0), null);
+    for (long atNs : user.link().downlink().success().changesNs()) {
+      timeline.at(atNs, () -> scheduler.configure(atStation, profile.apply(atNs)));
+    }
+    Device device =
+        new Device(
+            scenario,
+            user,
+            atStation,
+            timeline,
+            seed,
+            ack -> {
+              scheduler.onAck(atStation, ack, 0, timeline.nowNs());
+              poll();
+            });
+    scheduler.join(
+        atStation,
+        /* polled= */ false,
+        device.roundTripNs(),
+        airtime.keepAliveNs(scenario.users().size()),
+        0);
+    devices.add(device);
+  }
+
+  private void addTopic(int at, List<Integer> users, boolean told, Deliveries deliveries) {
+    Scenario.Topic given = scenario.topics().get(at);
+    Topic topic = scheduler.addTopic(given.name(), null);
+    topics.put(at, topic);
+    audiences.put(topic, users.stream().map(devices::get).toList());
+    users.forEach(
+        user -> devices.get(user).want(topic, version -> deliveries.accept(user, at, version)));
+    scheduler.setAudience(topic, users.stream().map(this::atStation).toList(), 0);
+    if (told) {
+      Steps lambda = given.traffic().lambda();
+      scheduler.pinRate(topic, lambda.known(0));
+      lambda
+          .changesNs()
+          .forEach(atNs -> timeline.at(atNs, () -> scheduler.pinRate(topic, lambda.known(atNs))));
+    }
+  }
+
+  private void poll() {
+    long nowNs = timeline.nowNs();
+    pacer.advance(nowNs);
+    scheduler.advance(nowNs);
+    for (Transmission next; pacer.isOpen(nowNs) && (next = scheduler.choose(nowNs)) != null; ) {
+      send(next, nowNs);
+    }
+    alarm.ringBy(pacer.rest(scheduler.mayHaveWork(nowNs), scheduler.nextNs()));
+  }
+
+  private void send(Transmission transmission, long nowNs) {
+    Feed feed = transmission.feed();
+    Topic topic = feed.topic();
+    Frame.Update update = Framer.frame(transmission, airtime.stride());
+    int first = feed.inTurn(0).user().id();
+    onSent.accept(first);
+    for (int i = 0; i < feed.waiting(); i++) {
+      scheduler.onAnnounced(feed.inTurn(i), KEY_ID);
+    }
+    long number = ++packets;
+    int linkBytes = airtime.linkBytes(update);
+    scheduler.onSent(transmission, number, KEY_ID, scheduler.channel().depart(nowNs), nowNs);
+    pacer.spend(linkBytes);
+    long queuedNs = bottleneck.pass(linkBytes);
+    if (queuedNs != Bottleneck.DROPPED) {
+      for (Device device :
+          scenario.broadcast()
+              ? requireNonNull(audiences.get(topic))
+              : List.of(devices.get(first))) {
+        device.down.carry(
+            nowNs,
+            delayNs ->
+                timeline.after(queuedNs + delayNs, () -> device.hear(topic, number, update)));
+      }
+    }
+  }
+}

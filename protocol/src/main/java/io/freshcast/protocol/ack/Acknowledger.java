@@ -1,0 +1,17 @@
+package io.freshcast.protocol.ack;
+
+import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Receipt;
+
+/** Decides when a receiver sends an ACK, and what is in it. Agents and the simulator share it. */
+public sealed interface Acknowledger permits EagerAcknowledger, PolledAcknowledger {
+  /** Notes a value's record, with the spread byte that it carried. */
+  void heard(Receipt receipt, int spread, long nowNs);
+
+  /** Whether an ACK must go before the next record is opened, even one of the same datagram. */
+  boolean cannotWait();
+
+  long dueNs();
+
+  Frame.Ack next(boolean ping, long nowNs);
+}
