@@ -16,16 +16,17 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** Sets Freshcast against Mosquitto. */
+/** Sets Freshcast against Mosquitto and a blind repeater. */
 @Command(
     name = "compare",
     description =
-        "Measure Freshcast and Mosquitto on a 256 kbit/s lossy link, in network namespaces. It"
-            + " needs root.")
+        "Measure Freshcast, Mosquitto and a blind repeater on one lossy half-duplex channel, in"
+            + " network namespaces. It needs root.")
 final class CompareCommand implements Callable<Integer> {
   @Option(
       names = "--rates",
@@ -48,9 +49,25 @@ final class CompareCommand implements Callable<Integer> {
       split = ",",
       paramLabel = "NAME",
       description =
-          "Any of freshcast, freshcast-round-robin, mosquitto-defaults, mosquitto-tuned,"
+          "Any of freshcast, freshcast-round-robin, repeater, mosquitto-defaults, mosquitto-tuned,"
               + " mosquitto-two-in-flight and mosquitto-no-nagle (default: all).")
   private List<String> systems = List.of();
+
+  @Option(
+      names = "--channel",
+      paramLabel = ChannelOptions.RATES,
+      defaultValue = "256kbit/s",
+      description = "The channel's rate (default: ${DEFAULT-VALUE}). " + ChannelOptions.RATES_HELP)
+  private String channel;
+
+  @Mixin private ChannelOptions channelOptions;
+
+  @Option(
+      names = "--delay",
+      paramLabel = "TIME",
+      defaultValue = "0ms",
+      description = "Delay, each way.")
+  private String delay;
 
   @Option(
       names = "--duration",
@@ -63,8 +80,7 @@ final class CompareCommand implements Callable<Integer> {
       names = "--seed",
       paramLabel = "N",
       defaultValue = "1",
-      description =
-          "Fixes the updates; the kernel's losses have no seed (default: ${DEFAULT-VALUE}).")
+      description = "Fixes the updates and the losses (default: ${DEFAULT-VALUE}).")
   private long seed;
 
   @Option(
@@ -82,11 +98,11 @@ final class CompareCommand implements Callable<Integer> {
     if (!Tools.run(List.of("id", "-u")).strip().equals("0")) {
       throw new IOException("making network namespaces needs root");
     }
-    for (String tool : List.of("ip", "tc", "nft", "ethtool", "mosquitto", "mosquitto_sub")) {
+    for (String tool : List.of("ip", "socat", "mosquitto", "mosquitto_sub")) {
       Tools.find(tool);
     }
     Files.createDirectories(folder);
-    Comparison comparison = new Comparison(new ArrayList<>());
+    Comparison comparison = new Comparison(channel, new ArrayList<>());
     for (Trial trial : trials) {
       spec.commandLine()
           .getErr()
@@ -128,11 +144,17 @@ final class CompareCommand implements Callable<Integer> {
                         Console.option(
                             "--systems", name, text -> Spelling.choice(text, Contender.class)))
                 .toList();
+    String air =
+        channelOptions.at(channel).yaml()
+            + "delay: "
+            + Console.option("--delay", delay, Quantities::duration).toNanos()
+            + "ns\n";
     List<Trial> trials = new ArrayList<>();
     for (String text : rates) {
       double rate = Console.option("--rates", text, given -> Quantities.number(given, 1, 5000));
       contenders.forEach(
-          contender -> trials.add(new Trial(contender, rate, /* lossy= */ true, durationNs, seed)));
+          contender ->
+              trials.add(new Trial(contender, rate, /* lossy= */ true, air, durationNs, seed)));
     }
     double idle =
         Console.option("--clean-rate", cleanRate, given -> Quantities.number(given, 0, 5000));
@@ -140,7 +162,7 @@ final class CompareCommand implements Callable<Integer> {
         .filter(unused -> idle > 0)
         .forEach(
             contender ->
-                trials.add(new Trial(contender, idle, /* lossy= */ false, durationNs, seed)));
+                trials.add(new Trial(contender, idle, /* lossy= */ false, air, durationNs, seed)));
     return trials;
   }
 }

@@ -13,7 +13,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The outcomes of a set of trials, as a table, a CSV file and a report. */
-public record Comparison(List<Trial.Outcome> outcomes) {
+public record Comparison(String channel, List<Trial.Outcome> outcomes) {
   public static final List<String> HEADER =
       List.of(
           "Link",
@@ -86,12 +86,12 @@ public record Comparison(List<Trial.Outcome> outcomes) {
                         Optional.ofNullable(aos(contender, rates.get(at), true))
                             .map(seconds -> 1e3 * seconds)
                             .orElse(null)));
-    new Page("Freshcast against Mosquitto")
+    new Page("Freshcast against Mosquitto and a blind repeater")
         .paragraph(
-            "Ten receivers with a topic each share "
-                + Trial.KILOBITS_PER_SECOND
-                + " kbit/s. Updates are Poisson, of 200 bytes. The lossy link drops 3, 6, … 30 % of"
-                + " the packets to the receivers, and 5 % of those to the gateway.")
+            "Ten receivers with a topic each share one half-duplex channel of "
+                + channel
+                + ". Updates are Poisson, of 200 bytes. The lossy link drops 3, 6, … 30 % of"
+                + "  the frames to and from the receivers.")
         .chart(chart)
         .table(HEADER, rows())
         .write(folder.resolve("report.html"));

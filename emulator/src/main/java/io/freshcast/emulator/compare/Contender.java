@@ -1,10 +1,15 @@
 package io.freshcast.emulator.compare;
 
+import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.host.Lan;
 import io.freshcast.emulator.host.Tools;
+import io.freshcast.emulator.link.HalfDuplex;
+import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Spelling;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 public enum Contender {
   FRESHCAST("whittle"),
   FRESHCAST_ROUND_ROBIN("round-robin"),
+  REPEATER(0, ""),
   MOSQUITTO_DEFAULTS(0, ""),
   /** One message in flight and one queued, with no Nagle. */
   MOSQUITTO_TUNED(1, "set_tcp_nodelay true\nmax_inflight_messages 1\nmax_queued_messages 1\n"),
@@ -21,12 +27,17 @@ public enum Contender {
       1, "set_tcp_nodelay true\nmax_inflight_messages 2\nmax_queued_messages 1\n"),
   MOSQUITTO_NO_NAGLE(0, "set_tcp_nodelay true\nmax_queued_messages 1\n");
 
-  /** A little under the link's rate, so that its queue stays empty. */
-  private static final double BUDGET_SHARE = 0.98;
+  /** Where updates go in. */
+  interface Publisher {
+    void publish(String topic, byte[] payload) throws IOException;
+  }
+
+  /** The repeater is tuned on so much simulated time of the same load. */
+  private static final long TUNING_NS = 120_000_000_000L;
 
   private final @Nullable String policy;
   private final String brokerSettings;
-  final int qos;
+  private final int qos;
 
   Contender(String policy) {
     this.policy = policy;
@@ -40,8 +51,15 @@ public enum Contender {
     this.brokerSettings = brokerSettings;
   }
 
-  /** Starts the gateway's side, which takes MQTT on 127.0.0.1:1883. */
-  Tools.Running startGateway(Lan lan, Path folder, List<String> topics) throws IOException {
+  /** Starts the gateway's side. All but the repeater take MQTT on loopback. */
+  Publisher startGateway(Lan lan, Path folder, Scenario scenario, long seed) throws IOException {
+    List<String> topics = scenario.topics().stream().map(Scenario.Topic::name).toList();
+    if (this == REPEATER) {
+      return new LiveRepeater(
+          RepeaterSimulation.best(scenario, TUNING_NS, seed),
+          (HalfDuplex.Channel) scenario.medium(),
+          topics);
+    }
     List<String> command;
     if (policy == null) {
       command =
@@ -55,13 +73,7 @@ public enum Contender {
     } else {
       StringBuilder yaml =
           new StringBuilder(
-              "slot: 10ms\nbit-rate: "
-                  + BUDGET_SHARE * Trial.KILOBITS_PER_SECOND
-                  + "kbit/s\npolicy: "
-                  + policy
-                  + "\nudp: {listen: "
-                  + Lan.address(Lan.GATEWAY)
-                  + "}\nusers:\n");
+              "policy: " + policy + "\nudp: {listen: " + Air.address(Lan.GATEWAY) + "}\nusers:\n");
       for (int host = 1; host <= lan.receivers(); host++) {
         Credentials.createKey(folder.resolve(host + ".key"));
         yaml.append(
@@ -82,12 +94,24 @@ public enum Contender {
     }
     Tools.Running gateway = Tools.start(command, line -> {});
     gateway.awaitLine(policy == null ? "running" : "publishers connect");
-    return gateway;
+    MqttPublisher mqtt =
+        new MqttPublisher(new InetSocketAddress(InetAddress.getLoopbackAddress(), 1883));
+    return (topic, payload) -> mqtt.publish(topic, payload, qos, false);
+  }
+
+  /**
+   * Whether a line that a receiver printed is of its own topic. The repeater's receivers hear all.
+   */
+  boolean isOwn(int host, String line) {
+    return this != REPEATER || line.startsWith(LiveRepeater.prefix(host - 1));
   }
 
   /** The command of a receiver that prints a line for each value. */
   List<String> receiver(Lan lan, int host, Path folder, String topic) throws IOException {
-    String gateway = Lan.address(Lan.GATEWAY);
+    if (this == REPEATER) {
+      return lan.on(host, Tools.find("socat"), "-u", "UDP4-RECV:" + LiveRepeater.PORT, "STDOUT");
+    }
+    String gateway = Air.address(Lan.GATEWAY);
     return policy == null
         ? lan.on(
             host,

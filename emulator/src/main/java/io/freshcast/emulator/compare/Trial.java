@@ -2,9 +2,9 @@ package io.freshcast.emulator.compare;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.freshcast.agent.sink.MqttPublisher;
 import io.freshcast.emulator.host.Lan;
 import io.freshcast.emulator.host.Tools;
+import io.freshcast.emulator.link.HalfDuplex;
 import io.freshcast.emulator.live.Player;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.measure.Meter;
@@ -15,11 +15,10 @@ import io.freshcast.station.runtime.Parts;
 import io.freshcast.station.status.Json;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -34,13 +33,14 @@ import java.util.regex.Pattern;
  * and reads every receiver's output, so all times are on one clock.
  *
  * @param rate updates a second, over all ten topics
+ * @param channel the lines of a scenario that give the channel and its delay
  */
-public record Trial(Contender contender, double rate, boolean lossy, long durationNs, long seed) {
-  static final int KILOBITS_PER_SECOND = 256;
+public record Trial(
+    Contender contender, double rate, boolean lossy, String channel, long durationNs, long seed) {
   static final int RECEIVERS = 10;
 
   private static final int PAYLOAD_BYTES = 200;
-  private static final double WARM_UP_RATE = 80;
+  private static final double WARM_UP_RATE = 40;
   private static final long WARM_UP_NS = 8_000_000_000L;
 
   /** After the last update, receivers get until nothing has come for this long. */
@@ -53,7 +53,7 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
 
   private static final Pattern VERSION = Pattern.compile("(\\d+)\\.\\.\\.");
 
-  /** What was measured. Bytes are the gateway's, with all headers. */
+  /** What was measured. Bytes are those on the channel, with all headers. */
   public record Outcome(
       Trial trial, double aosSeconds, long bytesDown, long bytesUp, int withLastValue) {}
 
@@ -65,7 +65,7 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
       Path folder = parts.add(new StationFiles()).folder();
       Thread onInterrupt = new Thread(parts::close);
       Runtime.getRuntime().addShutdownHook(onInterrupt);
-      lan.limit(KILOBITS_PER_SECOND);
+
       String output =
           Tools.run(
               lan.on(
@@ -101,17 +101,23 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
   }
 
   private Outcome measure(Lan lan, Path folder) throws IOException {
-    List<String> topics = traffic(rate).topics().stream().map(Scenario.Topic::name).toList();
+    Scenario scenario = scenario(rate);
+    List<String> topics = scenario.topics().stream().map(Scenario.Topic::name).toList();
     Meter meter = new Meter(1);
     Set<String> connected = ConcurrentHashMap.newKeySet();
     AtomicLong heardNs = new AtomicLong();
     long clockNs = System.nanoTime();
-    contender.startGateway(lan, folder, topics);
+    Air air = new Air(lan, scenario, seed);
+    Contender.Publisher publisher = contender.startGateway(lan, folder, scenario, seed);
     for (int host = 1; host <= RECEIVERS; host++) {
       String topic = topics.get(host - 1);
+      int own = host;
       Tools.start(
           contender.receiver(lan, host, folder, topic),
           line -> {
+            if (!contender.isOwn(own, line)) {
+              return;
+            }
             heardNs.set(System.nanoTime());
             Matcher version = VERSION.matcher(line);
             if (version.find()
@@ -127,16 +133,12 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
             }
           });
     }
-    MqttPublisher publisher =
-        new MqttPublisher(new InetSocketAddress(InetAddress.getLoopbackAddress(), 1883));
+
     warmUp(publisher, () -> connected.size() == RECEIVERS);
-    for (int host = Lan.GATEWAY; lossy && host <= RECEIVERS; host++) {
-      lan.lose(host, host == Lan.GATEWAY ? 5 : 3 * host);
-    }
-    long down = -lan.bytes("tx");
-    long up = -lan.bytes("rx");
-    Player player = new Player(traffic(rate), seed);
+    HalfDuplex.Totals before = air.totals();
+    Player player = new Player(scenario, seed);
     long zeroNs = System.nanoTime();
+    air.begin(zeroNs);
     topics.forEach(
         topic -> meter.accept(new Event(zeroNs - clockNs, Event.Kind.WANT, topic, topic, "")));
     player.play(
@@ -150,12 +152,11 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
                   "",
                   topic.name(),
                   Long.toString(version)));
-          publisher.publish(topic.name(), payload, contender.qos, false);
+          publisher.publish(topic.name(), payload);
         });
     long endNs = System.nanoTime();
     double aos = meter.meanAos(endNs - clockNs);
-    down += lan.bytes("tx");
-    up += lan.bytes("rx");
+    HalfDuplex.Totals carried = air.totals().since(before);
     IntSupplier upToDate =
         () ->
             (int)
@@ -167,12 +168,13 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
         && System.nanoTime() - endNs < LONGEST_DRAIN_NS) {
       LockSupport.parkNanos(100_000_000);
     }
-    return new Outcome(this, aos, down, up, upToDate.getAsInt());
+    return new Outcome(this, aos, carried.downBytes(), carried.upBytes(), upToDate.getAsInt());
   }
 
   /** Publishes over the clean link until every receiver has had a while of it. */
-  private void warmUp(MqttPublisher publisher, BooleanSupplier allConnected) throws IOException {
-    Player player = new Player(traffic(WARM_UP_RATE), seed + 1);
+  private void warmUp(Contender.Publisher publisher, BooleanSupplier allConnected)
+      throws IOException {
+    Player player = new Player(scenario(Math.min(rate, WARM_UP_RATE)), seed + 1);
     long zeroNs = System.nanoTime();
     boolean last = false;
     for (long untilNs = WARM_UP_NS / 2; !last; untilNs += WARM_UP_NS / 2) {
@@ -185,23 +187,26 @@ public record Trial(Contender contender, double rate, boolean lossy, long durati
           untilNs,
           (topic, version, payload) ->
               publisher.publish(
-                  topic.name(),
-                  Player.payload(WARM_UP_VERSIONS + version, PAYLOAD_BYTES),
-                  contender.qos,
-                  false));
+                  topic.name(), Player.payload(WARM_UP_VERSIONS + version, PAYLOAD_BYTES)));
     }
     Player.waitUntil(System.nanoTime() + 1_000_000_000); // lets queues empty
   }
 
   /** Slots of 0.1 ms make the arrivals as good as Poisson. */
-  private static Scenario traffic(double perSecond) {
-    return Scenario.parse(
-        "slot: 0.1ms\nusers: {name: r, count: "
-            + RECEIVERS
-            + ", size: "
-            + PAYLOAD_BYTES
-            + ", update-probability: "
-            + perSecond / RECEIVERS / 10_000
-            + "}");
+  private Scenario scenario(double perSecond) {
+    StringBuilder yaml = new StringBuilder(channel).append("slot: 0.1ms\nusers:\n");
+    for (int host = 1; host <= RECEIVERS; host++) {
+      int loss = lossy ? 3 * host : 0;
+      yaml.append(
+          String.format(
+              Locale.ROOT,
+              "  - {size: %d, update-probability: %.9f, success-probability: %d%%, ack-loss:"
+                  + " %d%%}%n",
+              PAYLOAD_BYTES,
+              perSecond / RECEIVERS / 10_000,
+              100 - loss,
+              loss));
+    }
+    return Scenario.parse(yaml.toString());
   }
 }

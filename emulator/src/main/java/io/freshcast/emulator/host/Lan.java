@@ -45,18 +45,6 @@ public record Lan(String name, int receivers) implements AutoCloseable {
     return Tools.run(on(host, words));
   }
 
-  /** Limits what the gateway sends, with 200 ms of queue, and with no segmentation offload. */
-  public void limit(int kilobitsPerSecond) throws IOException {
-    for (int host = GATEWAY; host <= receivers; host++) {
-      run(host, "ethtool -K eth0 tso off gso off gro off");
-    }
-    run(
-        GATEWAY,
-        "tc qdisc add dev eth0 root tbf rate "
-            + kilobitsPerSecond
-            + "kbit burst 1600 latency 200ms");
-  }
-
   /** Drops a share of the packets that reach a host. */
   public void lose(int host, int percent) throws IOException {
     run(
@@ -65,14 +53,6 @@ public record Lan(String name, int receivers) implements AutoCloseable {
             + " add rule ip loss in iifname eth0 numgen random mod 100 < "
             + percent
             + " drop");
-  }
-
-  /**
-   * The bytes that the gateway has sent ({@code tx}) or received ({@code rx}), with all headers.
-   */
-  public long bytes(String direction) throws IOException {
-    return Long.parseLong(
-        run(GATEWAY, "cat /sys/class/net/eth0/statistics/" + direction + "_bytes").strip());
   }
 
   /** Ends whatever runs on its hosts, and removes them. */
