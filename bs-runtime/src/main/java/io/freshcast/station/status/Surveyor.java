@@ -90,7 +90,7 @@ public final class Surveyor {
                                 topics.add(
                                     new UserDetail.Topic(
                                         topic.name(),
-                                        Belief.aosNs(pair, nowNs) / 1e9,
+                                        new Belief().aosNs(pair, nowNs) / 1e9,
                                         topic.version(),
                                         pair.heldVersion(),
                                         topic.size(),

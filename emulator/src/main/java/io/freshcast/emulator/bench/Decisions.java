@@ -74,13 +74,13 @@ final class Decisions {
     Decisions scan = new Decisions(10_000, /* exhaustive= */ true);
     small.meanNs(300_000);
     large.meanNs(500_000);
-    scan.meanNs(20_000);
+    scan.meanNs(12_000);
     small.allocated = 0;
     double[][] rounds = new double[3][ROUNDS];
     for (int round = 0; round < ROUNDS; round++) {
       rounds[0][round] = small.meanNs(100_000);
       rounds[1][round] = large.meanNs(100_000);
-      rounds[2][round] = scan.meanNs(1_000);
+      rounds[2][round] = scan.meanNs(200);
     }
     Stream.of(rounds).forEach(Arrays::sort);
     return List.of(

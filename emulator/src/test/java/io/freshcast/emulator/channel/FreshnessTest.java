@@ -8,6 +8,7 @@ import io.freshcast.emulator.sim.Result;
 import io.freshcast.emulator.sim.Simulation;
 import io.freshcast.station.core.observe.Counters;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -68,6 +69,20 @@ class FreshnessTest {
   void aTopicsFeedbackDoesNotGrowWithItsAudience(String rate) {
     double few = uplinkDatagrams(rate, 20);
     assertThat(uplinkDatagrams(rate, 120)).isLessThan(1.5 * few);
+  }
+
+  @Test
+  void onACleanLinkASharedValueIsSentOnce() {
+    Result result =
+        Load.with(
+                it -> {
+                  it.users = 20;
+                  it.topics = 1;
+                  it.updates = 2;
+                  it.worstLoss = 0;
+                })
+            .run(SECONDS, 1);
+    assertThat(result.packets()).isPositive().isLessThanOrEqualTo(result.updates());
   }
 
   private static double uplinkDatagrams(String rate, int users) {

@@ -16,7 +16,7 @@ class FaultSimulationTest {
 
   @Test
   void aStationThatForgetsItsIdentityIsCaught() {
-    assertThat(failures(20, World.Bug.FORGETS_ITS_IDENTITY))
+    assertThat(failures(60, World.Bug.FORGETS_ITS_IDENTITY))
         .anyMatch(failure -> failure.contains("rolled back"));
   }
 

@@ -109,8 +109,14 @@ class EndToEndTest {
     for (String name : names) {
       site.user(name, "t");
     }
-    // The wait for an ACK is half a slot at least, so a long slot outlasts a busy test machine.
-    StationRuntime station = site.set("slot", "1s").set("packets-per-slot", "100").station();
+    // In strict slots the wait for an ACK is half a slot at least, which outlasts a busy test
+    // machine.
+
+    StationRuntime station =
+        site.set("slot", "500ms")
+            .set("strict-slots", "true")
+            .set("packets-per-slot", "100")
+            .station();
     List<Watcher> agents = new ArrayList<>();
     for (String name : names) {
       agents.add(site.agent(name, station.udpAddress()));

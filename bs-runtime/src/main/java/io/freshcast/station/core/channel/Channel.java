@@ -36,6 +36,7 @@ public final class Channel {
   private long lastUplinkNs;
   private long givenBytes;
   private double packetBytes = 200;
+  private double packetNs;
   private @Nullable Departure latest;
   private boolean latestAnswered;
   private boolean packetsWait;
@@ -45,6 +46,7 @@ public final class Channel {
   public Channel(Airtime airtime, boolean learns) {
     this.airtime = airtime;
     this.learns = learns;
+    updatePacketTime();
   }
 
   public boolean learns() {
@@ -87,7 +89,7 @@ public final class Channel {
 
   /** The time of a usual packet. It is to a learnt channel what the slot is to the paper's. */
   public double packetNs() {
-    return learns ? Math.max(LEAST_PACKET_NS, costNs(packetBytes)) : airtime.slotNs();
+    return packetNs;
   }
 
   public boolean isOpen(long nowNs) {
@@ -119,6 +121,7 @@ public final class Channel {
       return UNTIMED;
     }
     packetBytes += latest == null ? 0 : (latest.bytes - packetBytes) / 16;
+    updatePacketTime();
     // The idle time must cover a learnt rate that is too high by half.
     boolean alone =
         latest == null
@@ -181,6 +184,7 @@ public final class Channel {
     lastUplinkNs = nowNs;
     uplink.add(linkBytes, nowNs);
     rate.onUplink(nowNs);
+    updatePacketTime();
   }
 
   /** Takes the answer to a datagram. */
@@ -193,6 +197,7 @@ public final class Channel {
     latestRttNs = sample.rttNs();
     double before = rate.nsPerByte();
     long queueNs = rate.sample(sample, givenBytes, packetBytes, nowNs);
+    updatePacketTime();
     if (sent == latest) {
       latestAnswered = true;
       freeNs = Math.min(freeNs, nowNs); // all that was sent is through
@@ -221,6 +226,10 @@ public final class Channel {
 
   private long longestStallNs() {
     return Math.max(LONGEST_STALL_NS, (long) (4 * packetNs()));
+  }
+
+  private void updatePacketTime() {
+    packetNs = learns ? Math.max(LEAST_PACKET_NS, costNs(packetBytes)) : (double) airtime.slotNs();
   }
 
   private void occupy(int linkBytes) {

@@ -60,9 +60,9 @@ final class BeliefScore extends IndexScore {
 
   /** Works out {@link #lack}, {@link #aos} and {@link #expectedIndex}. */
   void weigh(Pair pair, long nowNs) {
-    double packetNs = channel.packetNs();
+    double perPacket = 1 / channel.packetNs();
     IndexTable table = IndexTable.of(LinkEstimate.of(pair.user()));
-    double a = quietNs(pair, nowNs) / packetNs;
+    double a = quietNs(pair, nowNs) * perPacket;
     Polling polling = Polling.of(pair.user());
     long arrivalNs = nowNs + (polling == null ? 0 : polling.delayNs());
     lack = 0;
@@ -70,10 +70,10 @@ final class BeliefScore extends IndexScore {
     expectedIndex = 0;
     for (belief.of(pair); belief.next(); ) {
       if (belief.sinceNs() <= nowNs) {
-        double s = (arrivalNs - belief.sinceNs()) / packetNs + 1;
+        double s = (arrivalNs - belief.sinceNs()) * perPacket + 1;
         lack += belief.chance();
         aos += belief.chance() * s;
-        expectedIndex += belief.chance() * table.at(Math.round(s), a);
+        expectedIndex += belief.chance() * table.at((long) (s + 0.5), a);
       }
     }
   }

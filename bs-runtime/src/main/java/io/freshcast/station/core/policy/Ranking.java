@@ -34,6 +34,9 @@ final class Ranking implements Policy {
   /** AoS hardly depends on an error of this share in when a feed is served. */
   private static final double LEAST_SLEEP = 1.0 / 64;
 
+  /** On a learnt channel, a score is kept for this share of the time that its feed has waited. */
+  private static final double SCORE_KEPT = 1.0 / 256;
+
   /** A feed's place in the ranking. */
   private static final class Candidate extends TimerHeap.Entry {
     static final Attachment<Feed, Candidate> KEY = Attachment.on(Feed.class);
@@ -41,7 +44,7 @@ final class Ranking implements Policy {
     final Feed feed;
     boolean shortlisted;
     double score;
-    long scoredInSlot;
+    long scoredUntilNs;
 
     Candidate(Feed feed) {
       this.feed = feed;
@@ -71,7 +74,7 @@ final class Ranking implements Policy {
   }
 
   private void shortlist(Candidate candidate) {
-    candidate.scoredInSlot = -1;
+    candidate.scoredUntilNs = -1;
     if (!candidate.shortlisted) {
       sleepers.cancel(candidate);
       candidate.shortlisted = true;
@@ -138,13 +141,15 @@ final class Ranking implements Policy {
   private @Nullable Candidate scoreShortlist(long nowNs) {
     runnerUpScore = 0;
     Candidate best = null;
-    long slot = nowNs / slotNs;
+    long slotEndNs = (nowNs / slotNs + 1) * slotNs;
     for (int i = shortlist.size() - 1; i >= 0; i--) {
       Candidate candidate = shortlist.get(i);
       boolean open = FeedRecovery.isOpen(candidate.feed);
-      if (open && candidate.scoredInSlot != slot) {
+      if (open && candidate.scoredUntilNs <= nowNs) {
         candidate.score = score.of(candidate.feed, nowNs);
-        candidate.scoredInSlot = slot;
+        long keptNs =
+            channel.learns() ? (long) (SCORE_KEPT * (nowNs - candidate.feed.waitingSinceNs())) : 0;
+        candidate.scoredUntilNs = Math.max(slotEndNs, nowNs + keptNs);
       }
       if (!open || candidate.score <= 0) {
         removeFromShortlist(i);

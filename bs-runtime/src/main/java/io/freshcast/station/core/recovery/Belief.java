@@ -93,13 +93,13 @@ public final class Belief {
   }
 
   /** A pair's expected AoS, once what is on its way to a polled user has arrived or not. */
-  public static double aosNs(Pair pair, long nowNs) {
-    if (Polling.of(pair.user()) == null) {
-      return (double) pair.aosNs(nowNs);
+  public double aosNs(Pair subject, long nowNs) {
+    if (Polling.of(subject.user()) == null) {
+      return (double) subject.aosNs(nowNs);
     }
     double sumNs = 0;
-    for (Belief belief = new Belief().of(pair); belief.next(); ) {
-      sumNs += belief.sinceNs > nowNs ? 0 : belief.chance * (nowNs - belief.sinceNs);
+    for (of(subject); next(); ) {
+      sumNs += sinceNs > nowNs ? 0 : chance * (nowNs - sinceNs);
     }
     return sumNs;
   }

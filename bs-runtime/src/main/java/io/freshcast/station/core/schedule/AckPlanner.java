@@ -79,6 +79,7 @@ final class AckPlanner {
   private final AirShare confirmations;
   private final AirShare urgencies;
 
+  private final Belief belief = new Belief();
   private @Nullable User sampled;
 
   AckPlanner(Airtime airtime, Channel channel, Policy policy) {
@@ -88,6 +89,13 @@ final class AckPlanner {
     samples = new AirShare(channel, SAMPLE_SHARE);
     confirmations = new AirShare(channel, CONFIRM_SHARE);
     urgencies = new AirShare(channel, URGENT_SHARE);
+  }
+
+  /** Starts to plan for a polled connection. */
+  void watch(User user) {
+    if (Plan.KEY.find(user) == null) {
+      Plan.KEY.set(user, new Plan(user));
+    }
   }
 
   /** When a poll may next be due. */
@@ -148,7 +156,7 @@ final class AckPlanner {
       }
       return null;
     }
-    Plan plan = planOf(user);
+    Plan plan = Plan.KEY.get(user);
     boolean asks =
         sample
             || plan.urgent
@@ -166,7 +174,7 @@ final class AckPlanner {
 
   /** A polled user has been sent a packet. */
   void onSent(Pair pair, Polling polling, long nowNs) {
-    Plan plan = planOf(pair.user());
+    Plan plan = Plan.KEY.get(pair.user());
     if (!plan.planned) {
       plan(plan, nowNs + lastingNs());
     }
@@ -182,13 +190,13 @@ final class AckPlanner {
     if (records >= NEARLY_OUT_OF_REACH && polling.offered() % 8 == 0) {
       SentPacket oldest = polling.oldestToConfirm();
       if (oldest != null && polling.recordsAfter(oldest) >= NEARLY_OUT_OF_REACH) {
-        hurry(planOf(user));
+        hurry(Plan.KEY.get(user));
       }
     }
   }
 
   void onAsked(User user) {
-    Plan plan = planOf(user);
+    Plan plan = Plan.KEY.get(user);
     plan.urgent = false;
     plan.planned = false;
     toConfirm.cancel(plan);
@@ -199,12 +207,12 @@ final class AckPlanner {
     Polling polling = Polling.of(user);
     SentPacket oldest = polling == null ? null : polling.oldestToConfirm();
     if (polling != null && oldest != null) {
-      plan(planOf(user), nowNs);
+      plan(Plan.KEY.get(user), nowNs);
       if (polling.doubt() > URGENT_DOUBT
           || oldest.version().fragments() > 1
           || oldest.pair().heldVersion() == 0
           || polling.recordsAfter(oldest) >= NEARLY_OUT_OF_REACH) {
-        hurry(planOf(user));
+        hurry(Plan.KEY.get(user));
       }
     }
   }
@@ -227,9 +235,9 @@ final class AckPlanner {
   }
 
   /** A repeat that is all but sure to be needless can wait for the polls that would spare it. */
-  private static boolean isNearlySure(Feed feed, long nowNs) {
+  private boolean isNearlySure(Feed feed, long nowNs) {
     Pair pair = feed.inTurn(0);
-    return Belief.aosNs(pair, nowNs) < 0.01 * pair.aosNs(nowNs);
+    return belief.aosNs(pair, nowNs) < 0.01 * pair.aosNs(nowNs);
   }
 
   private static boolean isAskedBy(@Nullable Feed value, User user) {
@@ -264,10 +272,5 @@ final class AckPlanner {
       plan.urgent = true;
       urgent.add(plan);
     }
-  }
-
-  private static Plan planOf(User user) {
-    Plan plan = Plan.KEY.find(user);
-    return plan != null ? plan : Plan.KEY.set(user, new Plan(user));
   }
 }

@@ -173,6 +173,9 @@ public final class Scheduler {
   /** Starts a new connection, whose handshake took {@code roundTripNs}, or 0 if that is unknown. */
   public void join(User user, boolean polled, long roundTripNs, long keepAliveNs, long nowNs) {
     losses.onNewConnection(user, polled, roundTripNs);
+    if (polled) {
+      planner.watch(user);
+    }
     liveness.onJoin(user, keepAliveNs, nowNs);
     ledger.forgetHoldings(user, nowNs);
     runTimer(user, nowNs);
