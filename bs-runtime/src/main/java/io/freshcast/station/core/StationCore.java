@@ -225,9 +225,12 @@ public final class StationCore {
         : pacer.rest(workWaits, Math.min(scheduler.nextNs(), connections.nextNs()));
   }
 
-  /** Whether nothing could leave now, however urgent. */
-  public boolean isBlocked(long nowNs) {
-    return pacer.isSpent() || !channel.isOpen(nowNs);
+  /**
+   * Before this time nothing could leave, however urgent. It is {@link #NEVER} if the budget is
+   * spent.
+   */
+  public long blockedUntilNs() {
+    return pacer.isSpent() ? NEVER : channel.opensNs();
   }
 
   public Channel channel() {

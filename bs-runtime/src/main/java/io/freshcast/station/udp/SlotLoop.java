@@ -161,7 +161,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
 
     if (changes.size() == BATCH) {
       wakeNs = nowNs;
-    } else if (!changes.isEmpty() && core.isBlocked(nowNs())) {
+    } else if (!changes.isEmpty() && core.blockedUntilNs() > nowNs + GATHER_NS) {
       nudged.set(true);
       boolean timeToLead = wakeNs - nowNs > 2 * LEAD_NS;
       wakeNs = Math.min(timeToLead ? wakeNs - LEAD_NS : wakeNs, nowNs + GATHER_NS);

@@ -82,7 +82,8 @@ public record Trial(
                   folder.toString(),
                   Json.MAPPER.writeValueAsString(this)));
       Runtime.getRuntime().removeShutdownHook(onInterrupt);
-      return Json.MAPPER.readValue(output.substring(output.indexOf('{')), Outcome.class);
+      return Json.MAPPER.readValue(
+          output.substring(output.lastIndexOf("{\"trial\"")), Outcome.class);
     }
   }
 

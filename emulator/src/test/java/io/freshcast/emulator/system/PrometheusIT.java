@@ -75,7 +75,9 @@ class PrometheusIT {
                               .at("/data/result/0/value/1")
                               .asText())
                       .as(query)
-                      .isNotIn("", "NaN"));
+                      .isNotIn(
+                          "",
+                          query.contains("bound") ? "" : "NaN")); // the demo has no budget to bound
     }
     assertThat(demo.signal("TERM").succeeds())
         .contains("mosquitto_pub -h 127.0.0.1", "with a queue.");
