@@ -23,12 +23,16 @@ final class RateProbe {
   /** A rate of which less than this is used is not raised, as nothing would put it to the test. */
   private static final double LEAST_USE = 0.05;
 
+  /** One sample counts for so many tolerances at most. */
+  private static final double MOST_COUNTED = 4;
+
   private boolean startingUp = true;
   private double step;
   private long roundNs;
   private long bytesAtRound;
   private double queueSumNs;
   private int samples;
+  private boolean sawQueue;
 
   boolean isStartingUp() {
     return startingUp;
@@ -44,7 +48,10 @@ final class RateProbe {
   double sample(
       Departure sent, QueueEstimate queue, double nsPerByte, double packetBytes, long nowNs) {
     double toleranceNs = queue.toleranceNs();
-    queueSumNs += Math.min(queue.latestNs(), toleranceNs);
+    // A queue that was drained at once still speaks against the rate, however clear the next
+    // sample.
+    queueSumNs += Math.min(queue.latestNs(), MOST_COUNTED * toleranceNs);
+    sawQueue |= queue.latestNs() > toleranceNs;
     samples++;
     long roundBytes = sent.bytesBefore - bytesAtRound;
     boolean isLongEnough =
@@ -58,7 +65,7 @@ final class RateProbe {
     double firstStep = Math.min(MOST_FIRST_STEP, toleranceNs / 4 / (nowNs - roundNs + 1));
     if (fullness < EMPTY && roundBytes * nsPerByte < LEAST_USE * (nowNs - roundNs)) {
       step = 0;
-    } else if (fullness < EMPTY) {
+    } else if (fullness < EMPTY && !sawQueue) {
       step = startingUp ? 1 : Math.min(Math.max(2 * step, firstStep), MOST_STEP);
     } else {
       step = fullness < FULL ? firstStep : Math.max(Math.min(2 * step, -firstStep), -LARGE_STEP);
@@ -79,5 +86,6 @@ final class RateProbe {
     bytesAtRound = bytes;
     queueSumNs = 0;
     samples = 0;
+    sawQueue = false;
   }
 }

@@ -41,7 +41,7 @@ final class AckPlanner {
   private static final double URGENT_SHARE = 0.3;
 
   /** Confirmations take so many times their share of air that no value wants. */
-  private static final double IDLE_FACTOR = 4;
+  private static final double IDLE_FACTOR = 2;
 
   /** However fast the channel, a large audience confirms no faster than this. */
   private static final double LEAST_CONFIRM_GAP_NS = 5_000_000;
