@@ -36,7 +36,7 @@ final class Survey {
   private static final double WEAK_LINK = 0.5;
 
   /** An offered load counts as overload only while so much of the air or of the slots is in use. */
-  private static final double BUSY = 0.8;
+  private static final double BUSY = 0.5;
 
   private static final int PACKETS_TO_JUDGE = 50;
 
