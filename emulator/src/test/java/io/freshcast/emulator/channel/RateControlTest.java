@@ -38,7 +38,7 @@ class RateControlTest {
               assertThat(air.down() + air.up()).as("air used: %s", load).isGreaterThan(0.7);
               assertThat(air.queueSeconds())
                   .as("queue: %s", load)
-                  .isLessThan(3 * load.packetSeconds() + load.delayMs / 4e3);
+                  .isLessThan(2 * load.packetSeconds() + load.delayMs / 4e3);
             });
   }
 

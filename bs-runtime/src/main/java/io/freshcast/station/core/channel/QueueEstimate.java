@@ -27,6 +27,9 @@ final class QueueEstimate {
   private static final double TOLERATED_OF_PATH = 0.02;
   private static final double LONGEST_ANSWER_WAIT_PACKETS = 3;
 
+  /** A round trip under this share of the least so far shows that the least held a queue. */
+  private static final double UNDERCUT = 0.875;
+
   /** The quickest path of all, which stands in for that of a user who has had no sample. */
   private final PathDelay anyPath = new PathDelay();
 
@@ -43,6 +46,7 @@ final class QueueEstimate {
   private long aboveSinceNs = Long.MAX_VALUE;
 
   private boolean standing;
+  private double hiddenNs;
 
   /** The delay that the latest sample showed. */
   double latestNs() {
@@ -52,6 +56,15 @@ final class QueueEstimate {
   /** Whether samples in a row, and for a while, have been above the tolerance. */
   boolean isStanding() {
     return standing;
+  }
+
+  /**
+   * The queue that the latest sample may hide, or 0. A path that was first timed behind a queue
+   * takes that for its own delay, and only a pause can show the difference. So it is all of the
+   * delay beyond airtime, when the sample is the first or far quicker than any before.
+   */
+  double hiddenNs() {
+    return hiddenNs;
   }
 
   double smoothedNs() {
@@ -86,8 +99,11 @@ final class QueueEstimate {
    * @param packetNs the airtime of a usual datagram
    */
   void add(Sample sample, boolean alone, double nsPerByte, double packetNs) {
-    double delayNs = delayNs(sample, nsPerByte, packetNs);
     Departure sent = sample.sent();
+    boolean undercuts = !anyPath.isKnown(epoch) || sample.rttNs() < UNDERCUT * anyPath.leastNs();
+    double beyondAirNs = sample.rttNs() - (sent.bytes + sample.answerBytes()) * nsPerByte;
+    hiddenNs = undercuts && beyondAirNs > packetNs ? beyondAirNs : 0;
+    double delayNs = delayNs(sample, nsPerByte, packetNs);
     if (alone && delayNs <= 4 * toleranceNs) {
       // Only a fall to a short queue counts, or a real queue could pass itself off as noise.
 
