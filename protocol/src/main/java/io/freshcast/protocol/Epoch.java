@@ -16,4 +16,9 @@ public record Epoch(long store, long run, long floor) {
     }
     return version > heldVersion || (run != heldEpoch.run && version > floor);
   }
+
+  /** Whether both are of one run of one station. */
+  public boolean isSameRun(Epoch other) {
+    return store == other.store && run == other.run;
+  }
 }

@@ -25,9 +25,10 @@ final class Holdings {
   /** Takes a value that is wanted. Returns null if it only repeats what a restart carried over. */
   @Nullable Delivery take(String topic, Epoch epoch, long version, byte @Nullable [] payload) {
     Held held = byTopic.get(topic);
+    // A record's equals is linked at its first use, which would hold up the first change.
     boolean repeats =
         held != null
-            && (!held.epoch().equals(epoch) || held.version() <= epoch.floor())
+            && (!held.epoch().isSameRun(epoch) || held.version() <= epoch.floor())
             && Arrays.equals(held.delivery().payload(), payload);
     // Another station, or a wiped one, counts from elsewhere. What is delivered still rises.
     long shown = held == null ? version : Math.max(version, held.delivery().version() + 1);
