@@ -21,10 +21,11 @@ final class QueueEstimate {
   private static final double NOISE_FACTOR = 6;
 
   /** And times this it is about the mean delay that jitter adds. */
-  private static final double USUAL_NOISE_FACTOR = 2.5;
+  private static final double USUAL_NOISE_FACTOR = 1.5;
 
   private static final double TOLERATED_PACKETS = 0.25;
-  private static final double TOLERATED_OF_PATH = 0.02;
+  private static final double TOLERATED_OF_PATH = 0.05;
+  private static final double SHORT_PATH_TARGET = 0.3;
   private static final double LONGEST_ANSWER_WAIT_PACKETS = 3;
 
   /** A round trip under this share of the least so far shows that the least held a queue. */
@@ -47,6 +48,7 @@ final class QueueEstimate {
 
   private boolean standing;
   private double hiddenNs;
+  private boolean shortPath;
 
   /** The delay that the latest sample showed. */
   double latestNs() {
@@ -90,6 +92,14 @@ final class QueueEstimate {
 
   double toleranceNs() {
     return toleranceNs;
+  }
+
+  /**
+   * The scale of a queue that may stay. It is less on a short path, where a wait is a large part of
+   * a value's delay, and where answers keep to the air that was left for them.
+   */
+  double targetNs() {
+    return shortPath ? Math.max(LEAST_TOLERANCE_NS, SHORT_PATH_TARGET * toleranceNs) : toleranceNs;
   }
 
   /**
@@ -137,9 +147,9 @@ final class QueueEstimate {
     double downNs = path.downlinkPart(excessNs, sample, nsPerByte);
     if (known && sample.arrivalUs() != Frame.Ack.NO_CLOCK) {
       // On a long path an answer comes when the channel has long been given to other packets.
-      boolean isShort = path.leastNs() < bytes * nsPerByte + packetNs;
+      shortPath = path.leastNs() < bytes * nsPerByte + packetNs;
       answerWaitNs +=
-          ((isShort ? Math.min(excessNs - downNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0)
+          ((shortPath ? Math.min(excessNs - downNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0)
                   - answerWaitNs)
               / 16;
     }

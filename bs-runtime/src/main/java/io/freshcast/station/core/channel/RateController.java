@@ -100,7 +100,9 @@ final class RateController {
     boolean afterCut = sent.sentNs >= cutNs;
     boolean firstAfterDrain = afterCut && sent.bytesBefore - bytesAtCut < packetBytes;
     queue.add(sample, sent.alone || firstAfterDrain, nsPerByte, packetBytes * nsPerByte);
-    if (queue.hiddenNs() > 0) { return (long) queue.hiddenNs(); } else if (!queue.isStanding()) {
+    if (queue.hiddenNs() > 0) {
+      return (long) queue.hiddenNs();
+    } else if (!queue.isStanding()) {
       if (afterCut) {
         onShortQueue(sent, packetBytes, nowNs);
       }

@@ -13,8 +13,8 @@ final class RateProbe {
   private static final double MOST_STEP = 0.5;
 
   /**
-   * As shares of the tolerance: a round's mean queue is none below the first, and too much above
-   * the second.
+   * As shares of the target: a round's mean queue is none below the first, and too much above the
+   * second.
    */
   private static final double EMPTY = 0.15;
 
@@ -60,7 +60,7 @@ final class RateProbe {
     if (sent.sentNs < roundNs || !(startingUp || isLongEnough)) {
       return 1;
     }
-    double fullness = (queueSumNs / samples - queue.usualNoiseNs()) / toleranceNs;
+    double fullness = (queueSumNs / samples - queue.usualNoiseNs()) / queue.targetNs();
     // The first step would fill a quarter of the tolerance in a round like the last.
     double firstStep = Math.min(MOST_FIRST_STEP, toleranceNs / 4 / (nowNs - roundNs + 1));
     if (fullness < EMPTY && roundBytes * nsPerByte < LEAST_USE * (nowNs - roundNs)) {

@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The constants were found by experiment on the simulator's sweep.
  */
 final class AckPlanner {
-  private static final double SAMPLE_SHARE = 0.05;
+  private static final double SAMPLE_SHARE = 0.03;
   private static final double CONFIRM_SHARE = 0.05;
   private static final double URGENT_SHARE = 0.3;
 
@@ -150,7 +150,8 @@ final class AckPlanner {
     double ackNs = channel.answerNs(polling.ackBytes(polling.depth()));
     boolean sample = samples.isOpen(nowNs) || channel.wantsSample();
     if (feed.audienceSize() > 1) {
-      if (sample) {
+      // A first copy is not held up by a poll that a repeat could take along.
+      if (sample && (feed.isRepeat() || channel.wantsSample())) {
         sampled = user;
         samples.spend(pollNs(user), nowNs);
       }
