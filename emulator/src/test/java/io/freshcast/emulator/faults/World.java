@@ -52,8 +52,7 @@ final class World {
   private static final long MS = 1_000_000;
   private static final long FAULTS_NS = 20_000 * MS;
 
-  /** An agent notices a restarted station within a keep-alive, which faults can make minutes. */
-  private static final long HEALING_NS = 900_000 * MS;
+  private static final long HEALING_NS = 120_000 * MS;
 
   private static final List<String> TOPICS = List.of("a", "a/b", "a/c", "d", "big");
   private static final List<String> FILTERS = List.of("#", "a/#", "a/+", "a/b", "d", "big");
