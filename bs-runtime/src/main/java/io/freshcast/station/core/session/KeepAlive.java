@@ -21,7 +21,6 @@ public final class KeepAlive {
    */
   private volatile double nsPerByte = 8e9 / 4_800;
 
-  private boolean measured;
   private volatile int users;
 
   /** {@code given} is the operator's choice, which holds for every agent. */
@@ -54,13 +53,18 @@ public final class KeepAlive {
     users = count;
   }
 
-  /** Follows the learnt rate, slowly enough that agents need not be told of each swing. */
+  /**
+   * Follows the learnt rate, slowly enough that agents need not be told of each swing. A quick
+   * answer proves a high rate. A slow one may only have been held up, and an agent that was told a
+   * long keep-alive for it would be slow to notice a restart, so that takes many.
+   */
   public void follow(Channel channel) {
     if (channel.isMeasured()) {
       double learnt = channel.nsPerByte();
       nsPerByte =
-          !measured || nsPerByte > 2 * learnt ? learnt : nsPerByte + (learnt - nsPerByte) / 8;
-      measured = true;
+          learnt < nsPerByte / 2
+              ? learnt
+              : nsPerByte + (Math.min(learnt, 2 * nsPerByte) - nsPerByte) / 8;
     }
   }
 }
