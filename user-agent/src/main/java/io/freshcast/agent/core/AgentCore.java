@@ -22,7 +22,6 @@ public final class AgentCore {
    */
   private static final long HELLO_GAP_NS = 180_000_000_000L;
 
-  private static final long REFUSED_GAP_NS = 1_000_000_000L;
   private static final long PATIENCE_NS = 3_000_000_000L;
 
   /** A lone station that has restarted says so, and silence is more likely the link's fault. */
@@ -72,7 +71,7 @@ public final class AgentCore {
   public void receive(byte[] datagram, long nowNs) throws Rejected {
     Wire.Kind kind = Wire.kindOf(datagram);
     if (kind == Wire.Kind.WELCOME && initiator != null) {
-      connect(initiator.finish(datagram), nowNs);
+      connect(initiator.finish(datagram, nowNs), nowNs);
     } else if (kind == Wire.Kind.DOWN && connection != null) {
       heard(connection, connection.downlink().receive(datagram, nowNs), nowNs);
     } else if (kind != Wire.Kind.RESET || !onReset(Reset.echoOf(datagram), nowNs)) {
@@ -91,7 +90,7 @@ public final class AgentCore {
    */
   public void onRefused(long nowNs) {
     if (initiator != null) {
-      initiator.hurry(REFUSED_GAP_NS, nowNs);
+      initiator.onRefused(nowNs);
     }
   }
 
@@ -123,11 +122,11 @@ public final class AgentCore {
 
   private boolean onReset(long echo, long nowNs) {
     if (initiator != null && initiator.sent(echo)) {
-      initiator.hurry(0, nowNs); // the welcome was lost
+      initiator.onReminded(nowNs);
     } else if (connection != null && connection.uplink().sentRecently(echo)) {
       disown(connection, nowNs);
     } else if (connection != null && connection.helloEcho() == echo && !heardAnything) {
-      connection.uplink().pingNow(nowNs); // the first ACK was lost
+      connection.uplink().onReminded(nowNs);
     } else {
       return false;
     }
@@ -141,7 +140,11 @@ public final class AgentCore {
     SessionParameters parameters = found.welcome().parameters();
     Uplink uplink =
         new Uplink(
-            found.welcome(), datagram -> effects.send(found.station(), datagram), random, nowNs);
+            found.welcome(),
+            found.tookNs(),
+            datagram -> effects.send(found.station(), datagram),
+            random,
+            nowNs);
     DownlinkReceiver downlink =
         new DownlinkReceiver(found.welcome(), holdings, uplink, effects::deliver);
     connection = new Connection(found.station(), found.helloEcho(), downlink, uplink);

@@ -20,10 +20,18 @@ final class HandshakeInitiator {
   private static final int TRIES_OF_ONE_HELLO = 24;
 
   private static final long FIRST_GAP_NS = 600_000_000;
+  private static final long REFUSED_GAP_NS = 1_000_000_000;
   private static final double GROWTH = 2.2;
 
-  /** A welcome, and the station that it came from. */
-  record Found(int station, Handshake.Welcome welcome, long helloEcho) {}
+  /** The station sends no reminder while a crowd fills the channel, so after one it is loss. */
+  private static final double GROWTH_ONCE_REMINDED = 1.3;
+
+  /**
+   * A welcome, and the station that it came from.
+   *
+   * @param tookNs since the gaps last started over. The round trip is hardly longer than that.
+   */
+  record Found(int station, Handshake.Welcome welcome, long helloEcho, long tookNs) {}
 
   final long startNs;
 
@@ -35,6 +43,8 @@ final class HandshakeInitiator {
   private int tries;
   private long gapNs;
   private long dueNs;
+  private long gapsBeganNs;
+  private double growth = GROWTH;
 
   HandshakeInitiator(
       AgentCore.Identity identity,
@@ -50,6 +60,7 @@ final class HandshakeInitiator {
     handshakes = new Handshake[identity.stations()];
     gapNs = Math.min(FIRST_GAP_NS, longestGapNs);
     dueNs = startNs;
+    gapsBeganNs = startNs;
   }
 
   long poll(Effects effects, long nowNs) {
@@ -67,17 +78,21 @@ final class HandshakeInitiator {
       tries = (tries + 1) % (TRIES_OF_ONE_HELLO * handshakes.length);
       dueNs = nowNs + gapNs * 3 / 4 + random.nextLong(gapNs / 2 + 1);
       // Each station in the list is a path of its own, so the gaps grow once in a round of them.
-      gapNs = Math.min((long) (gapNs * Math.pow(GROWTH, 1.0 / handshakes.length)), longestGapNs);
+      gapNs = Math.min((long) (gapNs * Math.pow(growth, 1.0 / handshakes.length)), longestGapNs);
     }
     return dueNs;
   }
 
-  /**
-   * Starts the gaps over, since a hello got through, and sends the next within {@code withinNs}.
-   */
-  void hurry(long withinNs, long nowNs) {
-    gapNs = Math.min(FIRST_GAP_NS, longestGapNs);
-    dueNs = Math.min(dueNs, nowNs + withinNs);
+  /** The station has had a hello, and its welcome was lost. */
+  void onReminded(long nowNs) {
+    growth = GROWTH_ONCE_REMINDED;
+    startOver(nowNs, nowNs);
+  }
+
+  /** The station's host has had a hello. A crowd may be waiting for the station to start. */
+  void onRefused(long nowNs) {
+    growth = GROWTH;
+    startOver(nowNs + REFUSED_GAP_NS, nowNs);
   }
 
   boolean sent(long echo) {
@@ -85,13 +100,23 @@ final class HandshakeInitiator {
         .anyMatch(one -> one != null && Reset.echoOf(one.hello()) == echo);
   }
 
-  Found finish(byte[] welcome) throws Rejected {
+  Found finish(byte[] welcome, long nowNs) throws Rejected {
     for (int station = 0; station < handshakes.length; station++) {
       Handshake handshake = handshakes[station];
       if (handshake != null && handshake.isAnsweredBy(welcome)) {
-        return new Found(station, handshake.finish(welcome), Reset.echoOf(handshake.hello()));
+        return new Found(
+            station,
+            handshake.finish(welcome),
+            Reset.echoOf(handshake.hello()),
+            nowNs - gapsBeganNs);
       }
     }
     throw new Rejected(Rejected.Reason.UNKNOWN_CONNECTION);
+  }
+
+  private void startOver(long byNs, long nowNs) {
+    gapNs = Math.min(FIRST_GAP_NS, longestGapNs);
+    gapsBeganNs = nowNs;
+    dueNs = Math.min(dueNs, byNs);
   }
 }

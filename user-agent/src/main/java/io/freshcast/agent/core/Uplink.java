@@ -35,8 +35,20 @@ final class Uplink {
   private long pingNs;
   private int unanswered;
 
-  /** The first ACK is a ping, to find out whether values can get here. */
-  Uplink(Handshake.Welcome welcome, Consumer<byte[]> out, RandomGenerator random, long nowNs) {
+  /** The first gap between pings until the station is heard, if the handshake was that quick. */
+  private long joiningGapNs;
+
+  /**
+   * The first ACK is a ping, to find out whether values can get here.
+   *
+   * @param handshakeNs an upper bound of the handshake's round trip
+   */
+  Uplink(
+      Handshake.Welcome welcome,
+      long handshakeNs,
+      Consumer<byte[]> out,
+      RandomGenerator random,
+      long nowNs) {
     this.welcome = welcome;
     this.out = out;
     this.random = random;
@@ -44,6 +56,7 @@ final class Uplink {
     keepAliveNs = parameters.keepAliveNs();
     quietNs = parameters.quietNs();
     acknowledger = parameters.acknowledger(random, nowNs);
+    joiningGapNs = 2 * handshakeNs;
     pingNs = nowNs;
   }
 
@@ -58,6 +71,7 @@ final class Uplink {
 
   /** Notes a sign of life. With {@code askAgain} the pings go on, to learn when it is caught up. */
   void heard(boolean askAgain, long nowNs) {
+    joiningGapNs = Long.MAX_VALUE;
     unanswered = 0;
     pingNs = askAgain ? Math.min(pingNs, nowNs + pingGapNs()) : nowNs + quietNs;
   }
@@ -68,7 +82,10 @@ final class Uplink {
         unanswered > 0 ? pingNs : Math.min(pingNs, nowNs + random.nextLong(keepAliveNs / 8 + 1));
   }
 
-  void pingNow(long nowNs) {
+  /** The station has not had the first ACK, and says so only when the channel is free. */
+  void onReminded(long nowNs) {
+    joiningGapNs = 0;
+    unanswered = 0;
     pingNs = nowNs;
   }
 
@@ -128,7 +145,8 @@ final class Uplink {
    * users' pings would take together, which is about a 64th of it.
    */
   private long pingGapNs() {
-    return Math.min(Math.max(FIRST_PING_GAP_NS, keepAliveNs / 64) << unanswered, keepAliveNs / 8);
+    long firstNs = Math.max(FIRST_PING_GAP_NS, Math.min(joiningGapNs, keepAliveNs / 64));
+    return Math.min(firstNs << unanswered, keepAliveNs / 8);
   }
 
   private void send(Frame frame) {
