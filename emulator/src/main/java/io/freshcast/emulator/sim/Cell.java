@@ -119,6 +119,7 @@ public final class Cell {
   private final long seed;
   private long zeroNs = Long.MAX_VALUE;
   private long polls;
+  private Consumer<byte[]> tap = datagram -> {};
 
   public Cell(
       Timeline timeline,
@@ -137,6 +138,7 @@ public final class Cell {
         new Link() {
           @Override
           public void send(Address to, byte[] datagram) {
+            tap.accept(datagram);
             List<Node> hearers = to instanceof Node node ? List.of(node) : nodes;
             radio.send(linkBytes(datagram), () -> hearers.forEach(node -> node.hear(datagram)));
           }
@@ -148,6 +150,11 @@ public final class Cell {
         };
     station = new StationCore(settings, Seeds.stream(seed, "station"), link, events, counters);
     responder = station.newResponder(new Epoch(1, 1, 0), null, Seeds.stream(seed, "welcomes"));
+  }
+
+  /** Shows {@code listener} each datagram as the station sends it. */
+  public void tap(Consumer<byte[]> listener) {
+    tap = listener;
   }
 
   public void setUsers(List<UserSettings> users) {

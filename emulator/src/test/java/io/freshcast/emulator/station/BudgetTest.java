@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.channel.Airtime;
-import io.freshcast.station.core.observe.Counters;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -38,7 +37,7 @@ class BudgetTest {
     CleanCell cell = new CleanCell(ONE_PACKET, false, false, 1);
     cell.run(6000 * SLOT);
 
-    assertThat(cell.polls()).isBetween(30, 100);
+    assertThat(cell.polls()).isBetween(30L, 100L);
   }
 
   @ParameterizedTest
@@ -66,7 +65,7 @@ class BudgetTest {
     }
 
     assertThat(cell.delivered()).isEqualTo(2000);
-    assertThat(cell.counters.get(Counters.Count.PACKETS_VALUE)).isEqualTo(2000);
+    assertThat(cell.valuePackets()).isEqualTo(2000);
   }
 
   @ParameterizedTest

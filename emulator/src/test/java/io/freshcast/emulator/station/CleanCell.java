@@ -2,76 +2,60 @@ package io.freshcast.emulator.station;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.agent.core.AgentCore;
-import io.freshcast.agent.core.Delivery;
-import io.freshcast.agent.core.Effects;
+import io.freshcast.emulator.link.Bottleneck;
+import io.freshcast.emulator.link.Conditions;
+import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
-import io.freshcast.emulator.support.FakeLink;
-import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.channel.Airtime;
-import io.freshcast.station.core.inbox.Change;
-import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
-import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
-import io.freshcast.station.core.session.HandshakeResponder;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.SplittableRandom;
+import java.util.Random;
 import java.util.stream.IntStream;
 
-/** A station's core and its agents' cores, on a virtual clock and a link that loses nothing. */
+/**
+ * A {@link Cell} on a link that loses and delays nothing, with a record of what the station sent.
+ */
 final class CleanCell {
-  private static final long DELAY_NS = 100_000;
-
   record Sent(long atNs, int bytes) {}
 
-  private interface Arrival {
-    void run() throws Rejected;
-  }
-
-  final Counters counters = new Counters();
-
   private final Timeline timeline = new Timeline();
-  private final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
-  private final SplittableRandom random = new SplittableRandom(1);
-  private final List<Node> nodes = new ArrayList<>();
   private final List<Sent> sent = new ArrayList<>();
-  private final StationCore core;
-  private final HandshakeResponder responder;
+  private final Cell cell;
+  private final int users;
+  private final long pollsAtStart;
   private long version;
   private int delivered;
-  private int polls;
 
   /** User n wants {@code n/#}. All have joined when this returns, at the start of a slot. */
   CleanCell(Airtime airtime, boolean strictSlots, boolean unicast, int users) {
+    this.users = users;
     StationCore.Settings settings =
         new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, null);
-    core =
-        new StationCore(
-            settings,
-            random,
-            new FakeLink(unicast ? null : FakeLink.GROUP, this::send),
-            Events.NONE,
-            counters);
-    responder = core.newResponder(new Epoch(1, 1, 0), null, random);
-    IntStream.range(0, users).forEach(n -> nodes.add(new Node(n)));
-    Roster roster = new Roster(nodes.stream().map(node -> node.user).toList());
-    core.setRoster(roster, Map.of(), 0);
-    responder.setRoster(roster);
+    cell = new Cell(timeline, settings, !unicast, Bottleneck.Limit.NONE, Events.NONE, 1);
+    cell.tap(datagram -> sent.add(new Sent(nowNs(), datagram.length)));
+    Random random = new Random(1);
+    List<UserSettings> roster =
+        IntStream.range(0, users)
+            .mapToObj(
+                n ->
+                    new UserSettings(
+                        "u" + n, List.of(n + "/#"), Wire.newKey(random), Profile.UNKNOWN))
+            .toList();
+    cell.setUsers(roster);
+    roster.forEach(
+        user -> cell.startAgent(user, Conditions.losing(0, 0), true, unused -> delivered++));
 
     run(100 * airtime.slotNs());
-    assertThat(core.sessions()).allMatch(session -> session.user().isOnline());
+    assertThat(cell.isInSync()).isTrue();
     sent.clear();
-    polls = 0;
+    pollsAtStart = cell.polls();
   }
 
   long nowNs() {
@@ -83,15 +67,13 @@ final class CleanCell {
   }
 
   void publish(int user, int topic, int size) {
-    core.apply(
-        new Change(user + "/" + topic, ++version, new byte[size], nowNs(), 0, null), nowNs());
-    alarm.ringBy(nowNs());
+    cell.publish(user + "/" + topic, ++version, new byte[size]);
   }
 
   /** The users take turns, so no two topics in a row are for the same one. */
   void publishToAll(int topicsEach, int size) {
-    for (int n = 0; n < topicsEach * nodes.size(); n++) {
-      publish(n % nodes.size(), n / nodes.size(), size);
+    for (int n = 0; n < topicsEach * users; n++) {
+      publish(n % users, n / users, size);
     }
   }
 
@@ -103,73 +85,11 @@ final class CleanCell {
     return delivered;
   }
 
-  int polls() {
-    return polls;
+  long valuePackets() {
+    return cell.counters().get(Counters.Count.PACKETS_VALUE);
   }
 
-  private void poll() {
-    polls++;
-    alarm.ringBy(core.poll(nowNs()));
-  }
-
-  private void send(Address to, byte[] datagram) {
-    sent.add(new Sent(nowNs(), datagram.length));
-    nodes.stream()
-        .filter(node -> to.equals(FakeLink.GROUP) || to.equals(node.address))
-        .forEach(node -> carry(() -> node.core.receive(datagram, nowNs()), node::poll));
-  }
-
-  private void carry(Arrival arrival, Runnable then) {
-    timeline.after(
-        DELAY_NS,
-        () -> {
-          try {
-            arrival.run();
-          } catch (Rejected e) {
-            assertThat(e.reason())
-                .as("a broadcast before the welcome")
-                .isEqualTo(Rejected.Reason.UNKNOWN_CONNECTION);
-          }
-          then.run();
-        });
-  }
-
-  private final class Node implements Effects {
-    final Timeline.Alarm own = timeline.new Alarm(this::poll);
-    final Address address;
-    final UserSettings user;
-    final AgentCore core;
-
-    Node(int n) {
-      address = new FakeLink.Host(n);
-      user = new UserSettings("u" + n, List.of(n + "/#"), Wire.newKey(random), Profile.UNKNOWN);
-      core = new AgentCore(new AgentCore.Identity(user.name(), user.key(), 1), this, random, 0);
-      own.ringBy(0);
-    }
-
-    void poll() {
-      own.ringBy(core.poll(nowNs()));
-    }
-
-    @Override
-    public void send(int station, byte[] datagram) {
-      carry(
-          () -> {
-            if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
-              CleanCell.this.core.admit(responder.answer(datagram, address, nowNs()), nowNs());
-            } else {
-              CleanCell.this.core.receive(datagram, address, nowNs());
-            }
-          },
-          CleanCell.this::poll);
-    }
-
-    @Override
-    public void joined(int station, SessionParameters parameters) {}
-
-    @Override
-    public void deliver(Delivery delivery) {
-      delivered++;
-    }
+  long polls() {
+    return cell.polls() - pollsAtStart;
   }
 }

@@ -102,8 +102,8 @@ public final class PairRecovery {
   }
 
   /**
-   * The oldest packet is in flight no longer. It was not acknowledged, and so is missed, only if
-   * {@code judged}.
+   * The oldest packet is in flight no longer. If it was not acknowledged, it counts as a miss when
+   * {@code judged}, and else its fate is unknown.
    */
   void onResolved(SentPacket packet, boolean judged) {
     oldest = packet.next;
