@@ -9,7 +9,6 @@ import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.LivenessMonitor;
-import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.Policy;
@@ -17,21 +16,18 @@ import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.recovery.HoldOff;
 import io.freshcast.station.core.recovery.LossDetector;
-import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.state.AosTally;
-import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
-import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -68,19 +64,6 @@ public final class Scheduler {
     }
   }
 
-  /** A user's one timer, which serves both its loss detection and its liveness. */
-  private static final class UserTimer extends TimerHeap.Entry {
-    static final Attachment<User, UserTimer> KEY = Attachment.on(User.class);
-
-    final User user;
-
-    UserTimer(User user) {
-      this.user = user;
-    }
-  }
-
-  private final TimerHeap<UserTimer> timers = new TimerHeap<>();
-
   private final List<User> mdpUsers = new ArrayList<>();
   private final Settings settings;
   private final Transmission chosen;
@@ -92,7 +75,8 @@ public final class Scheduler {
   private final LivenessMonitor liveness;
   private final LossDetector losses;
   private final HoldOff holdOff;
-  private @Nullable Pair probed;
+  private final UserTimers timers;
+  private final Prober prober;
 
   public Scheduler(Settings settings, Events events) {
     this.settings = settings;
@@ -115,6 +99,8 @@ public final class Scheduler {
     losses = new LossDetector(airtime, channel, ledger, estimator, liveness, events, onFeedChanged);
     holdOff = new HoldOff(airtime.slotNs(), onFeedChanged);
     planner = new AckPlanner(airtime, channel, policy);
+    timers = new UserTimers(losses, liveness, planner);
+    prober = new Prober(ledger, liveness, losses, planner, timers);
   }
 
   public Channel channel() {
@@ -131,7 +117,7 @@ public final class Scheduler {
     User user = ledger.addUser(name, profile);
     estimator.startLink(user, learntP);
     liveness.watch(user, LinkEstimate.of(user).p());
-    UserTimer.KEY.set(user, new UserTimer(user));
+    timers.add(user);
     if (settings.policy() == PolicyName.MDP) {
       mdpUsers.add(user);
     }
@@ -178,7 +164,7 @@ public final class Scheduler {
     }
     liveness.onJoin(user, keepAliveNs, nowNs);
     ledger.forgetHoldings(user, nowNs);
-    runTimer(user, nowNs);
+    timers.run(user, nowNs);
   }
 
   /** Times the answer to a welcome. */
@@ -190,13 +176,13 @@ public final class Scheduler {
   /** Sets how often a user is expected to speak. */
   public void setKeepAlive(User user, long keepAliveNs, long nowNs) {
     liveness.setKeepAlive(user, keepAliveNs);
-    runTimer(user, nowNs);
+    timers.run(user, nowNs);
   }
 
   public void leave(User user, long nowNs) {
     losses.abandon(user);
     liveness.onLeave(user);
-    runTimer(user, nowNs);
+    timers.run(user, nowNs);
   }
 
   /**
@@ -215,7 +201,7 @@ public final class Scheduler {
   public boolean onAck(User user, Frame.Ack ack, int linkBytes, long nowNs) {
     liveness.onDatagram(user, nowNs);
     boolean expected = losses.onAck(user, ack, linkBytes, nowNs);
-    runTimer(user, nowNs);
+    timers.run(user, nowNs);
     if (!expected) {
       planner.onUnanswered(user, nowNs);
     }
@@ -224,9 +210,7 @@ public final class Scheduler {
 
   /** Lets time pass: gives up on overdue ACKs and silent users. */
   public void advance(long nowNs) {
-    while (timers.nextNs() <= nowNs) {
-      runTimer(timers.first().user, nowNs);
-    }
+    timers.runDue(nowNs);
     holdOff.advance(nowNs);
   }
 
@@ -243,18 +227,9 @@ public final class Scheduler {
   /** Returns what to send now. Follow it with {@link #onSent} or {@link #onWithheld}. */
   public @Nullable Transmission choose(long nowNs) {
     advance(nowNs);
-    while (probed == null && nowNs >= liveness.nextProbeNs()) {
-      User user = liveness.takeProbe();
-      runTimer(user, nowNs);
-      if (Presence.of(user).needsProbes() && Polling.of(user) != null) {
-        liveness.onProbeSent(user, planner.pollNs(user), nowNs);
-        return chosen.set(null, 0, user, /* isProbe= */ true);
-      }
-      probed = beginProbe(user, nowNs);
-    }
-    if (probed != null) {
-      return chosen.set(
-          probed.feed(), losses.nextFragment(probed.feed()), null, /* isProbe= */ true);
+    Transmission probe = prober.choose(chosen, nowNs);
+    if (probe != null) {
+      return probe;
     }
     Feed feed = policy.choose(nowNs);
     User polled = planner.takePoll(feed, nowNs);
@@ -297,13 +272,13 @@ public final class Scheduler {
     if (asked != null) {
       losses.onAsked(asked, number, sent.depth(), departure, packet);
       planner.onAsked(asked);
-      setTimer(asked);
+      timers.set(asked);
     }
   }
 
   /** Reports that the packet was spent on announcements, with no room left for the value. */
-  public void onWithheld(long nowNs) {
-    endProbe(nowNs);
+  public void onWithheld(Feed feed, long nowNs) {
+    prober.onSent(packetNs(feed.version()), nowNs);
   }
 
   private Transmission value(Feed feed, long nowNs) {
@@ -325,7 +300,7 @@ public final class Scheduler {
       if (polling != null) {
         planner.onSent(pair, polling, nowNs);
       } else if (UserRecovery.of(pair.user()).inFlight() == 1 && packet != null) {
-        setTimer(pair.user());
+        timers.set(pair.user());
       }
     }
     for (int i = feed.waiting(); settings.polls() && i < feed.audienceSize(); i++) {
@@ -336,13 +311,14 @@ public final class Scheduler {
         planner.onOverheard(user, polling);
       }
     }
-    ledger.onSent(feed, packetNs(feed.version()) / settings.airtime().slotNs(), nowNs);
+    double packetNs = packetNs(feed.version());
+    ledger.onSent(feed, packetNs / settings.airtime().slotNs(), nowNs);
     if (!settings.polls()) {
       holdOff.onSent(feed, nowNs);
     } else if (!sent.isProbe()) {
       policy.onSent(feed, nowNs);
     }
-    endProbe(nowNs);
+    prober.onSent(packetNs, nowNs);
     return packet;
   }
 
@@ -352,46 +328,5 @@ public final class Scheduler {
 
   private double packetNs(Version version) {
     return channel.costNs(version.linkBytes(), version.slots()) / version.fragments();
-  }
-
-  /**
-   * Lets a deaf user that cannot be polled wait for one of its topics, for the length of one
-   * packet.
-   */
-  private @Nullable Pair beginProbe(User user, long nowNs) {
-    List<Pair> pairs = user.pairs();
-    for (int i = 0; i < pairs.size() && Presence.of(user).needsProbes(); i++) {
-      Pair pair = pairs.get((int) ((UserRecovery.of(user).packets() + i) % pairs.size()));
-      if (pair.heldVersion() < pair.feed().version().number() && PairRecovery.lacksAPacket(pair)) {
-        ledger.beginProbe(pair, nowNs);
-        return pair;
-      }
-    }
-    return null;
-  }
-
-  private void endProbe(long nowNs) {
-    if (probed != null) {
-      liveness.onProbeSent(probed.user(), packetNs(probed.feed().version()), nowNs);
-      ledger.endProbe(probed, nowNs);
-      probed = null;
-    }
-  }
-
-  private void runTimer(User user, long nowNs) {
-    if (losses.detectLosses(user, nowNs)) {
-      planner.onUnanswered(user, nowNs);
-    }
-    liveness.updateState(user, nowNs);
-    setTimer(user);
-  }
-
-  private void setTimer(User user) {
-    long dueNs = Math.min(UserRecovery.of(user).dueNs(), Presence.of(user).dueNs());
-    if (dueNs == TimerHeap.NEVER) {
-      timers.cancel(UserTimer.KEY.get(user));
-    } else {
-      timers.set(UserTimer.KEY.get(user), dueNs);
-    }
   }
 }

@@ -120,7 +120,7 @@ public final class Framer {
       scheduler.onSent(transmission, number, key.id(), departure, nowNs);
       transmitter.end(Counters.Count.PACKETS_VALUE);
     } else {
-      scheduler.onWithheld(nowNs);
+      scheduler.onWithheld(feed, nowNs);
       transmitter.end(Counters.Count.PACKETS_CONTROL);
     }
   }

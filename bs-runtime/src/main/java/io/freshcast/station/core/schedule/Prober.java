@@ -1,0 +1,76 @@
+package io.freshcast.station.core.schedule;
+
+import io.freshcast.station.core.liveness.LivenessMonitor;
+import io.freshcast.station.core.liveness.Presence;
+import io.freshcast.station.core.recovery.LossDetector;
+import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.recovery.Polling;
+import io.freshcast.station.core.recovery.UserRecovery;
+import io.freshcast.station.core.state.Ledger;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.User;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds out whether a user that has stopped answering hears again. A user that can be polled is.
+ * Any other waits for one of its topics, for the length of one packet.
+ */
+final class Prober {
+  private final Ledger ledger;
+  private final LivenessMonitor liveness;
+  private final LossDetector losses;
+  private final AckPlanner planner;
+  private final UserTimers timers;
+  private @Nullable Pair probed;
+
+  Prober(
+      Ledger ledger,
+      LivenessMonitor liveness,
+      LossDetector losses,
+      AckPlanner planner,
+      UserTimers timers) {
+    this.ledger = ledger;
+    this.liveness = liveness;
+    this.losses = losses;
+    this.planner = planner;
+    this.timers = timers;
+  }
+
+  /** Fills in the probe that is due, if any. */
+  @Nullable Transmission choose(Transmission blank, long nowNs) {
+    while (probed == null && nowNs >= liveness.nextProbeNs()) {
+      User user = liveness.takeProbe();
+      timers.run(user, nowNs);
+      if (Presence.of(user).needsProbes() && Polling.of(user) != null) {
+        liveness.onProbeSent(user, planner.pollNs(user), nowNs);
+        return blank.set(null, 0, user, /* isProbe= */ true);
+      }
+      probed = begin(user, nowNs);
+    }
+    return probed == null
+        ? null
+        : blank.set(probed.feed(), losses.nextFragment(probed.feed()), null, /* isProbe= */ true);
+  }
+
+  /** The packet that was chosen has left, and took so much of the air. It may have been a probe. */
+  void onSent(double costNs, long nowNs) {
+    if (probed != null) {
+      liveness.onProbeSent(probed.user(), costNs, nowNs);
+      ledger.endProbe(probed, nowNs);
+      probed = null;
+    }
+  }
+
+  private @Nullable Pair begin(User user, long nowNs) {
+    List<Pair> pairs = user.pairs();
+    for (int i = 0; i < pairs.size() && Presence.of(user).needsProbes(); i++) {
+      Pair pair = pairs.get((int) ((UserRecovery.of(user).packets() + i) % pairs.size()));
+      if (pair.heldVersion() < pair.feed().version().number() && PairRecovery.lacksAPacket(pair)) {
+        ledger.beginProbe(pair, nowNs);
+        return pair;
+      }
+    }
+    return null;
+  }
+}
