@@ -1,5 +1,6 @@
 # shellcheck shell=sh disable=SC2154
-# The body of every launcher, which sets program, module, main and flags first.
+# The body of every launcher, which sets program, module, main and flags first. It may also set
+# server_flags, which only a Java with the optimising compiler knows.
 
 fail() {
   echo "$program: $1" >&2
@@ -13,8 +14,10 @@ find_java() {
   else
     java=$(command -v java) || fail "no Java found; install Java 17 or later, or set JAVA_HOME"
   fi
+  java_home=$(dirname "$(dirname "$(readlink -f "$java")")")
+  [ ! -d "$java_home/lib/server" ] || flags="$flags ${server_flags:-}"
   # Reading the release file saves starting a JVM twice.
-  version=$(sed -n 's/^JAVA_VERSION="//p' "$(dirname "$(readlink -f "$java")")/../release" 2>/dev/null)
+  version=$(sed -n 's/^JAVA_VERSION="//p' "$java_home/release" 2>/dev/null)
   [ -n "$version" ] || version=$("$java" -version 2>&1 | sed -n 's/.* version "//p')
   major=${version#1.}
   major=${major%%[!0-9]*}
