@@ -148,17 +148,14 @@ public final class Channel {
     }
   }
 
-  /** Leaves room for an answer that a datagram asks for. */
-  public void reserve(Departure departure, int linkBytes) {
-    if (learns) {
-      departure.answerBytes += linkBytes;
-      occupy(linkBytes);
+  /** Leaves room for so many answers to a datagram, of so many bytes each. */
+  public void reserve(Departure departure, int answers, int linkBytes) { if (learns) { departure.answers += answers; departure.answerBytes += answers * linkBytes; occupy(answers * linkBytes);
     }
   }
 
   /** Leaves room for the answer to a request, and for the wait that such answers usually have. */
   public void reserveAnswer(Departure departure, int linkBytes) {
-    reserve(departure, linkBytes);
+    reserve(departure, 1, linkBytes);
     occupy((int) (queue.answerWaitNs() / rate.nsPerByte()));
     feedback.onRequest();
   }

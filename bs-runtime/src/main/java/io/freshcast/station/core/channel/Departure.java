@@ -24,6 +24,7 @@ public final class Departure {
   // The channel writes these, as records are added.
   int bytes;
   int answerBytes;
+  int answers;
 
   Departure(
       long sentNs,
@@ -40,6 +41,11 @@ public final class Departure {
     this.nsPerByte = nsPerByte;
     this.bytesBefore = bytesBefore;
     this.waited = waited;
+  }
+
+  /** Its bytes and those of all that may have gone ahead of one answer. */
+  int exchangeBytes(int oneAnswerBytes) {
+    return bytes + (answers > 1 ? Math.max(oneAnswerBytes, answerBytes) : oneAnswerBytes);
   }
 
   public long sentNs() {

@@ -36,12 +36,16 @@ public final class PathDelay {
 
   /**
    * The round trip of an exchange of so many bytes. A larger one, or one on a channel that has
-   * slowed, is allowed its extra airtime. A smaller one gets no discount, because a learnt rate
+   * slowed, is allowed a share of its extra airtime. A smaller one gets no discount, because a learnt rate
    * that is too low would then make a long path look like a queue.
    */
-  double baseNs(int exchangeBytes, double nsPerByte) {
+  double baseNs(int exchangeBytes, double nsPerByte, double allowedShare) {
     airNs = Math.min(airNs, bytes * nsPerByte);
-    return leastNs + Math.max(0, exchangeBytes * nsPerByte - airNs);
+    return leastNs + allowedShare * Math.max(0, exchangeBytes * nsPerByte - airNs); }
+
+  /** The part of the least round trip that was not airtime. */
+  double beyondAirNs(double nsPerByte) {
+    return leastNs - Math.min(airNs, bytes * nsPerByte);
   }
 
   void sample(long rttNs, int exchangeBytes, double nsPerByte, int currentEpoch) {

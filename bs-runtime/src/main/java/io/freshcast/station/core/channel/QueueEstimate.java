@@ -26,6 +26,13 @@ final class QueueEstimate {
   private static final double TOLERATED_PACKETS = 0.25;
   private static final double TOLERATED_OF_PATH = 0.05;
   private static final double SHORT_PATH_TARGET = 0.3;
+
+  /**
+   * About so much of the learnt pace is a frame's bytes, and the rest its preamble, which a larger
+   * frame does not pay again. To allow for more would hide a short queue.
+   */
+  private static final double BYTES_SHARE = 0.9;
+
   private static final double LONGEST_ANSWER_WAIT_PACKETS = 3;
 
   /** A round trip under this share of the least so far shows that the least held a queue. */
@@ -139,15 +146,16 @@ final class QueueEstimate {
   /** What a sample has above its path's own delay, which it also helps to find. */
   private double delayNs(Sample sample, double nsPerByte, double packetNs) {
     PathDelay path = sample.path();
-    int bytes = sample.sent().bytes + Math.max(sample.answerBytes(), sample.sent().answerBytes);
+    int bytes = sample.sent().exchangeBytes(sample.answerBytes());
     boolean known = path.isKnown(epoch);
     PathDelay base = known ? path : anyPath;
-    double excessNs =
-        base.isKnown(epoch) ? Math.max(0, sample.rttNs() - base.baseNs(bytes, nsPerByte)) : 0;
+    shortPath = base.isKnown(epoch) && base.beyondAirNs(nsPerByte) < packetNs;
+    double baseNs = base.baseNs(bytes, nsPerByte, shortPath ? BYTES_SHARE : 1);
+    double excessNs = base.isKnown(epoch) ? Math.max(0, sample.rttNs() - baseNs) : 0;
     double downNs = path.downlinkPart(excessNs, sample, nsPerByte);
     if (known && sample.arrivalUs() != Frame.Ack.NO_CLOCK) {
       // On a long path an answer comes when the channel has long been given to other packets.
-      shortPath = path.leastNs() < bytes * nsPerByte + packetNs;
+      
       answerWaitNs +=
           ((shortPath ? Math.min(excessNs - downNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0)
                   - answerWaitNs)

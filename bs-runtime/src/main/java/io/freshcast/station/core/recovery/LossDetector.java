@@ -170,7 +170,7 @@ public final class LossDetector {
 
   /** Leaves room for both copies of an ACK, and returns when to give up on them. */
   private long awaitEagerAck(UserRecovery recovery, SentRecord record) {
-    channel.reserve(record.departure(), 2 * (airtime.ackBytes() + 2 * EagerAcknowledger.WINDOW));
+    channel.reserve(record.departure(), 2, airtime.ackBytes() + 2 * EagerAcknowledger.WINDOW);
     long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(airtime.slotNs() / 2);
     return Math.max(timeoutNs, record.departure().answeredNs())
         + (record.spread() + 1) * airtime.ackStepNs();

@@ -1,5 +1,6 @@
 package io.freshcast.station.core.session;
 
+
 import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.handshake.Hello;
 import io.freshcast.station.core.channel.Airtime;
@@ -96,7 +97,7 @@ final class WelcomeQueue {
         next.reminders = 0;
         Departure departure = transmitter.sendAlone(next.address, next.welcome, nowNs);
         next.firstWelcome = next.welcomes == 1 ? departure : next.firstWelcome;
-        channel.reserve(departure, airtime.ackBytes());
+        channel.reserve(departure, 1, airtime.ackBytes());
         await(next, nowNs);
         silentSinceNs = sentSinceAnswer++ == 0 ? nowNs : silentSinceNs;
         if (sentSinceAnswer >= WINDOW && channel.learns()) {
