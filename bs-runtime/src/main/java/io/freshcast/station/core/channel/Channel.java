@@ -149,7 +149,11 @@ public final class Channel {
   }
 
   /** Leaves room for so many answers to a datagram, of so many bytes each. */
-  public void reserve(Departure departure, int answers, int linkBytes) { if (learns) { departure.answers += answers; departure.answerBytes += answers * linkBytes; occupy(answers * linkBytes);
+  public void reserve(Departure departure, int answers, int linkBytes) {
+    if (learns) {
+      departure.answers += answers;
+      departure.answerBytes += answers * linkBytes;
+      occupy(answers * linkBytes);
     }
   }
 

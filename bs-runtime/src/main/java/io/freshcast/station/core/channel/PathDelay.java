@@ -20,8 +20,13 @@ public final class PathDelay {
   private double airNs;
   private int epoch;
 
-  /** The delay one way with no queue and no airtime, plus the offset between the two clocks. */
+  /**
+   * The delay one way with no queue, plus the offset between the two clocks. It is of a datagram of
+   * a known size, so that it stays true when the learnt rate changes.
+   */
   private double offsetNs;
+
+  private int offsetBytes;
 
   private long offsetAtNs = Long.MIN_VALUE;
 
@@ -36,12 +41,13 @@ public final class PathDelay {
 
   /**
    * The round trip of an exchange of so many bytes. A larger one, or one on a channel that has
-   * slowed, is allowed a share of its extra airtime. A smaller one gets no discount, because a learnt rate
-   * that is too low would then make a long path look like a queue.
+   * slowed, is allowed a share of its extra airtime. A smaller one gets no discount, because a
+   * learnt rate that is too low would then make a long path look like a queue.
    */
   double baseNs(int exchangeBytes, double nsPerByte, double allowedShare) {
     airNs = Math.min(airNs, bytes * nsPerByte);
-    return leastNs + allowedShare * Math.max(0, exchangeBytes * nsPerByte - airNs); }
+    return leastNs + allowedShare * Math.max(0, exchangeBytes * nsPerByte - airNs);
+  }
 
   /** The part of the least round trip that was not airtime. */
   double beyondAirNs(double nsPerByte) {
@@ -69,14 +75,16 @@ public final class PathDelay {
       return excessNs;
     }
     Departure sent = sample.sent();
-    double delayNs = sample.arrivalUs() * 1e3 - sent.sentNs - sent.bytes * nsPerByte;
+    double delayNs = sample.arrivalUs() * 1e3 - sent.sentNs;
     double downNs = excessNs;
     if (offsetAtNs != Long.MIN_VALUE) {
-      double aboveNs = Math.IEEEremainder(delayNs - offsetNs, WRAP_NS);
+      double aboveNs =
+          Math.IEEEremainder(delayNs - offsetNs, WRAP_NS) - (sent.bytes - offsetBytes) * nsPerByte;
       downNs =
           Math.max(0, Math.min(excessNs, aboveNs + DRIFT * Math.abs(sent.sentNs - offsetAtNs)));
     }
     offsetNs = delayNs - downNs;
+    offsetBytes = sent.bytes;
     offsetAtNs = sent.sentNs;
     return downNs;
   }

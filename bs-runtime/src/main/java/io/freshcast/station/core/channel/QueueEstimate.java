@@ -24,7 +24,7 @@ final class QueueEstimate {
   private static final double USUAL_NOISE_FACTOR = 1.5;
 
   private static final double TOLERATED_PACKETS = 0.25;
-  private static final double TOLERATED_OF_PATH = 0.05;
+  private static final double TOLERATED_OF_PATH = 0.03;
   private static final double SHORT_PATH_TARGET = 0.3;
 
   /**
@@ -155,7 +155,7 @@ final class QueueEstimate {
     double downNs = path.downlinkPart(excessNs, sample, nsPerByte);
     if (known && sample.arrivalUs() != Frame.Ack.NO_CLOCK) {
       // On a long path an answer comes when the channel has long been given to other packets.
-      
+
       answerWaitNs +=
           ((shortPath ? Math.min(excessNs - downNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0)
                   - answerWaitNs)

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.session;
 
-
 import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.handshake.Hello;
 import io.freshcast.station.core.channel.Airtime;
