@@ -26,6 +26,11 @@ public record Event(long timeNs, Kind kind, String user, String topic, String va
     OFFLINE
   }
 
+  /** Times are kept as a file keeps them, so that a report of the file is the same. */
+  public Event {
+    timeNs -= timeNs % 1_000;
+  }
+
   public String row() {
     return BigDecimal.valueOf(timeNs / 1_000, 6).toPlainString()
         + ","
