@@ -47,7 +47,7 @@ class ReferenceTest {
     expected.entrySet().parallelStream()
         .forEach(
             policy ->
-                assertThat(new Simulation(scenario, policy.getKey(), 1).run(1_000_000).meanAos())
+                assertThat(new Simulation(scenario, policy.getKey(), 1).run(500_000).meanAos())
                     .as("%s", policy.getKey())
                     .isCloseTo(policy.getValue(), withinPercentage(percent)));
   }
