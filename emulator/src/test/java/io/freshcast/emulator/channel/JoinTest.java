@@ -7,6 +7,7 @@ import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.HalfDuplex;
+import io.freshcast.emulator.link.Loss;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
@@ -14,6 +15,7 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
@@ -51,6 +53,32 @@ class JoinTest {
       timeline.runUntil(60 * Load.SECOND);
       assertThat(delivered).as("seed %d", seed).hasSize(1);
     }
+  }
+
+  @Test
+  void aSlowFirstAnswerDoesNotSetThePaceForACrowdOfEagerAgents() {
+    Timeline timeline = new Timeline();
+    StationCore.Settings settings =
+        new StationCore.Settings(Config.noCeiling(1200), false, PolicyName.WHITTLE, null, null);
+    HalfDuplex.Channel channel = new HalfDuplex.Channel(Steps.rates("100Mbit/s"), 1 << 20, 16);
+    Cell cell = new Cell(timeline, settings, false, channel, Events.NONE, 1);
+    Random random = new Random(1);
+    List<UserSettings> users =
+        IntStream.range(0, 200)
+            .mapToObj(
+                n -> new UserSettings("u" + n, List.of("t"), Wire.newKey(random), Profile.UNKNOWN))
+            .toList();
+    cell.setUsers(users);
+    cell.begin();
+    Loss none = Loss.Bernoulli.losing(0);
+    Conditions far = new Conditions(none, none, Load.SECOND / 20, 0, 0, 0, 0, 0, List.of());
+    cell.startAgent(users.get(0), far, false, unused -> {});
+    timeline.runUntil(Load.SECOND);
+    for (UserSettings user : users.subList(1, users.size())) {
+      cell.startAgent(user, Conditions.losing(0, 0), false, unused -> {});
+    }
+    timeline.runUntil(2 * Load.SECOND);
+    assertThat(cell.counters().get(Counters.Count.JOINS)).isEqualTo(users.size());
   }
 
   @Test

@@ -213,6 +213,14 @@ public final class Channel {
     }
   }
 
+  /** Takes an answer that was held up for an unknown time. It bounds the rate, and no more. */
+  public void onUntimedAnswer(Departure sent, int linkBytes, long nowNs) {
+    if (learns) {
+      rate.onProof((double) (nowNs - sent.sentNs) / (sent.bytes + linkBytes));
+      updatePacketTime();
+    }
+  }
+
   /**
    * Takes a request that has timed out.
    *

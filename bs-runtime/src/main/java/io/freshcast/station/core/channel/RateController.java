@@ -77,6 +77,16 @@ final class RateController {
     setPace(Math.min(nsPerByte, uplink.nsPerByte(nowNs)));
   }
 
+  /** Takes a pace that the channel has been shown to carry. */
+  void onProof(double provenNsPerByte) {
+    if (!measured || provenNsPerByte < nsPerByte / 2) {
+      setPace(provenNsPerByte);
+    } else if (provenNsPerByte < nsPerByte) {
+      setPace((provenNsPerByte + nsPerByte) / 2); // it may have been a lucky one
+    }
+    measured = true;
+  }
+
   /**
    * Takes the answer to a datagram, and returns the queue that it met if that is to be drained.
    *
@@ -88,12 +98,7 @@ final class RateController {
     double provenNsPerByte =
         Math.min(
             (double) sample.rttNs() / (sent.bytes + sample.answerBytes()), uplink.nsPerByte(nowNs));
-    if (!measured || provenNsPerByte < nsPerByte / 2) {
-      setPace(provenNsPerByte);
-    } else if (provenNsPerByte < nsPerByte) {
-      setPace((provenNsPerByte + nsPerByte) / 2); // it may have been a lucky one
-    }
-    measured = true;
+    onProof(provenNsPerByte);
     if ((uplink.bytes() - sent.unaskedBefore) * nsPerByte > sample.rttNs() / 2.0) {
       return 0; // it waited for the cell's own agents, which says nothing of the rate
     }

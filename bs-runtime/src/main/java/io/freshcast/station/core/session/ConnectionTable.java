@@ -215,12 +215,13 @@ public final class ConnectionTable {
             : 0;
     boolean timed = roundTripNs > 0 && connection.welcomes == 1;
     welcomes.onAnswered();
-    // Any answer gives a lower bound of the rate. Eager agents do not say how long their arithmetic
-    // took.
+    // Eager agents do not say how long their arithmetic took.
     Departure first = connection.firstWelcome;
     if (first != null && ((timed && connection.polled) || !scheduler.channel().isMeasured())) {
       scheduler.onWelcomeAnswered(
           session.user(), first, timed ? roundTripNs : nowNs - first.sentNs(), linkBytes, nowNs);
+    } else if (first != null) {
+      scheduler.channel().onUntimedAnswer(first, linkBytes, nowNs);
     }
     scheduler.join(session.user(), connection.polled, roundTripNs, connection.keepAliveNs, nowNs);
   }
