@@ -1,7 +1,7 @@
 package io.freshcast.station;
 
 import io.freshcast.station.config.Config;
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.StationRuntime;
@@ -89,7 +89,7 @@ public final class Station implements AutoCloseable {
   }
 
   private void take(String topic, byte @Nullable [] payload) {
-    Counters.Refusal refusal = running().intake().offer(topic, payload, Inbox.Retention.NONE);
+    Counters.Refusal refusal = running().intake().offer(Offer.of(topic, payload));
     if (refusal != null) {
       throw new IllegalArgumentException(runtime.intake().explain(topic, refusal));
     }

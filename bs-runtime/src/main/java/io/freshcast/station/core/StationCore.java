@@ -180,9 +180,14 @@ public final class StationCore {
       findAudience(topic, nowNs);
     }
     long changedNs = Math.min(change.changedNs(), nowNs);
-    counters.add(Counters.Count.UPDATES_REPLACED, topic.isUnsent() ? 1 : 0);
-    scheduler.update(topic, change.version(), change.payload(), changedNs, nowNs);
-    events.changed(topic, changedNs);
+    if (change.version() != topic.version()) {
+      counters.add(Counters.Count.UPDATES_REPLACED, topic.isUnsent() ? 1 : 0);
+      scheduler.update(topic, change.version(), change.payload(), changedNs, nowNs);
+      events.changed(topic, changedNs);
+    }
+    if (change.refusal() != null) {
+      scheduler.outdate(topic, changedNs, nowNs);
+    }
   }
 
   /** Takes a hello that the {@link HandshakeResponder} has answered. */

@@ -5,8 +5,12 @@ import io.freshcast.input.Quantities;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.log.RateLimitedLog;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Where every update comes in: it goes to the inbox, and the slot thread is woken. */
@@ -14,26 +18,35 @@ public final class Intake {
   private final Inbox inbox;
   private final CoreRunner slots;
   private final Inbox.Limits limits;
-  private final Counters counters;
+
   private final RateLimitedLog.Kind refusals;
 
-  public Intake(
-      Inbox inbox, CoreRunner slots, Inbox.Limits limits, Counters counters, RateLimitedLog log) {
+  public Intake(Inbox inbox, CoreRunner slots, Inbox.Limits limits, RateLimitedLog log) {
     this.inbox = inbox;
     this.slots = slots;
     this.limits = limits;
-    this.counters = counters;
+
     refusals = log.kind(5);
   }
 
-  /**
-   * Offers a value, or with a null payload a deletion, and returns why it was refused, if it was.
-   */
-  public Counters.@Nullable Refusal offer(
-      String topic, byte @Nullable [] payload, Inbox.Retention retention) {
-    Counters.Refusal refusal = inbox.offer(topic, payload, retention, slots.nowNs());
+  /** Returns why an update was refused, if it was. */
+  public Counters.@Nullable Refusal offer(Offer offer) {
+    Counters.Refusal refusal = inbox.offer(offer, slots.nowNs());
     slots.nudge();
-    return refusal == null ? null : logged(topic, refusal);
+    if (refusal != null) {
+      refusals.warn(() -> explain(offer.topic(), refusal));
+    }
+    return refusal;
+  }
+
+  /** Lets updates go that were withheld. */
+  public void release(Collection<String> topics) {
+    topics.forEach(inbox::release);
+    slots.nudge();
+  }
+
+  public Inbox inbox() {
+    return inbox;
   }
 
   /** Says what a refusal means, and which setting is behind it. */
@@ -54,19 +67,18 @@ public final class Intake {
         };
   }
 
+  /** Tells an operator of the topics whose last update was refused, if there are any. */
+  public Optional<String> describe(Map<String, Counters.Refusal> refused) {
+    String which = refused.size() == 1 ? "a topic" : refused.size() + " topics, such as this";
+    return refused.entrySet().stream()
+        .findFirst()
+        .map(
+            first ->
+                "Users are out of date on %s. The station %s."
+                    .formatted(which, explain(first.getKey(), first.getValue())));
+  }
+
   public int maxPayloadBytes() {
     return limits.maxPayloadBytes();
-  }
-
-  /** Refuses a value that was too large even to be read. */
-  public Counters.Refusal refuseTooLarge(String topic) {
-    counters.add(Counters.Count.UPDATES_RECEIVED);
-    counters.add(Counters.Refusal.TOO_LARGE);
-    return logged(topic, Counters.Refusal.TOO_LARGE);
-  }
-
-  private Counters.Refusal logged(String topic, Counters.Refusal refusal) {
-    refusals.warn(() -> explain(topic, refusal));
-    return refusal;
   }
 }

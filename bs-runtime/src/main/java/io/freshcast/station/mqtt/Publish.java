@@ -1,8 +1,7 @@
 package io.freshcast.station.mqtt;
 
-import io.freshcast.station.core.inbox.Inbox;
-import io.freshcast.station.core.observe.Counters;
-import io.freshcast.station.intake.Intake;
+import io.freshcast.station.core.inbox.History;
+import io.freshcast.station.core.inbox.Offer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,11 +12,13 @@ import org.jspecify.annotations.Nullable;
  */
 record Publish(
     String topic, byte @Nullable [] payload, int qos, int id, boolean retain, boolean duplicate) {
-  /** Returns why the station refused it, if it did. */
-  Counters.@Nullable Refusal offerTo(Intake intake, Inbox.Retention retention) {
-    return payload == null
-        ? intake.refuseTooLarge(topic)
-        : intake.offer(topic, deletes() ? null : payload, retention);
+  Offer toOffer(Offer.Retention retention, boolean withheld) {
+    return new Offer(topic, deletes() ? null : payload, mark(), retention, withheld);
+  }
+
+  /** See {@link History}. */
+  int mark() {
+    return payload == null ? History.UNREAD : History.markOf(deletes() ? null : payload);
   }
 
   /** An empty retained message deletes the value. */

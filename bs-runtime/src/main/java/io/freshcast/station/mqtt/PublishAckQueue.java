@@ -1,8 +1,10 @@
 package io.freshcast.station.mqtt;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.History;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.store.Store;
@@ -35,7 +37,7 @@ final class PublishAckQueue {
   /** An acknowledgement that is owed, with the reason for a refusal. */
   record Ack(int id, int qos, Counters.@Nullable Refusal refusal) {}
 
-  private record Held(Publish publish, Inbox.Retention retention) {}
+  private record Held(Publish publish, Offer.Retention retention) {}
 
   private final Intake intake;
   private final Store store;
@@ -60,14 +62,19 @@ final class PublishAckQueue {
     this.sender = sender;
   }
 
-  synchronized void take(Publish publish, Inbox.Retention retention) throws ProtocolException {
+  synchronized void take(Publish publish, Offer.Retention retention) throws ProtocolException {
     if (beingSaved.size() + unsaved.size() + repeats.size() > MAX_UNACKNOWLEDGED) {
       throw new ProtocolException("more than " + MAX_UNACKNOWLEDGED + " unacknowledged messages");
     } else if (closed) {
       return;
+    } else if (retention == Offer.Retention.REPLAYED
+        && requireNonNullElse(intake.inbox().history(publish.topic()), History.EMPTY).retained()
+            == publish.mark()) {
+      pass(publish);
+      return;
     } else if (!publish.duplicate() || repeatedBytes > MAX_HELD_BYTES) {
       offerRepeats();
-      owe(publish, publish.offerTo(intake, retention));
+      owe(publish, intake.offer(publish.toOffer(retention, false)));
       return;
     }
     if (repeats.isEmpty()) {
@@ -84,7 +91,7 @@ final class PublishAckQueue {
     if (repeats.isEmpty()) {
       owe(publish, null);
     } else {
-      repeats.add(new Held(publish, Inbox.Retention.NONE));
+      repeats.add(new Held(publish, Offer.Retention.NONE));
     }
   }
 
@@ -115,7 +122,8 @@ final class PublishAckQueue {
     repeats.forEach(held -> last.put(held.publish().topic(), held));
     Map<String, Counters.@Nullable Refusal> refusals = new HashMap<>();
     last.forEach(
-        (topic, held) -> refusals.put(topic, held.publish().offerTo(intake, held.retention())));
+        (topic, held) ->
+            refusals.put(topic, intake.offer(held.publish().toOffer(held.retention(), false))));
     repeats.forEach(held -> owe(held.publish(), refusals.get(held.publish().topic())));
     repeats.clear();
     repeatedBytes = 0;

@@ -6,7 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -188,7 +188,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     } else if (publish.qos() == 2) {
       unreleased.set(publish.id());
     }
-    ackQueue.take(publish, Inbox.Retention.NONE);
+    ackQueue.take(publish, Offer.Retention.NONE);
   }
 
   private void answer(MqttMessage message) throws ProtocolException {
@@ -266,7 +266,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   /** A station that is stopping says nothing about its publishers' health. */
   private void publishWill() {
     if (will != null && !listener.closing) {
-      will.offerTo(listener.intake, Inbox.Retention.NONE);
+      listener.intake.offer(will.toOffer(Offer.Retention.NONE, false));
     }
     will = null;
   }

@@ -1,7 +1,7 @@
 package io.freshcast.station.mqtt;
 
 import io.freshcast.station.config.Config;
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.roster.FilterTree;
 import java.net.ProtocolException;
 import java.util.Arrays;
@@ -50,14 +50,14 @@ final class ReplayFilter {
   }
 
   /** In MQTT 3 only a replay is marked as retained. In 5 a topic's first may be one. */
-  private Inbox.Retention retentionOf(Publish publish) {
+  private Offer.Retention retentionOf(Publish publish) {
     if (!publish.retain()) {
-      return Inbox.Retention.NONE;
+      return Offer.Retention.NONE;
     } else if (System.nanoTime() - subscribedNs >= REPLAY_NS) {
       replayed.clear();
-      return version5 ? Inbox.Retention.RETAINED : Inbox.Retention.REPLAYED;
+      return version5 ? Offer.Retention.RETAINED : Offer.Retention.REPLAYED;
     }
     boolean first = replayed.size() < Config.MAX_TOPICS && replayed.add(publish.topic());
-    return first || !version5 ? Inbox.Retention.REPLAYED : Inbox.Retention.RETAINED;
+    return first || !version5 ? Offer.Retention.REPLAYED : Offer.Retention.RETAINED;
   }
 }

@@ -19,6 +19,7 @@ import io.freshcast.station.status.Health;
 import io.freshcast.station.status.Surveyor;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.StateFolder;
+import io.freshcast.station.store.StateLog;
 import io.freshcast.station.store.Store;
 import io.freshcast.station.udp.SlotLoop;
 import io.freshcast.station.web.Routes;
@@ -31,6 +32,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -52,7 +54,7 @@ public final class StationRuntime implements AutoCloseable {
   private final Counters counters = new Counters();
   private final Parts parts;
   private final Config config;
-  private final StateFolder folder;
+  private final boolean wasDamaged;
   private final Inbox inbox;
   private final Metrics metrics;
   private final SlotLoop slots;
@@ -84,14 +86,16 @@ public final class StationRuntime implements AutoCloseable {
     this.parts = parts;
     this.config = config;
     RateLimitedLog notices = parts.add(new RateLimitedLog());
-    folder = parts.add(new StateFolder(config.storage().folder()));
-    Saved saved = folder.load();
-    Epoch epoch = new Epoch(saved.id(), new SecureRandom().nextLong(), saved.nextFloor());
+    StateLog log = parts.add(new StateFolder(config.storage().folder())).load();
+    Saved saved = log.saved();
+    wasDamaged = log.damage() != null;
+    Epoch epoch =
+        new Epoch(saved.id(), new SecureRandom().nextLong(), saved.nextFloor(Instant.now()));
     inbox = new Inbox(config.limits(), config.roster(), epoch.floor(), counters);
     saved.values().forEach(inbox::restore);
     inbox.setRoster(config.roster());
 
-    store = parts.add(new Store(folder, saved, epoch, config.storage(), inbox, counters));
+    store = parts.add(new Store(log, saved, epoch, config.storage(), inbox, counters).start());
 
     PrometheusMeterRegistry scraped =
         registry instanceof PrometheusMeterRegistry own ? own : prometheus();
@@ -108,7 +112,7 @@ public final class StationRuntime implements AutoCloseable {
     }
     slots = parts.add(new SlotLoop(config, epoch, inbox, events, counters, notices));
     slots.setRoster(config.roster(), saved.learntP());
-    intake = new Intake(inbox, slots, config.limits(), counters, notices);
+    intake = new Intake(inbox, slots, config.limits(), notices);
     surveyor = new Surveyor(config, slots, counters, this::health);
     metrics.watch(surveyor, counters, store::fileBytes);
     watchUsers(config);
@@ -223,16 +227,19 @@ public final class StationRuntime implements AutoCloseable {
 
   private Health health() {
     List<String> notices = new ArrayList<>();
-    if (folder.wasDamaged()) {
+    if (wasDamaged) {
       notices.add("The store was damaged at the start, and has been set aside. See the log.");
     }
     Optional.ofNullable(reloadProblem).ifPresent(notices::add);
+    Map<String, Counters.Refusal> refusals = inbox.refusals();
+    intake.describe(refusals).ifPresent(notices::add);
     Subscriber broker = subscriber;
     return new Health(
         broker == null ? null : broker.problem(),
         store.problem(),
         inbox.topics(),
         inbox.storedBytes(),
+        refusals,
         notices);
   }
 }

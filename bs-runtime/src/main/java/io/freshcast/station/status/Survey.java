@@ -63,8 +63,10 @@ final class Survey {
   private boolean contended;
   private final long slotNs;
   private final Baseline baseline;
+  private final Map<String, Counters.Refusal> refusals;
 
-  Survey(long slotNs, Baseline baseline) {
+  Survey(long slotNs, Baseline baseline, Map<String, Counters.Refusal> refusals) {
+    this.refusals = refusals;
     this.slotNs = slotNs;
     this.baseline = baseline;
   }
@@ -141,10 +143,14 @@ final class Survey {
     UserRecovery recovery = UserRecovery.of(user);
     double lambdas = 0;
     int topics = 0;
+    Counters.Refusal refusal = null;
     for (Pair pair : user.pairs()) {
       double lambda = RateEstimate.of(pair.topic()).lambda(nowNs / slotNs);
       lambdas += lambda;
       topics += pair.isSettledDeletion() ? 0 : 1;
+      if (pair.topic().isOutdated()) {
+        refusal = refusals.getOrDefault(pair.topic().name(), refusal);
+      }
       if (user.isOnline() && fitsTheModel) {
         model.add(new Rates(lambda, link.p()));
       }
@@ -160,7 +166,7 @@ final class Survey {
     return new UserStatus(
         user.name(),
         user.isOnline(),
-        why(session, topics, nowNs),
+        why(session, topics, refusal, nowNs),
         aos.meanSeconds(credit, nowNs),
         baseline.perSecond(aos.integral(credit, nowNs), before.aosIntegral(), nowNs / 1e9),
         aos.integral(credit, nowNs),
@@ -217,7 +223,8 @@ final class Survey {
     return packets;
   }
 
-  private static String why(UserSession session, int topics, long nowNs) {
+  private static String why(
+      UserSession session, int topics, Counters.@Nullable Refusal refusal, long nowNs) {
     if (session.keepsRejoining(nowNs)) {
       return "keeps rejoining";
     }
@@ -228,7 +235,11 @@ final class Survey {
       case SILENT -> "has gone silent";
       case DEAF -> Presence.of(user).speaksButMisses() ? "hears no values" : "does not answer";
       case ONLINE -> {
-        if (topics == 0) {
+        if (refusal != null) {
+          yield refusal == Counters.Refusal.TOO_LARGE
+              ? "a value was too large"
+              : "a value found no room";
+        } else if (topics == 0) {
           yield "none of its topics has a value";
         } else if (UserRecovery.of(user).packets() >= PACKETS_TO_JUDGE && link.p() < WEAK_LINK) {
           yield "weak link";

@@ -75,6 +75,7 @@ public final class Surveyor {
   }
 
   public synchronized @Nullable UserDetail detail(String name) {
+    Map<String, Counters.Refusal> refusals = health().refusals();
     long slotNs = config.airtime().slotNs();
     List<UserDetail.Topic> topics = new ArrayList<>();
     UserDetail whole =
@@ -97,7 +98,7 @@ public final class Surveyor {
                                         RateEstimate.of(topic).lambda(nowNs / slotNs)));
                               }
                               return new UserDetail(
-                                  new Survey(slotNs, baseline).describe(session, nowNs),
+                                  new Survey(slotNs, baseline, refusals).describe(session, nowNs),
                                   session.settings().topics(),
                                   topics);
                             }))
@@ -110,7 +111,7 @@ public final class Surveyor {
   }
 
   private Survey survey() {
-    Survey survey = new Survey(config.airtime().slotNs(), baseline);
+    Survey survey = new Survey(config.airtime().slotNs(), baseline, health().refusals());
     survey.take(slots, counters);
     return survey;
   }

@@ -1,6 +1,8 @@
 package io.freshcast.station.store;
 
 import io.freshcast.station.core.inbox.Change;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -9,20 +11,45 @@ import java.util.Set;
  * Everything that a store holds.
  *
  * @param id random, and made with the store
- * @param floor the run that wrote this made only versions above it
+ * @param floor the run that wrote this made only versions above it. It is −1 in a new store.
  * @param filters what the broker's session is subscribed to
+ * @param notes what was given to {@link Store#note}, oldest first
  */
 public record Saved(
-    long id, long floor, List<Change> values, Map<String, Double> learntP, Set<String> filters) {
+    long id,
+    long floor,
+    List<Change> values,
+    Map<String, Double> learntP,
+    Set<String> filters,
+    Map<String, Long> notes) {
   /** Runs are so far apart that updates which were never stored cannot reach the next. */
   private static final long RUN_SPACING = 1_000_000_000;
 
-  /** Where the next run's versions start. */
-  public long nextFloor() {
-    if (floor < 0 && values.isEmpty()) {
+  private static final Instant FIRST_TICK = Instant.parse("2026-01-01T00:00:00Z");
+
+  /** A tick of 10 µs is shorter than the time between two updates of one topic. */
+  private static final long TICKS_A_MILLISECOND = 100;
+
+  /** Versions stay exact as JSON numbers, whatever the clock says. */
+  private static final long LAST_TICK = 1L << 52;
+
+  public boolean isNew() {
+    return floor < 0 && values.isEmpty();
+  }
+
+  /**
+   * Where the next run's versions start. A store that was restored from a backup knows nothing of
+   * the runs since, and only the time of day can tell that those were earlier. So the floor is the
+   * time in ticks. A clock that is behind what was stored is wrong, and is not used.
+   */
+  public long nextFloor(Instant now) {
+    if (isNew()) {
       return 0;
     }
     long highest = values.stream().mapToLong(Change::version).reduce(floor, Math::max);
-    return ((highest + RUN_SPACING / 2) / RUN_SPACING + 1) * RUN_SPACING;
+    long ticks = Duration.between(FIRST_TICK, now).toMillis() * TICKS_A_MILLISECOND;
+    return ticks > highest && ticks < LAST_TICK
+        ? ticks
+        : ((highest + RUN_SPACING / 2) / RUN_SPACING + 1) * RUN_SPACING;
   }
 }

@@ -12,7 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The state folder, locked against other stations. A damaged store is set aside, never deleted. */
+/** The state folder, locked against other stations. */
 public final class StateFolder implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(StateFolder.class);
 
@@ -21,7 +21,6 @@ public final class StateFolder implements AutoCloseable {
 
   private final Path folder;
   private final FileChannel lock;
-  private boolean damaged;
 
   public StateFolder(Path named) throws IOException {
     folder =
@@ -50,33 +49,24 @@ public final class StateFolder implements AutoCloseable {
     }
   }
 
-  /** Reads all that can be read. */
-  public Saved load() throws IOException {
-    StateFile.Loaded loaded = StateFile.load(file(), new SecureRandom().nextLong());
-    if (loaded.damage() != null) {
-      Path aside = folder.resolve("state.mv.damaged");
-      for (int n = 2; Files.exists(aside); n++) {
-        aside = folder.resolve("state.mv.damaged-" + n);
-      }
-      Files.move(file(), aside);
-      damaged = true;
-      LOG.error(
-          "the store is damaged: {}. It is kept as {}; going on with the {} values that could be"
-              + " read",
-          loaded.damage(),
-          aside,
-          loaded.saved().values().size());
+  /** Reads all that can be read, in either format. A damaged store is set aside, never deleted. */
+  public StateLog load() throws IOException {
+    Disk disk = new FolderDisk(folder);
+    StateLog log;
+    if (disk.exists(Format1.FILE)) {
+      LOG.info("migrating the store in {} to format {}", folder, Commit.FORMAT);
+      log = StateLog.migrate(folder.resolve(Format1.FILE), disk, new SecureRandom());
+    } else {
+      log = StateLog.open(disk, new SecureRandom());
     }
-    return loaded.saved();
-  }
-
-  /** Whether {@link #load} had to set the store aside. */
-  public boolean wasDamaged() {
-    return damaged;
-  }
-
-  Path file() {
-    return folder.resolve("state.mv");
+    if (log.damage() != null) {
+      LOG.error(
+          "the store in {} is damaged: {}; going on with the {} values that could be read",
+          folder,
+          log.damage(),
+          log.saved().values().size());
+    }
+    return log;
   }
 
   @Override

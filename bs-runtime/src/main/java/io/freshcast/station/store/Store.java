@@ -9,13 +9,13 @@ import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.inbox.Inbox;
 import io.freshcast.station.core.observe.Counters;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.HashMap;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,46 +29,61 @@ public final class Store implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Store.class);
   private static final long RETRY_NS = 1_000_000_000;
 
-  private final Path path;
+  private final StateLog log;
   private final Config.Storage settings;
-  private final Epoch epoch;
+
   private final Inbox inbox;
   private final Counters counters;
   private final Thread thread = new Thread(this::run, "freshcast-store");
-  private final Map<String, Change> unsaved = new HashMap<>();
+
+  /** Held while an update and its notes are taken, so that one commit has both. */
+  private final Object together = new Object();
 
   /** Each is there once, however many messages it stands for. */
   private final Set<Runnable> waiting = new LinkedHashSet<>();
 
-  private @Nullable StateFile file;
-  private boolean isNew;
+  private Map<String, @Nullable Long> notes = new LinkedHashMap<>();
   private boolean closing;
   private @Nullable Learnt learnt;
   private Set<String> filters;
-  private boolean filtersUnsaved = true;
+  private boolean filtersUnsaved;
   private volatile @Nullable String problem;
+  private volatile long fileBytes;
 
   /** Writes this run's floor before it returns, so that no later run can reuse its versions. */
   public Store(
-      StateFolder folder,
+      StateLog log,
       Saved saved,
       Epoch epoch,
       Config.Storage settings,
       Inbox inbox,
       Counters counters) {
+    this.log = log;
     this.settings = settings;
-    this.epoch = epoch;
     this.inbox = inbox;
     this.counters = counters;
-    path = folder.file();
-    isNew = saved.floor() < 0 || folder.wasDamaged();
     filters = saved.filters();
-    if (folder.wasDamaged()) {
-      counters.add(Counters.Count.STORE_ERRORS);
-      saved.values().forEach(value -> unsaved.put(value.topic(), value));
-    }
+    counters.add(Counters.Count.STORE_ERRORS, log.damage() == null ? 0 : 1);
+    log.contents.putIdentity(epoch.store(), epoch.floor());
     flush();
+  }
+
+  /** Starts the thread. Without it, nothing is written but by {@link #flush}. */
+  public Store start() {
     thread.start();
+    return this;
+  }
+
+  /** Runs work that offers an update and makes notes of it. A commit has all of that, or none. */
+  public <T> T atomically(Supplier<T> work) {
+    synchronized (together) {
+      return work.get();
+    }
+  }
+
+  /** Keeps a number under a key for the next run, or with null removes it. */
+  public synchronized void note(String key, @Nullable Long note) {
+    notes.put(key, note);
   }
 
   /** Runs {@code then} once all that the inbox has taken so far is safe. It must not block. */
@@ -108,7 +123,7 @@ public final class Store implements AutoCloseable {
   }
 
   public long fileBytes() {
-    return path.toFile().length();
+    return fileBytes;
   }
 
   /** Writes what is left. */
@@ -130,8 +145,10 @@ public final class Store implements AutoCloseable {
       last = awaitTurn();
       flush();
     }
-    if (file != null) {
-      file.close();
+    try {
+      log.close();
+    } catch (IOException e) {
+      LOG.warn("cannot close the store: {}", Failures.cause(e));
     }
   }
 
@@ -149,15 +166,16 @@ public final class Store implements AutoCloseable {
     return closing;
   }
 
-  private void flush() {
+  /** Writes all that has changed, and tells those who wait. One thread at a time may call it. */
+  public void flush() {
     List<Runnable> served;
     synchronized (this) {
       served = List.copyOf(waiting);
       waiting.clear();
     }
-    inbox.takeForStore().forEach(change -> unsaved.put(change.topic(), change));
+    gather();
     try {
-      write();
+      counters.add(Counters.Count.STORE_COMMITS, log.commit() ? 1 : 0);
     } catch (RuntimeException | IOException e) {
       failed(Failures.cause(e), served);
       return;
@@ -166,56 +184,58 @@ public final class Store implements AutoCloseable {
       problem = null;
       LOG.info("the store is being written again");
     }
+    fileBytes = log.length();
     served.forEach(Runnable::run);
+    try {
+      log.compactIfDue();
+    } catch (IOException e) {
+      counters.add(Counters.Count.STORE_ERRORS);
+      LOG.warn("cannot compact the store, so it goes on growing: {}", Failures.cause(e));
+    }
   }
 
-  private void write() throws IOException {
-    if (file == null) {
-      if (isNew) {
-        Files.deleteIfExists(path); // at most the stump of a first write that failed
-      }
-      file = StateFile.forWriting(path);
-      file.putMeta(epoch.store(), epoch.floor());
-    }
+  /** Values go first. If a large commit is split, no note is stored before its value. */
+  private void gather() {
+    Collection<Change> values;
+    Map<String, @Nullable Long> newNotes;
     Learnt newRates;
     Set<String> newFilters;
-    synchronized (this) {
-      newRates = learnt;
-      newFilters = filtersUnsaved ? filters : null;
-      learnt = null;
-      filtersUnsaved = false;
+    synchronized (together) {
+      synchronized (this) {
+        newNotes = notes;
+        newRates = learnt;
+        newFilters = filtersUnsaved ? filters : null;
+        notes = new LinkedHashMap<>();
+        learnt = null;
+        filtersUnsaved = false;
+      }
+      values = inbox.takeForStore();
     }
+    values.forEach(log.contents::putValue);
+    newNotes.forEach(log.contents::putNote);
     if (newRates != null) {
-      file.putLearnt(newRates);
+      log.contents.putLearnt(newRates);
     }
     if (newFilters != null) {
-      file.putFilters(newFilters);
+      log.contents.putFilters(newFilters);
     }
-    file.putValues(unsaved.values());
-    counters.add(Counters.Count.STORE_COMMITS, file.commit() ? 1 : 0);
-    unsaved.clear();
-    isNew = false;
   }
 
   private void failed(String cause, List<Runnable> unserved) {
     counters.add(Counters.Count.STORE_ERRORS);
     if (problem == null) {
       LOG.error(
-          "cannot write {}: {}. Values are still served{}",
-          path,
+          "cannot write the store in {}: {}. Values are still served{}",
+          settings.folder(),
           cause,
           settings.durableAcks()
               ? ", but QoS 1 and 2 updates are not acknowledged until it works"
               : "");
     }
     problem = cause;
-    if (file != null) {
-      file.close();
-      file = null;
-    }
+
     synchronized (this) {
       waiting.addAll(unserved);
-      filtersUnsaved = true;
     }
   }
 }

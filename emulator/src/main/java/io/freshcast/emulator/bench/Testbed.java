@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MINUTES;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.input.Credentials;
 import io.freshcast.station.config.Config;
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.Parts;
 import io.freshcast.station.runtime.StationRuntime;
@@ -59,8 +59,7 @@ final class Testbed implements AutoCloseable {
   void offer(StationRuntime station, long n, int bytes) {
     station
         .intake()
-        .offer(
-            "t/" + n % users, ByteBuffer.allocate(bytes).putLong(n).array(), Inbox.Retention.NONE);
+        .offer(Offer.of("t/" + n % users, ByteBuffer.allocate(bytes).putLong(n).array()));
   }
 
   static void await(String what, BooleanSupplier done) throws IOException {

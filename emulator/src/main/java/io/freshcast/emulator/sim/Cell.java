@@ -177,7 +177,7 @@ public final class Cell {
   }
 
   public void publish(String topic, long version, byte[] payload) {
-    station.apply(new Change(topic, version, payload, timeline.nowNs(), 0, null), timeline.nowNs());
+    station.apply(new Change(topic, version, payload, timeline.nowNs()), timeline.nowNs());
     alarm.ringBy(timeline.nowNs());
   }
 

@@ -21,6 +21,7 @@ import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
@@ -32,6 +33,7 @@ import io.freshcast.station.core.session.HandshakeResponder;
 import io.freshcast.station.store.Saved;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -220,8 +222,14 @@ final class World {
       }
       long id = wiped || bug == Bug.FORGETS_ITS_IDENTITY ? random.nextLong() : epoch.store();
       long floor =
-          new Saved(id, wiped ? -1 : epoch.floor(), List.copyOf(disk.values()), Map.of(), Set.of())
-              .nextFloor();
+          new Saved(
+                  id,
+                  wiped ? -1 : epoch.floor(),
+                  List.copyOf(disk.values()),
+                  Map.of(),
+                  Set.of(),
+                  Map.of())
+              .nextFloor(Instant.EPOCH);
       epoch =
           bug == Bug.REUSES_VERSIONS
               ? new Epoch(id, 0, 0)
@@ -260,7 +268,7 @@ final class World {
     }
 
     void offer(String topic, byte[] payload) {
-      assertThat(inbox.offer(topic, payload, Inbox.Retention.NONE, nowNs())).isNull();
+      assertThat(inbox.offer(Offer.of(topic, payload), nowNs())).isNull();
       if (roster.wanting(topic).isEmpty()) {
         lost.add(topic);
       } else if (payload != null) {
@@ -277,12 +285,7 @@ final class World {
                             change.isForgotten()
                                 ? null
                                 : new Change(
-                                    change.topic(),
-                                    change.version(),
-                                    change.payload(),
-                                    0,
-                                    0,
-                                    null)));
+                                    change.topic(), change.version(), change.payload(), 0)));
       }
       poll();
     }

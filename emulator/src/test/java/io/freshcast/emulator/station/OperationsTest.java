@@ -15,7 +15,7 @@ import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.handshake.Handshake;
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.runtime.StationRuntime;
 import io.freshcast.station.status.Json;
@@ -40,6 +40,41 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class OperationsTest {
   @RegisterExtension final Site site = new Site();
+
+  @Test
+  void aRefusedValueLeavesItsUsersOutOfDateAcrossARestart() throws IOException {
+    site.user("u", "#");
+    try (StationRuntime first = site.station();
+        Watcher agent = site.agent("u", first.udpAddress())) {
+      Site.offer(first, "t", "small");
+      agent.awaitValue("t", "small");
+      first.intake().offer(Offer.of("t", new byte[70_000]));
+      first.intake().offer(Offer.of("never", new byte[70_000]));
+      awaitOutOfDate(first);
+    }
+    StationRuntime second = site.station();
+    Watcher agent = site.agent("u", second.udpAddress());
+    agent.awaitValue("t", "small");
+    awaitOutOfDate(second);
+    Stream.of("t", "never").forEach(topic -> Site.offer(second, topic, "small"));
+    await().until(() -> second.picture().users().get("u").staleTopics() == 0);
+    assertThat(second.picture().summary().problems()).isEmpty();
+  }
+
+  private static void awaitOutOfDate(StationRuntime station) {
+    await()
+        .untilAsserted(
+            () -> {
+              UserStatus user = station.picture().users().get("u");
+              assertThat(user.why()).isEqualTo("a value was too large");
+              assertThat(user.staleTopics()).isEqualTo(2);
+              assertThat(user.aosSeconds()).isGreaterThan(0.2);
+            });
+    assertThat(station.picture().summary().problems())
+        .singleElement()
+        .asString()
+        .contains("2 topics", "limits.max-payload");
+  }
 
   @Test
   void aReloadUnderLoadAddsOneUserAndRemovesAnotherAndNobodyElseRejoins() throws IOException {
@@ -92,7 +127,7 @@ class OperationsTest {
     site.agent("u", station.udpAddress()).awaitValue("t", "v");
     assertThat(station.picture().users().get("u").topics()).isOne();
 
-    station.intake().offer("t", null, Inbox.Retention.NONE);
+    station.intake().offer(Offer.of("t", null));
 
     await()
         .untilAsserted(

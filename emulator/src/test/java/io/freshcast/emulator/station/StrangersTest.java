@@ -225,7 +225,7 @@ class StrangersTest {
   }
 
   private byte[] publish(String topic, long version) {
-    core.apply(new Change(topic, version, "secret".getBytes(UTF_8), now, 0, null), now);
+    core.apply(new Change(topic, version, "secret".getBytes(UTF_8), now), now);
     return slot();
   }
 

@@ -10,7 +10,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UserList;
-import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.Parts;
 import io.freshcast.station.runtime.StationRuntime;
@@ -138,7 +138,7 @@ public final class Site implements BeforeEachCallback, AfterEachCallback {
   }
 
   public static void offer(StationRuntime station, String topic, String value) {
-    assertThat(station.intake().offer(topic, value.getBytes(UTF_8), Inbox.Retention.NONE)).isNull();
+    assertThat(station.intake().offer(Offer.of(topic, value.getBytes(UTF_8)))).isNull();
   }
 
   public static HttpResponse<String> get(InetSocketAddress server, String path, String... headers)

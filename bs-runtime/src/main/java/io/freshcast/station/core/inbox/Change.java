@@ -1,5 +1,6 @@
 package io.freshcast.station.core.inbox;
 
+import io.freshcast.station.core.observe.Counters;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param version 0 if the topic is to be forgotten altogether
  * @param payload null for a deletion
  * @param changedNs when it first differed from what was last handed over
- * @param retainedMark stands for the last retained payload that was seen, or is 0
+ * @param refusal why a later update was refused, which makes this version out of date
  * @param learntLambda what an earlier run learnt of it
  */
 public record Change(
@@ -16,9 +17,19 @@ public record Change(
     long version,
     byte @Nullable [] payload,
     long changedNs,
-    int retainedMark,
+    History history,
+    Counters.@Nullable Refusal refusal,
     @Nullable Double learntLambda) {
+  /** A value with no past. */
+  public Change(String topic, long version, byte @Nullable [] payload, long changedNs) {
+    this(topic, version, payload, changedNs, History.EMPTY, null, null);
+  }
+
   public boolean isForgotten() {
     return version == 0;
+  }
+
+  public Change withLambda(@Nullable Double lambda) {
+    return new Change(topic, version, payload, changedNs, history, refusal, lambda);
   }
 }

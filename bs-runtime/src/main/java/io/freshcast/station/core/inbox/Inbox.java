@@ -1,6 +1,6 @@
 package io.freshcast.station.core.inbox;
 
-import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.Roster;
@@ -17,7 +17,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,32 +32,8 @@ public final class Inbox {
   public record Limits(
       boolean skipUnchanged, int maxPayloadBytes, int maxTopics, long maxStoredBytes) {}
 
-  /** How a broker treats a message. */
-  public enum Retention {
-    NONE,
-    RETAINED,
-    /** It comes from the broker's memory, and may be older than messages that were not retained. */
-    REPLAYED
-  }
-
-  /** One topic. */
-  private static final class Entry {
-    final String topic;
-    long version;
-    byte @Nullable [] payload;
-    long changedNs;
-    boolean restored;
-    int retainedMark;
-    @Nullable Double learntLambda;
-
-    Entry(String topic) {
-      this.topic = topic;
-    }
-
-    long bytes() {
-      return ENTRY_BYTES + topic.length() + (payload == null ? 0L : payload.length);
-    }
-  }
+  /** So many refused topics are remembered by name once there is no room for an entry. */
+  private static final int MAX_UNPLACED = 1000;
 
   private final Limits limits;
   private final Counters counters;
@@ -66,6 +41,9 @@ public final class Inbox {
 
   /** Deletions are kept for agents that were away, until their room is needed. Oldest first. */
   private final Set<Entry> deleted = new LinkedHashSet<>();
+
+  /** The topics whose last update was refused. */
+  private final Map<String, Counters.Refusal> refused = new LinkedHashMap<>();
 
   private final Map<String, Entry> forCore = new LinkedHashMap<>();
   private Map<String, Change> forStore = new HashMap<>();
@@ -92,7 +70,8 @@ public final class Inbox {
     entry.payload = stored.payload();
     entry.learntLambda = stored.learntLambda();
     entry.restored = true;
-    entry.retainedMark = stored.retainedMark();
+    entry.history = stored.history();
+    setRefusal(entry, stored.refusal());
     entries.put(entry.topic, entry);
     storedBytes += entry.bytes();
     if (entry.payload == null) {
@@ -101,45 +80,83 @@ public final class Inbox {
     forCore.put(entry.topic, entry);
   }
 
-  /**
-   * Offers a value, or with a null payload a deletion. The array is kept, and must not change.
-   *
-   * @return why it was refused, or null if it was taken or there was nothing to take
-   */
-  public synchronized Counters.@Nullable Refusal offer(
-      String topic, byte @Nullable [] payload, Retention retention, long nowNs) {
+  /** Returns why an update was refused, or null if it was taken or there was nothing to take. */
+  public synchronized Counters.@Nullable Refusal offer(Offer offer, long nowNs) {
     counters.add(Counters.Count.UPDATES_RECEIVED);
-    Entry entry = entries.get(topic);
-    if (entry == null && !Topics.isName(topic)) {
-      return refuse(Counters.Refusal.BAD_TOPIC);
-    } else if (entry == null && roster.wanting(topic).isEmpty()) {
+    Entry entry = entries.get(offer.topic());
+    if (entry == null && !Topics.isName(offer.topic())) {
+      counters.add(Counters.Refusal.BAD_TOPIC);
+      return Counters.Refusal.BAD_TOPIC;
+    } else if (entry == null && roster.wanting(offer.topic()).isEmpty()) {
       counters.add(Counters.Count.UPDATES_UNWANTED);
       return null;
-    } else if (payload != null && payload.length > limits.maxPayloadBytes()) {
-      return refuse(Counters.Refusal.TOO_LARGE);
-    }
-    int mark = retention == Retention.NONE ? 0 : markOf(payload);
-    boolean seenBefore =
-        retention == Retention.REPLAYED && entry != null && entry.retainedMark == mark;
-    if (seenBefore || isUnchanged(entry, payload)) {
-      remark(entry, mark);
+    } else if (entry != null && isUnchanged(entry, offer)) {
       counters.add(Counters.Count.UPDATES_UNCHANGED);
+      setHistory(entry, after(entry, offer));
+      if (!offer.withheld()) {
+        release(offer.topic());
+      }
       return null;
     }
-    Entry target = entry != null ? entry : new Entry(topic);
-    long growth = (entry == null ? target.bytes() : 0) + length(payload) - length(target.payload);
-    Counters.Refusal refusal = makeRoom(target, entry == null ? 1 : 0, growth);
+    Counters.Refusal refusal =
+        offer.isUnread() || length(offer.payload()) > limits.maxPayloadBytes()
+            ? Counters.Refusal.TOO_LARGE
+            : setValue(offer.topic(), offer.payload());
+    // Users are out of date on a refused topic, so it needs an entry even with no value.
+    if (entry == null && refusal != null) {
+      setValue(offer.topic(), null);
+    }
+    entry = entry != null ? entry : entries.get(offer.topic());
+    if (entry != null) {
+      setRefusal(entry, refusal);
+      entry.history = after(entry, offer);
+      handOver(entry, offer.withheld(), nowNs);
+    } else if (offer.mark() == History.NOTHING) {
+      refused.remove(offer.topic());
+      return null;
+    } else if (refused.size() < MAX_UNPLACED) {
+      refused.put(offer.topic(), requireNonNull(refusal));
+    }
     if (refusal != null) {
-      return refuse(refusal);
+      counters.add(refusal);
     }
-    if (entry == null) {
-      target.version = newTopicFloor;
-      entries.put(topic, target);
+    return refusal;
+  }
+
+  /** Lets the core have a topic's change, if that was withheld. */
+  public synchronized void release(String topic) {
+    Entry entry = entries.get(topic);
+    if (entry != null && entry.withheld) {
+      entry.withheld = false;
+      forCore.put(topic, entry);
     }
-    storedBytes += growth;
-    change(target, payload, nowNs);
-    remark(target, mark);
-    return null;
+  }
+
+  /** Returns null for a topic that is not held. */
+  public synchronized @Nullable History history(String topic) {
+    Entry entry = entries.get(topic);
+    return entry == null ? null : entry.history;
+  }
+
+  /** Notes what the broker retains of a topic, without taking that for an update. */
+  public synchronized void noteRetained(String topic, int mark) {
+    Entry entry = entries.get(topic);
+    if (entry != null) {
+      setHistory(entry, entry.history.retaining(mark));
+    }
+  }
+
+  /** The topics of which the broker is known to retain something. */
+  public synchronized List<String> retainedTopics() {
+    return entries.values().stream()
+        .filter(entry -> entry.history.retained() != History.NOTHING)
+        .map(entry -> entry.topic)
+        .toList();
+  }
+
+  /** The topics whose last update was refused, and why. */
+  public synchronized Map<String, Counters.Refusal> refusals() {
+    return new LinkedHashMap<>(refused);
   }
 
   /** Sets the users, and forgets the topics that none of them wants. */
@@ -148,6 +165,7 @@ public final class Inbox {
     synchronized (this) {
       roster = next;
       topics = new ArrayList<>(entries.keySet());
+      refused.keySet().removeIf(topic -> next.wanting(topic).isEmpty());
     }
     topics.removeIf(topic -> !next.wanting(topic).isEmpty());
     synchronized (this) {
@@ -160,7 +178,7 @@ public final class Inbox {
     List<Change> changes = new ArrayList<>();
     for (Iterator<Entry> waiting = forCore.values().iterator();
         waiting.hasNext() && changes.size() < limit; ) {
-      changes.add(snapshot(waiting.next()));
+      changes.add(waiting.next().snapshot());
       waiting.remove();
     }
     return changes;
@@ -181,14 +199,40 @@ public final class Inbox {
     return storedBytes;
   }
 
-  /** After a restart an agent may hold a later value than the store did, so nothing is skipped. */
-  private boolean isUnchanged(@Nullable Entry entry, byte @Nullable [] payload) {
-    if (entry == null) {
-      return payload == null;
+  private boolean isUnchanged(Entry entry, Offer offer) {
+    boolean mayBeSkipped =
+        limits.skipUnchanged()
+            || offer.payload() == null
+            || offer.retention() == Offer.Retention.REPLAYED;
+    return mayBeSkipped
+        && !entry.restored
+        && entry.refusal == null
+        && !offer.isUnread()
+        && Arrays.equals(entry.payload, offer.payload());
+  }
+
+  /** Gives a topic its next version, or returns why there is no room for that. */
+  private Counters.@Nullable Refusal setValue(String topic, byte @Nullable [] payload) {
+    Entry held = entries.get(topic);
+    Entry entry = held != null ? held : new Entry(topic);
+    long growth = (held == null ? entry.bytes() : 0) + length(payload) - length(entry.payload);
+    Counters.Refusal refusal = makeRoom(entry, held == null ? 1 : 0, growth);
+    if (refusal != null) {
+      return refusal;
+    } else if (held == null) {
+      entry.version = newTopicFloor;
+      entries.put(topic, entry);
     }
-    return !entry.restored
-        && (limits.skipUnchanged() || payload == null)
-        && Arrays.equals(entry.payload, payload);
+    if (payload == null) {
+      deleted.add(entry);
+    } else if (entry.payload == null) {
+      deleted.remove(entry);
+    }
+    storedBytes += growth;
+    entry.version = Math.max(entry.version, runFloor) + 1;
+    entry.payload = payload;
+    entry.restored = false;
+    return null;
   }
 
   private Counters.@Nullable Refusal makeRoom(Entry keeping, int moreTopics, long moreBytes) {
@@ -205,34 +249,38 @@ public final class Inbox {
     }
   }
 
-  private void change(Entry entry, byte @Nullable [] payload, long nowNs) {
-    if (payload == null) {
-      deleted.add(entry);
-    } else if (entry.payload == null) {
-      deleted.remove(entry);
-    }
-    entry.version = Math.max(entry.version, runFloor) + 1;
-    entry.payload = payload;
-    entry.restored = false;
-    if (entry.equals(forCore.put(entry.topic, entry))) {
-      counters.add(Counters.Count.UPDATES_REPLACED);
+  private void handOver(Entry entry, boolean withheld, long nowNs) {
+    if (entry.withheld || entry.equals(forCore.get(entry.topic))) {
+      counters.add(Counters.Count.UPDATES_REPLACED, entry.refusal == null ? 1 : 0);
     } else {
       entry.changedNs = nowNs;
     }
-    forStore.put(entry.topic, snapshot(entry));
+    entry.withheld = withheld;
+    if (!withheld) {
+      forCore.put(entry.topic, entry);
+    }
+    forStore.put(entry.topic, entry.snapshot());
   }
 
-  private void remark(@Nullable Entry entry, int mark) {
-    if (entry != null && mark != 0 && mark != entry.retainedMark) {
-      entry.retainedMark = mark;
-      forStore.put(entry.topic, snapshot(entry));
+  private static History after(Entry entry, Offer offer) {
+    return entry.history.then(offer.mark(), offer.retention() != Offer.Retention.NONE);
+  }
+
+  private void setHistory(Entry entry, History history) {
+    if (history.latest() != entry.history.latest()
+        || history.retained() != entry.history.retained()) {
+      entry.history = history;
+      forStore.put(entry.topic, entry.snapshot());
     }
   }
 
-  private static int markOf(byte @Nullable [] payload) {
-    CRC32C sum = new CRC32C();
-    sum.update(requireNonNullElse(payload, new byte[0]));
-    return sum.getValue() == 0 ? 1 : (int) sum.getValue();
+  private void setRefusal(Entry entry, Counters.@Nullable Refusal refusal) {
+    entry.refusal = refusal;
+    if (refusal != null) {
+      refused.put(entry.topic, refusal);
+    } else if (!refused.isEmpty()) {
+      refused.remove(entry.topic);
+    }
   }
 
   private void forget(Entry entry) {
@@ -243,22 +291,7 @@ public final class Inbox {
     entry.version = 0;
     entry.payload = null;
     forCore.put(entry.topic, entry);
-    forStore.put(entry.topic, snapshot(entry));
-  }
-
-  private Counters.Refusal refuse(Counters.Refusal refusal) {
-    counters.add(refusal);
-    return refusal;
-  }
-
-  private static Change snapshot(Entry entry) {
-    return new Change(
-        entry.topic,
-        entry.version,
-        entry.payload,
-        entry.changedNs,
-        entry.retainedMark,
-        entry.learntLambda);
+    forStore.put(entry.topic, entry.snapshot());
   }
 
   private static int length(byte @Nullable [] payload) {

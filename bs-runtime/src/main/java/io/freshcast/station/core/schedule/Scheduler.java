@@ -197,6 +197,11 @@ public final class Scheduler {
     ledger.update(topic, version, payload, changedNs, nowNs);
   }
 
+  /** Says that a topic has changed to a value that cannot be sent. */
+  public void outdate(Topic topic, long changedNs, long nowNs) {
+    ledger.outdate(topic, changedNs, nowNs);
+  }
+
   /** Takes an ACK of so many bytes on the link, and returns whether air was kept free for it. */
   public boolean onAck(User user, Frame.Ack ack, int linkBytes, long nowNs) {
     liveness.onDatagram(user, nowNs);

@@ -86,15 +86,33 @@ public final class Ledger {
             airtime.linkBytes(size),
             airtime.slots(size));
     Version previous = topic.latestVersion();
+    boolean wasLatest = !topic.isOutdated();
     topic.change(new Value(version, payload));
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
         Pair pair = feed.pair(i);
-        pair.holding().onChange(previous, changedNs, accounts.of(pair, nowNs));
+        if (wasLatest) {
+          pair.holding().onChange(previous, changedNs, accounts.of(pair, nowNs));
+        }
         startAos(pair, changedNs, nowNs);
       }
       feed.onTopicChanged(nowNs);
       onFeedChanged.accept(feed);
+    }
+  }
+
+  /** Starts the AoS of a topic's users, although there is no newer value to send them. */
+  public void outdate(Topic topic, long changedNs, long nowNs) {
+    if (topic.isOutdated()) {
+      return;
+    }
+    topic.latestVersion().onSuperseded(changedNs);
+    for (Feed feed : topic.feeds) {
+      for (int i = 0; i < feed.audienceSize(); i++) {
+        Pair pair = feed.pair(i);
+        pair.holding().onChange(topic.latestVersion(), changedNs, accounts.of(pair, nowNs));
+        startAos(pair, changedNs, nowNs);
+      }
     }
   }
 
@@ -173,6 +191,7 @@ public final class Ledger {
   }
 
   private void close(Pair pair, long nowNs) {
+    pair.user().withdrawals += pair.isSettledDeletion() ? 0 : 1;
     moveAosStart(pair, TimerHeap.NEVER, nowNs, nowNs);
     count(pair, -1, nowNs);
     pair.closed = true;
@@ -200,7 +219,8 @@ public final class Ledger {
 
   /** Starts a pair's AoS, unless it is running already. */
   private void startAos(Pair pair, long changedNs, long nowNs) {
-    if (pair.staleSinceNs == TimerHeap.NEVER && pair.held < pair.topic().version()) {
+    if (pair.staleSinceNs == TimerHeap.NEVER
+        && (pair.held < pair.topic().version() || pair.topic().isOutdated())) {
       moveAosStart(pair, changedNs, changedNs, nowNs);
     }
   }

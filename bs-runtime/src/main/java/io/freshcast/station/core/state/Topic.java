@@ -1,5 +1,6 @@
 package io.freshcast.station.core.state;
 
+import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -41,6 +42,11 @@ public final class Topic extends Attachment.Host {
       }
     }
     return false;
+  }
+
+  /** Whether a newer value was published than the latest here, and refused. */
+  public boolean isOutdated() {
+    return latest.version().supersededNs() != TimerHeap.NEVER;
   }
 
   /** The size of the latest payload, or −1 after a deletion. */

@@ -14,6 +14,7 @@ public final class User extends Attachment.Host {
   boolean online;
   boolean served;
   int unseen;
+  int withdrawals;
   double slots;
 
   private final int id;
@@ -52,6 +53,11 @@ public final class User extends Attachment.Host {
   /** Whether this connection has confirmed some version of each of its topics. */
   public boolean isCaughtUp() {
     return unseen == 0;
+  }
+
+  /** How many topics have been taken from it while it may have held their values. */
+  public int withdrawals() {
+    return withdrawals;
   }
 
   public List<Pair> pairs() {

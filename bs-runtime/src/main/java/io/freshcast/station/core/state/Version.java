@@ -58,6 +58,6 @@ public final class Version {
   }
 
   void onSuperseded(long changedNs) {
-    supersededNs = changedNs;
+    supersededNs = Math.min(supersededNs, changedNs);
   }
 }

@@ -22,7 +22,7 @@ class InboxTest {
   @Test
   void onlyTheLatestIsHandedOverDatedFromTheFirstChange() {
     for (int n = 1; n <= 3; n++) {
-      inbox.offer("t", new byte[n], Inbox.Retention.NONE, n);
+      inbox.offer(Offer.of("t", new byte[n]), n);
     }
     offer("unwanted", 1);
     assertThat(inbox.takeForCore(9))
@@ -68,9 +68,9 @@ class InboxTest {
   @Test
   void aDeletionGivesUpItsRoomAndItsVersionsAreNotReused() {
     Stream.of("t/1", "t/2", "t/3").forEach(topic -> offer(topic, 1));
-    inbox.offer("t/1", null, Inbox.Retention.NONE, 0);
+    inbox.offer(Offer.of("t/1", null), 0);
     assertThat(offer("t/4", 1)).isNull();
-    inbox.offer("t/4", null, Inbox.Retention.NONE, 0);
+    inbox.offer(Offer.of("t/4", null), 0);
     offer("t/1", 1);
     assertThat(inbox.takeForStore())
         .filteredOn(change -> change.topic().equals("t/1"))
@@ -79,16 +79,41 @@ class InboxTest {
   }
 
   @Test
-  void aReplayOfAnOldRetainedValueDoesNotUndoALaterOne() {
-    inbox.offer("t", new byte[1], Inbox.Retention.RETAINED, 0);
+  void aRefusalOutdatesItsTopicUntilAnyValueIsTaken() {
+    offer("t", 1);
+    inbox.takeForCore(9);
+    offer("t", 601);
+    assertThat(inbox.takeForCore(9))
+        .singleElement()
+        .extracting(Change::version, Change::refusal)
+        .containsExactly(1L, Counters.Refusal.TOO_LARGE);
+    assertThat(inbox.refusals()).containsOnlyKeys("t");
+    offer("t", 1);
+    assertThat(inbox.takeForCore(9))
+        .singleElement()
+        .extracting(Change::version, Change::refusal)
+        .containsExactly(2L, null);
+    assertThat(inbox.refusals()).isEmpty();
+  }
+
+  @Test
+  void theDeletionOfAnUnknownTopicIsPassedOn() {
+    inbox.offer(Offer.of("t", null), 0);
+    assertThat(inbox.takeForCore(9)).singleElement().extracting(Change::payload).isNull();
+  }
+
+  @Test
+  void aWithheldValueIsStoredAndGivesWayToALaterOne() {
+    inbox.offer(new Offer("t", new byte[1], 1, Offer.Retention.NONE, true), 0);
+    assertThat(inbox.takeForStore()).hasSize(1);
+    assertThat(inbox.takeForCore(9)).isEmpty();
     offer("t", 2);
-    inbox.offer("t", new byte[1], Inbox.Retention.REPLAYED, 0);
     assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(2);
-    inbox.offer("t", new byte[3], Inbox.Retention.REPLAYED, 0);
-    assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(3);
+    inbox.release("t");
+    assertThat(inbox.takeForCore(9)).isEmpty();
   }
 
   private Counters.Refusal offer(String topic, int size) {
-    return inbox.offer(topic, new byte[size], Inbox.Retention.NONE, 0);
+    return inbox.offer(Offer.of(topic, new byte[size]), 0);
   }
 }
