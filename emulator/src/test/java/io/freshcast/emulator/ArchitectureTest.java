@@ -136,7 +136,7 @@ class ArchitectureTest {
   void updatesAndStatusDoNotDependOnTheLinkOrOnMqtt() {
     noClasses()
         .that()
-        .resideInAnyPackage("..station.mqtt", "..station.status", "..station.intake")
+        .resideInAnyPackage("..station.mqtt..", "..station.status", "..station.intake")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("..station.udp")
@@ -146,7 +146,7 @@ class ArchitectureTest {
         .resideInAnyPackage("io.freshcast.station", "..station.intake")
         .should()
         .dependOnClassesThat()
-        .resideInAPackage("..station.mqtt")
+        .resideInAPackage("..station.mqtt..")
         .check(ALL);
   }
 

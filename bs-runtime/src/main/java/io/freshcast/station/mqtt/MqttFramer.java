@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * would drop the connection and Paho's would allocate all of it; at QoS 1 the same message would
  * then come again after every reconnection, and stop all other topics.
  */
-final class MqttFramer {
+public final class MqttFramer {
   private static final int PUBLISH = 3;
 
   /** Room for a topic and properties. */
@@ -22,20 +22,20 @@ final class MqttFramer {
   private boolean hasProperties;
   private int toSkip;
 
-  MqttFramer(int maxPayloadBytes) {
+  public MqttFramer(int maxPayloadBytes) {
     maxPacketBytes = maxPayloadBytes + SLACK_BYTES;
   }
 
-  int maxPacketBytes() {
+  public int maxPacketBytes() {
     return maxPacketBytes;
   }
 
-  void speakVersion5() {
+  public void speakVersion5() {
     hasProperties = true;
   }
 
   /** Reads one packet if all of it is there: a {@link Publish}, or else its bytes as they are. */
-  @Nullable Object next(ByteBuf in) throws ProtocolException {
+  public @Nullable Object next(ByteBuf in) throws ProtocolException {
     int skipped = Math.min(toSkip, in.readableBytes());
     in.skipBytes(skipped);
     toSkip -= skipped;

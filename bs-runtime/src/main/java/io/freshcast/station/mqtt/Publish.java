@@ -10,19 +10,19 @@ import org.jspecify.annotations.Nullable;
  * @param topic empty if it was not UTF-8
  * @param payload null if it was too large to keep
  */
-record Publish(
+public record Publish(
     String topic, byte @Nullable [] payload, int qos, int id, boolean retain, boolean duplicate) {
-  Offer toOffer(Offer.Retention retention, boolean withheld) {
+  public Offer toOffer(Offer.Retention retention, boolean withheld) {
     return new Offer(topic, deletes() ? null : payload, mark(), retention, withheld);
   }
 
   /** See {@link History}. */
-  int mark() {
+  public int mark() {
     return payload == null ? History.UNREAD : History.markOf(deletes() ? null : payload);
   }
 
   /** An empty retained message deletes the value. */
-  boolean deletes() {
+  public boolean deletes() {
     return retain && payload != null && payload.length == 0;
   }
 }

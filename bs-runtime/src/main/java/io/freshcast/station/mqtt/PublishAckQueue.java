@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * <p>After a reconnection the sender repeats what was never acknowledged, oldest first. Agents may
  * hold the last of those already, so repeats are collected and only each topic's last is offered.
  */
-final class PublishAckQueue {
+public final class PublishAckQueue {
   /** MQTT has no more packet ids than this. */
   private static final int MAX_UNACKNOWLEDGED = 65_535;
 
@@ -35,7 +35,7 @@ final class PublishAckQueue {
   private static final long MAX_HELD_BYTES = 4 << 20;
 
   /** An acknowledgement that is owed, with the reason for a refusal. */
-  record Ack(int id, int qos, Counters.@Nullable Refusal refusal) {}
+  public record Ack(int id, int qos, Counters.@Nullable Refusal refusal) {}
 
   private record Held(Publish publish, Offer.Retention retention) {}
 
@@ -54,7 +54,7 @@ final class PublishAckQueue {
   private List<Ack> unsaved = new ArrayList<>();
   private boolean closed;
 
-  PublishAckQueue(
+  public PublishAckQueue(
       Intake intake, Store store, ScheduledExecutorService timers, Consumer<List<Ack>> sender) {
     this.intake = intake;
     this.store = store;
@@ -62,7 +62,8 @@ final class PublishAckQueue {
     this.sender = sender;
   }
 
-  synchronized void take(Publish publish, Offer.Retention retention) throws ProtocolException {
+  public synchronized void take(Publish publish, Offer.Retention retention)
+      throws ProtocolException {
     if (beingSaved.size() + unsaved.size() + repeats.size() > MAX_UNACKNOWLEDGED) {
       throw new ProtocolException("more than " + MAX_UNACKNOWLEDGED + " unacknowledged messages");
     } else if (closed) {
@@ -87,7 +88,7 @@ final class PublishAckQueue {
   }
 
   /** Acknowledges a message in its turn, without offering it. */
-  synchronized void pass(Publish publish) {
+  public synchronized void pass(Publish publish) {
     if (repeats.isEmpty()) {
       owe(publish, null);
     } else {
@@ -96,7 +97,7 @@ final class PublishAckQueue {
   }
 
   /** Drops what is held. It was never acknowledged, so it will come again. */
-  synchronized void close() {
+  public synchronized void close() {
     closed = true;
     repeats.clear();
     store.forget(onSafe);

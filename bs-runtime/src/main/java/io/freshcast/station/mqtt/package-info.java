@@ -1,4 +1,7 @@
-/** Takes updates in over MQTT: from publishers that connect to the station, or from a broker. */
+/**
+ * What a receiver of MQTT messages does on either side: framing, telling repeats, and acknowledging
+ * what is stored.
+ */
 @NullMarked
 package io.freshcast.station.mqtt;
 

@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.broker;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -6,6 +6,8 @@ import io.freshcast.input.Failures;
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.intake.Intake;
+import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.PublishAckQueue;
 import io.freshcast.station.store.Store;
 import java.io.IOException;
 import java.net.InetSocketAddress;

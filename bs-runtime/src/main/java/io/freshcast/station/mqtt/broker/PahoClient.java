@@ -1,7 +1,8 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.broker;
 
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.mqtt.Publish;
 import java.util.List;
 
 /** One connection to a broker. Paho has a separate, unrelated client for each version of MQTT. */

@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.broker;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;

@@ -1,9 +1,11 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.broker;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.protocol.Wire;
+import io.freshcast.station.mqtt.MqttFramer;
+import io.freshcast.station.mqtt.Publish;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.listener;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -8,6 +8,9 @@ import io.freshcast.input.Failures;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.mqtt.MqttFramer;
+import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.PublishAckQueue;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;

@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.broker;
 
 import io.freshcast.platform.MqttText;
 import java.util.ArrayList;

@@ -1,8 +1,10 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.broker;
 
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.roster.FilterTree;
+import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.PublishAckQueue;
 import java.net.ProtocolException;
 import java.util.Arrays;
 import java.util.HashSet;

@@ -1,9 +1,10 @@
-package io.freshcast.station.mqtt;
+package io.freshcast.station.mqtt.listener;
 
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
+import io.freshcast.station.mqtt.MqttFramer;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.store.Store;
 import io.netty.buffer.ByteBuf;
