@@ -76,13 +76,16 @@ public final class MqttFramer {
     ByteBuf name = in.readSlice(in.readUnsignedShort());
     String topic = ByteBufUtil.isText(name, UTF_8) ? name.toString(UTF_8) : "";
     int id = qos > 0 ? in.readUnsignedShort() : 0;
+    if (qos > 0 && id == 0) {
+      throw new ProtocolException("a PUBLISH with packet id 0");
+    }
     byte[] payload =
         whole ? ByteBufUtil.getBytes(in.skipBytes(hasProperties ? varint(in) : 0)) : null;
     return new Publish(topic, payload, qos, id, (first & 1) != 0, (first & 8) != 0);
   }
 
   /** Returns −1 if the bytes run out. */
-  private static int varint(ByteBuf in) throws ProtocolException {
+  public static int varint(ByteBuf in) throws ProtocolException {
     int value = 0;
     for (int shift = 0; shift < 28; shift += 7) {
       if (!in.isReadable()) {

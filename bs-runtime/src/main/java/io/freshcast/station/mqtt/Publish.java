@@ -1,7 +1,7 @@
 package io.freshcast.station.mqtt;
 
-import io.freshcast.station.core.inbox.History;
 import io.freshcast.station.core.inbox.Offer;
+import io.freshcast.station.core.inbox.PublishHistory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,9 +16,11 @@ public record Publish(
     return new Offer(topic, deletes() ? null : payload, mark(), retention, withheld);
   }
 
-  /** See {@link History}. */
+  /** See {@link PublishHistory}. */
   public int mark() {
-    return payload == null ? History.UNREAD : History.markOf(deletes() ? null : payload);
+    return payload == null
+        ? PublishHistory.UNREAD
+        : PublishHistory.markOf(deletes() ? null : payload);
   }
 
   /** An empty retained message deletes the value. */

@@ -3,7 +3,7 @@ package io.freshcast.station.store;
 import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.station.core.inbox.Change;
-import io.freshcast.station.core.inbox.History;
+import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.observe.Counters;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -177,7 +177,7 @@ final class Contents {
   private static Change decode(String topic, byte[] bytes) {
     ByteBuffer in = ByteBuffer.wrap(bytes);
     long version = in.getLong();
-    History history = new History(in.getInt(), in.getInt(), in.getLong());
+    PublishHistory history = new PublishHistory(in.getInt(), in.getInt(), in.getLong());
     boolean deleted = in.get() != 0;
     int refusal = in.get();
     return new Change(

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.inbox.Change;
-import io.freshcast.station.core.inbox.History;
+import io.freshcast.station.core.inbox.PublishHistory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -90,8 +90,9 @@ final class Format1 {
     int mark = in.getInt();
     byte[] payload =
         in.get() != 0 ? null : Arrays.copyOfRange(in.array(), in.position(), in.limit());
-    History history =
-        new History(History.markOf(payload), mark == EMPTY_MARK ? History.NOTHING : mark, 0);
+    PublishHistory history =
+        new PublishHistory(
+            PublishHistory.markOf(payload), mark == EMPTY_MARK ? PublishHistory.NOTHING : mark, 0);
     return new Change(topic, version, payload, 0, history, null, null);
   }
 

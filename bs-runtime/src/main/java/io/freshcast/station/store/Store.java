@@ -75,7 +75,7 @@ public final class Store implements AutoCloseable {
   }
 
   /** Runs work that offers an update and makes notes of it. A commit has all of that, or none. */
-  public <T> T atomically(Supplier<T> work) {
+  public <T extends @Nullable Object> T atomically(Supplier<T> work) {
     synchronized (together) {
       return work.get();
     }
@@ -96,6 +96,11 @@ public final class Store implements AutoCloseable {
       waiting.add(then);
       notifyAll();
     }
+  }
+
+  /** Whether anyone waits for the next flush. */
+  public synchronized boolean isAwaited() {
+    return !waiting.isEmpty();
   }
 
   /** Withdraws a call to {@link #whenSafe}. */
@@ -157,7 +162,7 @@ public final class Store implements AutoCloseable {
     long endNs =
         System.nanoTime() + (problem != null ? RETRY_NS : settings.flushInterval().toNanos());
     try {
-      while (!closing && (problem != null || waiting.isEmpty()) && endNs - System.nanoTime() > 0) {
+      while (!closing && (problem != null || !isAwaited()) && endNs - System.nanoTime() > 0) {
         NANOSECONDS.timedWait(this, endNs - System.nanoTime());
       }
     } catch (InterruptedException e) {

@@ -254,7 +254,7 @@ class StoreTest {
                   log,
                   saved,
                   new Epoch(saved.id(), 1, floor),
-                  new Config.Storage(folder, Duration.ofHours(1), true),
+                  new Config.Storage(folder, Duration.ofHours(1), true, null),
                   inbox,
                   counters)
               .start()) {

@@ -17,12 +17,12 @@ public record Change(
     long version,
     byte @Nullable [] payload,
     long changedNs,
-    History history,
+    PublishHistory history,
     Counters.@Nullable Refusal refusal,
     @Nullable Double learntLambda) {
   /** A value with no past. */
   public Change(String topic, long version, byte @Nullable [] payload, long changedNs) {
-    this(topic, version, payload, changedNs, History.EMPTY, null, null);
+    this(topic, version, payload, changedNs, PublishHistory.EMPTY, null, null);
   }
 
   public boolean isForgotten() {

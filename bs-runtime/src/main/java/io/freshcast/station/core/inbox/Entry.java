@@ -9,7 +9,7 @@ final class Entry {
   long version;
   byte @Nullable [] payload;
   long changedNs;
-  History history = History.EMPTY;
+  PublishHistory history = PublishHistory.EMPTY;
   Counters.@Nullable Refusal refusal;
   @Nullable Double learntLambda;
 

@@ -111,7 +111,7 @@ public final class Inbox {
       setRefusal(entry, refusal);
       entry.history = after(entry, offer);
       handOver(entry, offer.withheld(), nowNs);
-    } else if (offer.mark() == History.NOTHING) {
+    } else if (offer.mark() == PublishHistory.NOTHING) {
       refused.remove(offer.topic());
       return null;
     } else if (refused.size() < MAX_UNPLACED) {
@@ -133,7 +133,7 @@ public final class Inbox {
   }
 
   /** Returns null for a topic that is not held. */
-  public synchronized @Nullable History history(String topic) {
+  public synchronized @Nullable PublishHistory history(String topic) {
     Entry entry = entries.get(topic);
     return entry == null ? null : entry.history;
   }
@@ -149,7 +149,7 @@ public final class Inbox {
   /** The topics of which the broker is known to retain something. */
   public synchronized List<String> retainedTopics() {
     return entries.values().stream()
-        .filter(entry -> entry.history.retained() != History.NOTHING)
+        .filter(entry -> entry.history.retained() != PublishHistory.NOTHING)
         .map(entry -> entry.topic)
         .toList();
   }
@@ -262,11 +262,11 @@ public final class Inbox {
     forStore.put(entry.topic, entry.snapshot());
   }
 
-  private static History after(Entry entry, Offer offer) {
+  private static PublishHistory after(Entry entry, Offer offer) {
     return entry.history.then(offer.mark(), offer.retention() != Offer.Retention.NONE);
   }
 
-  private void setHistory(Entry entry, History history) {
+  private void setHistory(Entry entry, PublishHistory history) {
     if (history.latest() != entry.history.latest()
         || history.retained() != entry.history.retained()) {
       entry.history = history;

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * An update, as it is offered to the inbox. Its array is kept, and must not change.
  *
  * @param payload null for a deletion, or if it was too large to read
- * @param mark see {@link History}
+ * @param mark see {@link PublishHistory}
  * @param withheld whether to store it but not yet send it, as a newer one is likely to follow
  */
 public record Offer(
@@ -23,10 +23,10 @@ public record Offer(
   /** A value, or with a null payload a deletion, that no broker retains. */
   public static Offer of(String topic, byte @Nullable [] payload) {
     return new Offer(
-        topic, payload, History.markOf(payload), Retention.NONE, /* withheld= */ false);
+        topic, payload, PublishHistory.markOf(payload), Retention.NONE, /* withheld= */ false);
   }
 
   boolean isUnread() {
-    return payload == null && mark == History.UNREAD;
+    return payload == null && mark == PublishHistory.UNREAD;
   }
 }

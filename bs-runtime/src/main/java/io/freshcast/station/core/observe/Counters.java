@@ -27,6 +27,7 @@ public final class Counters {
     UPDATES_UNCHANGED("Updates that repeated the current value"),
     UPDATES_UNWANTED("Updates of topics that no user wants"),
     BROKER_CONNECTS("Connections made to the external broker"),
+    BROKER_LOSSES("Times that the broker was found to have lost updates, or may have"),
     STORE_COMMITS("Writes to the store"),
     STORE_ERRORS("Failed writes, and damaged stores set aside"),
     RELOADS("Reloads that were applied"),

@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
  * @param retained the mark of what the broker is known to retain, or {@link #NOTHING}
  * @param earlier the low 16 bits of the four marks before {@code latest}
  */
-public record History(int latest, int retained, long earlier) {
+public record PublishHistory(int latest, int retained, long earlier) {
   /** The mark of a deletion. */
   public static final int NOTHING = 0;
 
   /** The mark of every payload that was too large to read. */
   public static final int UNREAD = -1;
 
-  public static final History EMPTY = new History(NOTHING, NOTHING, 0);
+  public static final PublishHistory EMPTY = new PublishHistory(NOTHING, NOTHING, 0);
 
   public static int markOf(byte @Nullable [] payload) {
     if (payload == null) {
@@ -43,14 +43,14 @@ public record History(int latest, int retained, long earlier) {
     return mark == retained || mark == latest;
   }
 
-  History then(int mark, boolean isRetained) {
-    return new History(
+  PublishHistory then(int mark, boolean isRetained) {
+    return new PublishHistory(
         mark,
         isRetained ? mark : retained,
         mark == latest ? earlier : (earlier << Short.SIZE) | (latest & 0xffff));
   }
 
-  History retaining(int mark) {
-    return new History(latest, mark, earlier);
+  PublishHistory retaining(int mark) {
+    return new PublishHistory(latest, mark, earlier);
   }
 }
