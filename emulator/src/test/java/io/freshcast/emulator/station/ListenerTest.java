@@ -10,15 +10,21 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.runtime.StationRuntime;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ListenerTest {
   private static final short ID = 7;
   private static final short NO_KEEP_ALIVE = 0;
+  private static final int DUP = 8;
+  private static final byte[] LASTING = seconds(0x11, 3600);
 
   @RegisterExtension final Site site = new Site();
 
@@ -94,18 +100,105 @@ class ListenerTest {
     assertThat(station.counters().get(Counters.Refusal.TOO_LARGE)).isOne();
   }
 
-  @Test
-  void repeatsAfterAReconnectionRollNobodyBack() throws IOException {
+  @ParameterizedTest
+  @CsvSource({"1,false", "1,true", "2,false", "2,true"})
+  void aSessionIsResumedAndItsRepeatsUndoNothing(int qos, boolean restarts) throws IOException {
     start("");
-    connect().send(0x32, "t", (short) 1, bytes("1")).send(0x32, "t", (short) 2, bytes("2"));
+    int first = 0x30 | (qos << 1);
+    MqttWire client = connectAs("a", LASTING, "200000");
+    client.send(first, "t", ID, 0, bytes("1")).receive();
+    connect().send(0x32, "t", ID, bytes("2")).receive();
+    if (restarts) {
+      station.close();
+      start("");
+    }
+    MqttWire again = connectAs("a", LASTING, "200100");
+    assertThat(again.send(first | DUP, "t", ID, 0, bytes("1")).receive()).contains("00007");
+    again.send(0x30, "last", 0, bytes("v"));
+    agent.awaitValue("last", "v");
     agent.awaitValue("t", "2");
-    long received = station.counters().get(Counters.Count.UPDATES_RECEIVED);
-    MqttWire again =
-        connect().send(0x3a, "t", (short) 1, bytes("1")).send(0x3a, "t", (short) 2, bytes("2"));
-    assertThat(List.of(again.receive(), again.receive())).containsExactly("400001", "400002");
-    assertThat(station.counters().get(Counters.Count.UPDATES_RECEIVED)).isEqualTo(received + 1);
-    again.send(0x30, "t", bytes("3"));
-    agent.awaitRisingTo("t", 3);
+    assertThat(station.counters().get(Counters.Count.UPDATES_RECEIVED)).isEqualTo(restarts ? 1 : 3);
+  }
+
+  @Test
+  void aRepeatOfWhatNeverArrivedIsAcknowledgedAndDoesNotUndoALaterMessage() throws IOException {
+    start("");
+    MqttWire client = connect();
+    for (short id = 1; id <= 3; id++) {
+      assertThat(client.send(0x3a, "t", id, bytes("" + id)).receive()).isEqualTo("40000" + id);
+    }
+    client.send(0x3a, "only", ID, bytes("v")).receive();
+    connect().send(0x32, "t", ID, bytes("4")).receive();
+    agent.awaitValue("only", "v");
+    agent.awaitRisingTo("t", 4);
+  }
+
+  @Test
+  void aSessionEndsWithACleanStartOrWithItsTime() throws IOException {
+    start("");
+    MqttWire first = connectAs("a", LASTING, "200000");
+    MqttWire clean = site.closing(MqttWire.to(station.mqttAddress()));
+    assertThat(clean.send(0x10, "MQTT", 5, 0x02, NO_KEEP_ALIVE, 0, "a").receive())
+        .startsWith("200000");
+    assertThat(first.receive()).as("taken over").startsWith("e08e");
+    assertThat(connectAs("a", LASTING, "200000").send(0xe0, 0, seconds(0x11, 0)).receive())
+        .isEqualTo("closed");
+    connectAs("a", LASTING, "200000");
+  }
+
+  @Test
+  void aDelayedWillIsDroppedIfItsClientComesBackInTime() throws IOException {
+    start("");
+    for (String name : List.of("back", "gone")) {
+      try (MqttWire client = MqttWire.to(station.mqttAddress())) {
+        byte[] delay = seconds(0x18, name.equals("back") ? 3600 : 1);
+        client
+            .send(0x10, "MQTT", 5, 0x04, NO_KEEP_ALIVE, LASTING, name, delay, name, "offline")
+            .receive();
+      }
+    }
+    agent.awaitValue("gone", "offline");
+    connectAs("back", LASTING, "200100").send(0x30, "last", 0, bytes("v"));
+    agent.awaitValue("last", "v");
+    assertThat(agent.values("back")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "MQTT,132,2,200000",
+    "MQIsdp,131,2,200000",
+    "MQTT,6,2,200001",
+    "MQTT,3,2,200001",
+    "MQTT,4,0,200002"
+  })
+  void everyConnectGetsAnAnswer(String name, int level, int flags, String answer)
+      throws IOException {
+    start("");
+    MqttWire client = site.closing(MqttWire.to(station.mqttAddress()));
+    assertThat(
+            client.send(0x10, name, level, flags, NO_KEEP_ALIVE, flags == 0 ? "" : "id").receive())
+        .isEqualTo(answer);
+  }
+
+  @Test
+  void mqtt5IsToldTheLargestPacket() throws IOException {
+    start("");
+    MqttWire client = site.closing(MqttWire.to(station.mqttAddress()));
+    assertThat(client.send(0x10, "MQTT", 5, 0x02, NO_KEEP_ALIVE, 0, "id").receive())
+        .contains("27" + HexFormat.of().toHexDigits((64 + 16) << 10));
+  }
+
+  /** Connects in MQTT 5, with no clean start. */
+  private MqttWire connectAs(String id, byte[] properties, String answer) throws IOException {
+    MqttWire client = site.closing(MqttWire.to(station.mqttAddress()));
+    assertThat(client.send(0x10, "MQTT", 5, 0, NO_KEEP_ALIVE, properties, id).receive())
+        .startsWith(answer);
+    return client;
+  }
+
+  /** Properties that hold one time. */
+  private static byte[] seconds(int property, int seconds) {
+    return ByteBuffer.allocate(6).put((byte) 5).put((byte) property).putInt(seconds).array();
   }
 
   @Test

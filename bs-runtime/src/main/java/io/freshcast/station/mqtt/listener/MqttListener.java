@@ -5,10 +5,14 @@ import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.mqtt.MqttFramer;
+import io.freshcast.station.mqtt.ReceiptTable;
+import io.freshcast.station.net.Binding;
+import io.freshcast.station.net.Bindings;
 import io.freshcast.station.net.Transport;
+import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
+import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
 import io.netty.channel.EventLoopGroup;
@@ -19,9 +23,7 @@ import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ProtocolException;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 import org.jspecify.annotations.Nullable;
@@ -34,20 +36,22 @@ public final class MqttListener implements AutoCloseable {
   final Counters counters;
   final RateLimitedLog.Kind complaints;
 
-  /** By client id. A publisher that reconnects takes over from its old connection. */
-  final Map<String, Publisher> publishers = new HashMap<>();
+  final ReceiptTable receipts;
+  final SessionTable sessions;
 
   volatile boolean closing;
 
   private final EventLoopGroup thread;
-  private final Channel channel;
+  private final Binding binding;
 
   public MqttListener(
       MqttConfig.Embedded settings,
       Intake intake,
       Store store,
+      Saved saved,
       Counters counters,
-      RateLimitedLog log)
+      RateLimitedLog log,
+      Bindings bindings)
       throws IOException {
     this.settings = settings;
     this.intake = intake;
@@ -56,16 +60,17 @@ public final class MqttListener implements AutoCloseable {
     complaints = log.kind(5);
     SSLContext tls = settings.tls().identity() == null ? null : settings.tls().context();
     thread = Transport.thread("mqtt");
-    channel =
-        Transport.bind(
-            Transport.server(
-                thread, settings.maxConnections(), this::tooMany, pipeline -> setUp(pipeline, tls)),
-            settings.listen(),
-            "mqtt.embedded");
+    receipts = new ReceiptTable(store, saved);
+    sessions = new SessionTable(intake, store, thread);
+    thread.execute(() -> sessions.restore(saved));
+    ServerBootstrap server =
+        Transport.server(
+            thread, settings.maxConnections(), this::tooMany, pipeline -> setUp(pipeline, tls));
+    binding = bindings.bind(thread, settings.listen(), "mqtt.embedded", () -> server);
   }
 
   public InetSocketAddress address() {
-    return (InetSocketAddress) channel.localAddress();
+    return binding.address();
   }
 
   @Override
@@ -96,6 +101,9 @@ public final class MqttListener implements AutoCloseable {
           protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out)
               throws ProtocolException {
             Object packet = framer.next(in);
+            if (packet instanceof ByteBuf bytes) {
+              Connect.clearBridgeBit(bytes);
+            }
             if (packet != null) {
               out.add(packet);
             }

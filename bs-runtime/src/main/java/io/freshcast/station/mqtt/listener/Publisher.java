@@ -1,6 +1,7 @@
 package io.freshcast.station.mqtt.listener;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -11,24 +12,20 @@ import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.mqtt.MqttFramer;
 import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.PublishAckQueue;
+import io.freshcast.station.mqtt.PublishReceiver;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.mqtt.MqttConnectMessage;
-import io.netty.handler.codec.mqtt.MqttConnectPayload;
 import io.netty.handler.codec.mqtt.MqttConnectReturnCode;
-import io.netty.handler.codec.mqtt.MqttConnectVariableHeader;
-import io.netty.handler.codec.mqtt.MqttFixedHeader;
+import io.netty.handler.codec.mqtt.MqttIdentifierRejectedException;
 import io.netty.handler.codec.mqtt.MqttMessage;
-import io.netty.handler.codec.mqtt.MqttMessageBuilders;
 import io.netty.handler.codec.mqtt.MqttMessageIdVariableHeader;
-import io.netty.handler.codec.mqtt.MqttMessageType;
 import io.netty.handler.codec.mqtt.MqttProperties;
-import io.netty.handler.codec.mqtt.MqttPubReplyMessageVariableHeader;
-import io.netty.handler.codec.mqtt.MqttQoS;
 import io.netty.handler.codec.mqtt.MqttReasonCodeAndPropertiesVariableHeader;
 import io.netty.handler.codec.mqtt.MqttReasonCodes;
 import io.netty.handler.codec.mqtt.MqttSubscribeMessage;
+import io.netty.handler.codec.mqtt.MqttUnacceptableProtocolVersionException;
 import io.netty.handler.codec.mqtt.MqttUnsubscribeMessage;
 import io.netty.handler.codec.mqtt.MqttVersion;
 import io.netty.handler.timeout.ReadTimeoutException;
@@ -37,6 +34,7 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.Future;
 import javax.net.ssl.SSLException;
@@ -45,7 +43,14 @@ import org.jspecify.annotations.Nullable;
 /** One client of the {@link MqttListener}, in MQTT 3.1, 3.1.1 or 5. */
 final class Publisher extends SimpleChannelInboundHandler<Object> {
   private static final int CONNECT_SECONDS = 10;
-  private static final int DISCONNECT_WITH_WILL = 0x04;
+
+  /** A client's repeats end at its first new message, or else after a pause this long. */
+  private static final long REPEATS_END_MS = 300;
+
+  /** A longer id is known by its hash, so that what is stored of a client stays small. */
+  private static final int LONGEST_ID = 128;
+
+  private record Client(SessionTable.Session session, PublishReceiver receiver) {}
 
   private final MqttListener listener;
   private final MqttFramer framer;
@@ -54,39 +59,34 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   private final PublishAckQueue ackQueue;
   private final Future<?> connectTimer;
 
-  /** The QoS 2 messages that have been taken, and not yet released. */
-  private final BitSet unreleased = new BitSet();
-
-  private @Nullable String id;
+  private @Nullable Client client;
+  private @Nullable Future<?> endOfRepeats;
   private boolean version5;
-  private @Nullable Publish will;
+  private boolean hasEnded;
 
   Publisher(MqttListener listener, MqttFramer framer, Channel channel) {
     this.listener = listener;
     this.framer = framer;
     this.channel = channel;
     address = String.valueOf(channel.remoteAddress()).replaceFirst("^/", "");
-    ackQueue =
-        new PublishAckQueue(
-            listener.intake, listener.store, channel.eventLoop(), this::acknowledge);
+    ackQueue = new PublishAckQueue(listener.store, channel.eventLoop(), this::acknowledge);
     connectTimer = channel.eventLoop().schedule(() -> channel.close(), CONNECT_SECONDS, SECONDS);
   }
 
   @Override
   protected void channelRead0(ChannelHandlerContext context, Object packet) throws IOException {
-    if (!channel.isActive()) {
+    if (hasEnded || !channel.isActive()) {
       return;
     } else if (packet instanceof MqttMessage broken && broken.decoderResult().isFailure()) {
-      throw new IOException(broken.decoderResult().cause());
-    } else if ((id == null) != (packet instanceof MqttConnectMessage)) {
+      onUndecodable(broken.decoderResult().cause());
+    } else if (client == null && packet instanceof MqttConnectMessage connect) {
+      connect(connect);
+    } else if (client == null || packet instanceof MqttConnectMessage) {
       throw new ProtocolException("CONNECT must come first, and once");
-    }
-    if (packet instanceof Publish publish) {
-      take(publish);
-    } else if (packet instanceof MqttConnectMessage connect) {
-      connect(connect.variableHeader(), connect.payload());
+    } else if (packet instanceof Publish publish) {
+      take(client, publish);
     } else {
-      answer((MqttMessage) packet);
+      answer(client, (MqttMessage) packet);
     }
   }
 
@@ -98,10 +98,10 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
 
   @Override
   public void channelInactive(ChannelHandlerContext context) {
-    connectTimer.cancel(false);
-    ackQueue.close();
-    listener.publishers.remove(id, this);
-    publishWill();
+    // A station that is stopping says nothing about its publishers' health.
+    if (end() && client != null && !listener.closing) {
+      listener.sessions.onClosed(client.session());
+    }
   }
 
   @Override
@@ -118,88 +118,127 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
                       ? "TLS failed: " + why.replaceFirst(": \\p{XDigit}{8,}$", "")
                       : why));
     }
-    channel.close();
+    hangUp(
+        cause instanceof ReadTimeoutException
+            ? MqttReasonCodes.Disconnect.KEEP_ALIVE_TIMEOUT
+            : MqttReasonCodes.Disconnect.PROTOCOL_ERROR);
   }
 
-  private void connect(MqttConnectVariableHeader header, MqttConnectPayload payload)
-      throws ProtocolException {
-    if (payload.clientIdentifier().startsWith(Wire.REPUBLISHER_ID)) {
+  /** Another connection has its session now. */
+  void onTakeover() {
+    end();
+    hangUp(MqttReasonCodes.Disconnect.SESSION_TAKEN_OVER);
+  }
+
+  private void onUndecodable(Throwable cause) throws IOException {
+    if (client == null && cause instanceof MqttUnacceptableProtocolVersionException) {
+      refuse(
+          MqttConnectReturnCode.CONNECTION_REFUSED_UNACCEPTABLE_PROTOCOL_VERSION,
+          "it speaks none of MQTT 3.1, 3.1.1 and 5");
+    } else if (client == null && cause instanceof MqttIdentifierRejectedException) {
+      refuse(MqttConnectReturnCode.CONNECTION_REFUSED_IDENTIFIER_REJECTED, "a bad client id");
+    } else {
+      throw new IOException(cause);
+    }
+  }
+
+  private void connect(MqttConnectMessage packet) throws ProtocolException {
+    Connect connect = Connect.of(packet);
+    if (connect.clientId().startsWith(Wire.REPUBLISHER_ID)) {
       throw new ProtocolException(
           "it is an agent's --mqtt, which would feed values back; point that at a broker");
     }
-    version5 = header.version() == MqttVersion.MQTT_5.protocolLevel();
-    byte[] password = payload.passwordInBytes();
-    if (!listener
+    version5 = connect.version5();
+    byte[] password = packet.payload().passwordInBytes();
+    if (connect.extendedLogin()) {
+      refuse(
+          MqttConnectReturnCode.CONNECTION_REFUSED_BAD_AUTHENTICATION_METHOD,
+          "the only method of logging in is a password");
+    } else if (!listener
         .settings
         .login()
-        .admits(payload.userName(), password == null ? null : new String(password, UTF_8))) {
+        .admits(
+            packet.payload().userName(), password == null ? null : new String(password, UTF_8))) {
       listener.counters.add(Counters.Refusal.MQTT_LOGIN);
-      listener.complaints.warn(
-          () -> "refused the MQTT client at " + address + ": wrong user name or password");
-      channel.writeAndFlush(
-          MqttMessageBuilders.connAck()
-              .returnCode(
-                  version5
-                      ? MqttConnectReturnCode.CONNECTION_REFUSED_BAD_USERNAME_OR_PASSWORD
-                      : MqttConnectReturnCode.CONNECTION_REFUSED_BAD_USER_NAME_OR_PASSWORD)
-              .build());
-      channel.close();
-      return;
+      refuse(
+          version5
+              ? MqttConnectReturnCode.CONNECTION_REFUSED_BAD_USERNAME_OR_PASSWORD
+              : MqttConnectReturnCode.CONNECTION_REFUSED_BAD_USER_NAME_OR_PASSWORD,
+          "wrong user name or password");
+    } else if (!version5 && connect.clientId().isEmpty() && !connect.cleanStart()) {
+      refuse(
+          MqttConnectReturnCode.CONNECTION_REFUSED_IDENTIFIER_REJECTED,
+          "a lasting session needs a client id");
+    } else {
+      admit(connect, packet.variableHeader().version() > MqttVersion.MQTT_3_1.protocolLevel());
     }
+  }
+
+  private void admit(Connect connect, boolean hasSessionFlag) {
     connectTimer.cancel(false);
-    MqttProperties properties = new MqttProperties();
-    id = payload.clientIdentifier();
-    if (id.isEmpty()) {
-      id = UUID.randomUUID().toString();
-      properties.add(
-          new MqttProperties.StringProperty(MqttProperties.ASSIGNED_CLIENT_IDENTIFIER, id));
-    }
-    Publisher earlier = listener.publishers.put(id, this);
-    if (earlier != null) {
-      earlier.publishWill(); // now, so that it cannot follow this connection's first message
-      earlier.channel.close();
-    }
+    String assigned = connect.clientId().isEmpty() ? UUID.randomUUID().toString() : null;
+    String id = requireNonNullElse(assigned, connect.clientId());
+    id = id.length() > LONGEST_ID ? UUID.nameUUIDFromBytes(id.getBytes(UTF_8)).toString() : id;
+    SessionTable.Opened opened = listener.sessions.open(id, connect, this);
+    client =
+        new Client(
+            opened.session(),
+            new PublishReceiver(id, listener.intake, listener.store, listener.receipts));
     if (version5) {
       framer.speakVersion5();
     }
-    if (header.isWillFlag()) {
-      will =
-          new Publish(
-              payload.willTopic(),
-              payload.willMessageInBytes(),
-              0,
-              0,
-              header.isWillRetain(),
-              false);
-    }
-    if (header.keepAliveTimeSeconds() > 0) {
+    if (connect.keepAliveSeconds() > 0) {
       channel
           .pipeline()
-          .addFirst(new ReadTimeoutHandler(header.keepAliveTimeSeconds() * 1500L, MILLISECONDS));
+          .addFirst(new ReadTimeoutHandler(connect.keepAliveSeconds() * 1500L, MILLISECONDS));
     }
     channel.writeAndFlush(
-        MqttMessageBuilders.connAck()
-            .returnCode(MqttConnectReturnCode.CONNECTION_ACCEPTED)
-            .properties(properties)
-            .build());
+        Replies.welcome(opened.present() && hasSessionFlag, framer.maxPacketBytes(), assigned));
   }
 
-  private void take(Publish publish) throws ProtocolException {
-    if (publish.qos() == 2 && unreleased.get(publish.id())) {
-      ackQueue.pass(publish);
-      return;
-    } else if (publish.qos() == 2) {
+  private void refuse(MqttConnectReturnCode code, String why) {
+    listener.complaints.warn(() -> "refused the MQTT client at " + address + ": " + why);
+    channel.writeAndFlush(Replies.refusal(code));
+    channel.close();
+  }
+
+  /**
+   * What a client sends again is stored and acknowledged at once, but withheld until the last of it
+   * has come. Before a crash, agents may have been sent the later ones already.
+   */
+  private void take(Client from, Publish publish) throws ProtocolException {
+    BitSet unreleased = from.session().unreleased;
+    Counters.Refusal refusal = null;
+    if (!from.receiver().isRepeat(publish)
+        && !(publish.qos() == 2 && unreleased.get(publish.id()))) {
+      refusal =
+          from.receiver().take(publish, publish.toOffer(Offer.Retention.NONE, publish.duplicate()));
+    }
+    if (publish.qos() == 2 && (refusal == null || !version5)) {
       unreleased.set(publish.id());
     }
-    ackQueue.take(publish, Offer.Retention.NONE);
+    ackQueue.add(publish, refusal);
+    ackQueue.send();
+    if (endOfRepeats != null) {
+      endOfRepeats.cancel(false);
+      endOfRepeats = null;
+    }
+    if (publish.duplicate()) {
+      endOfRepeats =
+          channel.eventLoop().schedule(from.receiver()::release, REPEATS_END_MS, MILLISECONDS);
+    } else {
+      from.receiver().release();
+    }
   }
 
-  private void answer(MqttMessage message) throws ProtocolException {
+  private void answer(Client from, MqttMessage message) throws ProtocolException {
     switch (message.fixedHeader().messageType()) {
       case PINGREQ -> channel.writeAndFlush(MqttMessage.PINGRESP);
       case PUBREL -> {
-        unreleased.clear(idOf(message));
-        channel.writeAndFlush(reply(MqttMessageType.PUBCOMP, idOf(message), (byte) 0));
+        int id = ((MqttMessageIdVariableHeader) message.variableHeader()).messageId();
+        from.session().unreleased.clear(id);
+        listener.receipts.remove(from.session().id, id);
+        channel.writeAndFlush(Replies.completion(id));
       }
       case SUBSCRIBE -> {
         listener.complaints.warn(
@@ -208,79 +247,47 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
                     + address
                     + ": the embedded listener only takes updates. For subscribers, run a broker"
                     + " such as Mosquitto and set mqtt.url");
-        MqttQoS[] refusals =
-            ((MqttSubscribeMessage) message)
-                .payload().topicSubscriptions().stream()
-                    .map(unused -> MqttQoS.FAILURE)
-                    .toArray(MqttQoS[]::new);
-        channel.writeAndFlush(
-            MqttMessageBuilders.subAck().packetId(idOf(message)).addGrantedQoses(refusals).build());
+        channel.writeAndFlush(Replies.refusalOf((MqttSubscribeMessage) message));
       }
-      case UNSUBSCRIBE -> {
-        MqttMessageBuilders.UnsubAckBuilder answer =
-            MqttMessageBuilders.unsubAck().packetId(idOf(message));
-        ((MqttUnsubscribeMessage) message)
-            .payload()
-            .topics()
-            .forEach(
-                unused ->
-                    answer.addReasonCode(
-                        MqttReasonCodes.UnsubAck.NO_SUBSCRIPTION_EXISTED.byteValue()));
-        channel.writeAndFlush(answer.build());
-      }
-      case DISCONNECT -> {
-        if (!(message.variableHeader() instanceof MqttReasonCodeAndPropertiesVariableHeader why
-            && why.reasonCode() == DISCONNECT_WITH_WILL)) {
-          will = null;
-        }
-        channel.close();
-      }
+      case UNSUBSCRIBE -> channel.writeAndFlush(Replies.answerTo((MqttUnsubscribeMessage) message));
+      case DISCONNECT -> onGoodbye(from, message.variableHeader());
       default ->
           throw new ProtocolException("an unexpected " + message.fixedHeader().messageType());
     }
   }
 
-  /** MQTT 5 can say that a message was refused. Earlier versions can only acknowledge it. */
-  private void acknowledge(List<PublishAckQueue.Ack> acks) {
-    channel
-        .eventLoop()
-        .execute(
-            () -> {
-              for (PublishAckQueue.Ack ack : acks) {
-                MqttReasonCodes.PubAck reason =
-                    ack.refusal() == null || !version5
-                        ? MqttReasonCodes.PubAck.SUCCESS
-                        : ack.refusal() == Counters.Refusal.BAD_TOPIC
-                            ? MqttReasonCodes.PubAck.TOPIC_NAME_INVALID
-                            : MqttReasonCodes.PubAck.QUOTA_EXCEEDED;
-                if (reason != MqttReasonCodes.PubAck.SUCCESS) {
-                  unreleased.clear(ack.id());
-                }
-                channel.write(
-                    reply(
-                        ack.qos() == 1 ? MqttMessageType.PUBACK : MqttMessageType.PUBREC,
-                        ack.id(),
-                        reason.byteValue()));
-              }
-              channel.flush();
-            });
-  }
-
-  /** A station that is stopping says nothing about its publishers' health. */
-  private void publishWill() {
-    if (will != null && !listener.closing) {
-      listener.intake.offer(will.toOffer(Offer.Retention.NONE, false));
+  /** Only a normal goodbye withdraws the will. */
+  private void onGoodbye(Client from, @Nullable Object header) {
+    if (header instanceof MqttReasonCodeAndPropertiesVariableHeader why) {
+      listener.sessions.onGoodbye(from.session(), why.properties(), why.reasonCode() != 0);
+    } else {
+      listener.sessions.onGoodbye(
+          from.session(), MqttProperties.NO_PROPERTIES, /* keepsWill= */ false);
     }
-    will = null;
+    if (ackQueue.size() == 0 && !from.session().isLasting()) {
+      listener.receipts.retain(from.session().id, Set.of());
+    }
+    channel.close();
   }
 
-  private static int idOf(MqttMessage message) {
-    return ((MqttMessageIdVariableHeader) message.variableHeader()).messageId();
+  private void acknowledge(List<PublishAckQueue.Ack> acks) {
+    acks.forEach(ack -> channel.write(Replies.acknowledgement(ack, version5)));
+    channel.flush();
   }
 
-  private static MqttMessage reply(MqttMessageType type, int id, byte reason) {
-    return new MqttMessage(
-        new MqttFixedHeader(type, false, MqttQoS.AT_MOST_ONCE, false, 0),
-        new MqttPubReplyMessageVariableHeader(id, reason, MqttProperties.NO_PROPERTIES));
+  private void hangUp(MqttReasonCodes.Disconnect why) {
+    if (version5 && client != null) {
+      channel.writeAndFlush(Replies.goodbye(why), channel.newPromise());
+    }
+    channel.close();
+  }
+
+  /** Stops serving the connection, and returns whether it was still being served. */
+  private boolean end() {
+    boolean wasServed = !hasEnded;
+    hasEnded = true;
+    connectTimer.cancel(false);
+    ackQueue.close();
+    return wasServed;
   }
 }

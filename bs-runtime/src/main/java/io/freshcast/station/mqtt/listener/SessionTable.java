@@ -1,0 +1,160 @@
+package io.freshcast.station.mqtt.listener;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.freshcast.station.intake.Intake;
+import io.freshcast.station.store.Saved;
+import io.freshcast.station.store.Store;
+import io.netty.handler.codec.mqtt.MqttProperties;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The publishers' sessions. One outlasts its connection for as long as the client asked, and is
+ * stored, so that a client which resumes it sends what was in flight again. The listener's thread
+ * owns it.
+ */
+final class SessionTable {
+  /** Of more sessions without a connection, the oldest ends. */
+  private static final int MAX_IDLE = 10_000;
+
+  private static final String NOTE = "session ";
+
+  /** What is kept of one client id. */
+  static final class Session {
+    final String id;
+
+    /** The QoS 2 messages that have been taken, and not yet released. */
+    final BitSet unreleased = new BitSet(0);
+
+    private @Nullable Publisher connection;
+    private long expirySeconds;
+    private Connect.@Nullable Will will;
+    private List<Future<?>> timers = List.of();
+
+    private Session(String id) {
+      this.id = id;
+    }
+
+    boolean isLasting() {
+      return expirySeconds > 0;
+    }
+  }
+
+  /** A session, and whether it was there before. */
+  record Opened(Session session, boolean present) {}
+
+  private final Map<String, Session> sessions = new HashMap<>();
+  private final Set<Session> idle = new LinkedHashSet<>();
+  private final Intake intake;
+  private final Store store;
+  private final ScheduledExecutorService thread;
+
+  SessionTable(Intake intake, Store store, ScheduledExecutorService thread) {
+    this.intake = intake;
+    this.store = store;
+    this.thread = thread;
+  }
+
+  /** Takes up the sessions of the last run. Their time starts again. */
+  void restore(Saved saved) {
+    saved
+        .notes()
+        .forEach(
+            (key, expirySeconds) -> {
+              if (key.startsWith(NOTE)) {
+                Session session = new Session(key.substring(NOTE.length()));
+                session.expirySeconds = expirySeconds;
+                sessions.put(session.id, session);
+                onClosed(session);
+              }
+            });
+  }
+
+  /** Gives a client its session, which it takes over from any earlier connection. */
+  Opened open(String id, Connect connect, Publisher connection) {
+    Session earlier = sessions.get(id);
+    if (earlier != null && earlier.connection != null) {
+      earlier.connection.onTakeover();
+      onClosed(earlier); // now, so that a will cannot follow the new connection's first message
+    }
+    if (connect.cleanStart() && sessions.containsKey(id)) {
+      end(requireNonNull(earlier));
+    }
+    boolean present = sessions.containsKey(id);
+    Session session = sessions.computeIfAbsent(id, Session::new);
+    wake(session);
+    session.connection = connection;
+    session.will = connect.will();
+    setExpiry(session, connect.expirySeconds());
+    return new Opened(session, present);
+  }
+
+  /** Takes a DISCONNECT. It may shorten or lengthen a session, but not give one. */
+  void onGoodbye(Session session, MqttProperties properties, boolean keepsWill) {
+    session.will = keepsWill ? session.will : null;
+    if (session.expirySeconds > 0) {
+      setExpiry(
+          session,
+          Connect.seconds(
+              properties, MqttProperties.SESSION_EXPIRY_INTERVAL, session.expirySeconds));
+    }
+  }
+
+  /** The connection has ended. A will waits for its delay, or for the end of the session. */
+  void onClosed(Session session) {
+    session.connection = null;
+    if (session.expirySeconds == 0) {
+      end(session);
+      return;
+    }
+    Future<?> expiry = thread.schedule(() -> end(session), session.expirySeconds, SECONDS);
+    Connect.Will will = session.will;
+    if (will != null && will.delaySeconds() > 0) {
+      session.timers =
+          List.of(
+              expiry, thread.schedule(() -> publishWill(session), will.delaySeconds(), SECONDS));
+    } else {
+      session.timers = List.of(expiry);
+      publishWill(session);
+    }
+    idle.add(session);
+    if (idle.size() > MAX_IDLE) {
+      end(idle.iterator().next());
+    }
+  }
+
+  private void wake(Session session) {
+    session.timers.forEach(timer -> timer.cancel(false));
+    idle.remove(session);
+  }
+
+  private void end(Session session) {
+    wake(session);
+    publishWill(session);
+    setExpiry(session, 0);
+    sessions.remove(session.id);
+  }
+
+  private void setExpiry(Session session, long seconds) {
+    if (seconds != session.expirySeconds) {
+      session.expirySeconds = seconds;
+      store.note(NOTE + session.id, seconds == 0 ? null : seconds);
+    }
+  }
+
+  private void publishWill(Session session) {
+    if (session.will != null) {
+      intake.offer(session.will.offer());
+      session.will = null;
+    }
+  }
+}
