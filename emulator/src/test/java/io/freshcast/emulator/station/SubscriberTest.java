@@ -7,11 +7,14 @@ import static org.awaitility.Awaitility.await;
 import io.freshcast.emulator.support.MqttWire;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.emulator.support.Watcher;
+import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.runtime.StationRuntime;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -38,34 +41,57 @@ class SubscriberTest {
   }
 
   /** Accepts the station in one version of MQTT, and grants its subscriptions. */
-  private MqttWire accept(int version, int filters) throws IOException {
+  private MqttWire accept(int version) throws IOException {
     MqttWire client = site.closing(new MqttWire(broker.accept()));
     if (client.receive().startsWith("1000044d51545405") && version == 4) {
       client.send(0x20, 0, 1);
-      return accept(version, filters);
+      return accept(version);
     }
     byte[] properties = new byte[version == 5 ? 1 : 0];
     client.send(0x20, 0, 0, properties);
-    for (int qos = 0; qos <= 1; qos++) {
-      String subscribe = client.receive();
-      assertThat(subscribe).startsWith("82");
-      client.send(0x90, HexFormat.of().parseHex(subscribe, 2, 6), properties, new byte[filters]);
+    for (int barriers = version == 5 ? 2 : 1; barriers > 0; ) {
+      String request = client.receive();
+      byte[] id = HexFormat.of().parseHex(request, 2, 6);
+      if (request.startsWith("82")) {
+        client.send(0x90, id, properties, grants(request, version));
+      } else {
+        client.send(0xb0, id, properties, properties);
+        barriers--;
+      }
     }
     await().until(() -> station.picture().summary().brokerUp());
     return client;
+  }
+
+  private static byte[] grants(String subscribe, int version) {
+    ByteBuffer in =
+        ByteBuffer.wrap(HexFormat.of().parseHex(subscribe)).position(version == 5 ? 4 : 3);
+    ByteArrayOutputStream grants = new ByteArrayOutputStream();
+    while (in.hasRemaining()) {
+      int length = in.getShort();
+      grants.write(in.position(in.position() + length).get() & 3);
+    }
+    return grants.toByteArray();
   }
 
   @ParameterizedTest
   @ValueSource(ints = {4, 5})
   void emojiControlCharactersAndOversizedMessagesDoNotStopIt(int version) throws IOException {
     Watcher agent = start("🚪/#", "x/#");
-    MqttWire client = accept(version, 2);
+    MqttWire client = accept(version);
     byte[] properties = version == 5 ? new byte[] {7, 0x26, 0, 1, 'k', 0, 1, 1} : new byte[0];
     client
         .send(0x30, "🚪/ｗ", properties, bytes("a"))
         .send(0x30, "x/\u0001", properties, bytes("b"));
-    assertThat(client.send(0x32, "x/huge", (short) 9, properties, new byte[20 << 20]).receive())
-        .startsWith("400009");
+    client.send(0x32, "x/huge", (short) 9, properties, new byte[20 << 20]);
+    for (String packet = client.receive();
+        !packet.startsWith("400009");
+        packet = client.receive()) {
+      if (packet.startsWith("a2")) { // over MQTT 3 it checks whether the topics are retained
+        client.send(0xb0, HexFormat.of().parseHex(packet, 2, 6));
+      }
+      assertThat(packet).isNotEqualTo("closed");
+    }
     client.send(0x30, "x/last", properties, bytes("c"));
     Map.of("🚪/ｗ", "a", "x/\u0001", "b", "x/last", "c").forEach(agent::awaitValue);
     assertThat(station.counters().get(Counters.Count.BROKER_CONNECTS)).isOne();
@@ -73,21 +99,32 @@ class SubscriberTest {
 
   @ParameterizedTest
   @ValueSource(ints = {4, 5})
-  void ofRepeatsOnlyTheLastOfEachTopicIsOffered(int version) throws IOException {
+  void aRepeatAfterAReconnectionIsNotOffered(int version) throws IOException {
     Watcher agent = start("t");
-    MqttWire client = accept(version, 1);
-    for (short id = 1; id <= 3; id++) {
-      client.send(0x3a, "t", id, new byte[version == 5 ? 1 : 0], bytes("" + id));
-    }
-    agent.awaitValue("t", "3");
-    assertThat(station.counters().get(Counters.Count.UPDATES_RECEIVED)).isOne();
+    byte[] properties = new byte[version == 5 ? 1 : 0];
+    MqttWire client = accept(version);
+    client
+        .send(0x32, "t", (short) 1, properties, bytes("1"))
+        .send(0x30, "t", properties, bytes("2"));
+    agent.awaitValue("t", "2");
+    client.close();
+    client = site.closing(new MqttWire(broker.accept()));
+    client.receive();
+    client.send(0x20, 1, 0, properties).send(0x3a, "t", (short) 1, properties, bytes("1"));
+    client.send(0x32, "t", (short) 2, properties, bytes("3"));
+    await()
+        .until(
+            () ->
+                station.intake().inbox().history("t").latest()
+                    == PublishHistory.markOf(bytes("3")));
+    assertThat(station.counters().get(Counters.Count.UPDATES_RECEIVED)).isEqualTo(3);
   }
 
   @Test
   void overlappingFiltersDoNotDoubleAnUpdate() throws IOException {
     site.set("skip-unchanged", "false");
     Watcher agent = start("a/+", "+/b");
-    MqttWire client = accept(5, 2);
+    MqttWire client = accept(5);
     for (String topic : List.of("a/b", "a/b", "a/c", "a/c", "a/end")) {
       client.send(0x30, topic, 0, bytes("v"));
     }
@@ -98,7 +135,7 @@ class SubscriberTest {
   @Test
   void itReportsALossAndSubscribesAgain() throws IOException, InterruptedException {
     Watcher agent = start("t");
-    accept(5, 1).close();
+    accept(5).close();
     await()
         .untilAsserted(
             () ->
@@ -107,7 +144,7 @@ class SubscriberTest {
                     .asString()
                     .startsWith("The broker is down"));
     assertThat(Site.get(station.httpAddress(), "/healthz").statusCode()).isEqualTo(503);
-    accept(5, 1).send(0x30, "t", 0, bytes("v"));
+    accept(5).send(0x30, "t", 0, bytes("v"));
     agent.awaitValue("t", "v");
   }
 }

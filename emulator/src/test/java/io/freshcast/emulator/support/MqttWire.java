@@ -68,6 +68,12 @@ public final class MqttWire implements AutoCloseable {
     }
   }
 
+  /** Sends on a packet that {@link #receive} returned. */
+  public MqttWire forward(String packet) throws IOException {
+    return send(
+        HexFormat.fromHexDigits(packet, 0, 2), HexFormat.of().parseHex(packet, 2, packet.length()));
+  }
+
   public static byte[] bytes(String text) {
     return text.getBytes(UTF_8);
   }

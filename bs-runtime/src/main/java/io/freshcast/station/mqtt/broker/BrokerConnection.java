@@ -1,56 +1,49 @@
 package io.freshcast.station.mqtt.broker;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
-import io.freshcast.station.intake.Intake;
 import io.freshcast.station.mqtt.Publish;
-import io.freshcast.station.mqtt.PublishAckQueue;
-import io.freshcast.station.store.Store;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.ProtocolException;
 import java.net.Socket;
-import java.util.List;
-import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
-import org.jspecify.annotations.Nullable;
 
-/** One attempt at the broker, from dialling to hanging up. */
-final class BrokerConnection implements PahoClient.Handler, AutoCloseable {
-  final SafeStream stream;
+/**
+ * One attempt at the broker, from dialling to hanging up. Paho's thread reads far ahead of the one
+ * that takes the packets, because Mosquitto drops what its socket cannot take.
+ */
+final class BrokerConnection implements Executor, AutoCloseable {
+  private static final int READ_AHEAD_BYTES = 32 << 20;
+  private static final int PACKET_OVERHEAD_BYTES = 128;
+
+  final BrokerStream stream;
   final PahoClient client;
-  final ReplayFilter replays;
 
   private final PahoSocket socket;
-  private final PublishAckQueue ackQueue;
-  private final Runnable onLoss;
-  private volatile @Nullable Throwable loss;
 
-  /** Everything that connections share. */
-  record Shared(
-      MqttConfig.Broker settings,
-      String clientId,
-      Intake intake,
-      Store store,
-      ScheduledExecutorService timers) {}
+  /** Packets, work for the thread that takes them, and at last why the connection ended. */
+  private final BlockingQueue<Object> events = new LinkedBlockingQueue<>();
 
-  BrokerConnection(Shared shared, boolean version5, Runnable onLoss) throws Exception {
-    this.onLoss = onLoss;
-    Socket plain = PahoSocket.dial(shared.settings().url().address(), PahoClient.TIMEOUT_MS);
-    Socket secured = secure(plain, shared.settings());
-    stream = new SafeStream(secured.getInputStream(), shared.intake().maxPayloadBytes(), version5);
+  private final Semaphore room = new Semaphore(READ_AHEAD_BYTES);
+
+  BrokerConnection(
+      MqttConfig.Broker settings, String clientId, int maxPayloadBytes, boolean version5)
+      throws Exception {
+    Socket plain = PahoSocket.dial(settings.url().address(), PahoClient.TIMEOUT_MS);
+    Socket secured = secure(plain, settings);
+    stream = new BrokerStream(secured.getInputStream(), maxPayloadBytes, version5, this::onPacket);
     socket = new PahoSocket(plain, stream, secured.getOutputStream());
-    ackQueue =
-        new PublishAckQueue(shared.intake(), shared.store(), shared.timers(), this::acknowledge);
-    replays = new ReplayFilter(ackQueue, version5);
     client =
-        version5
-            ? new PahoClient5(shared.clientId(), this)
-            : new PahoClient3(shared.clientId(), this);
+        version5 ? new PahoClient5(clientId, events::add) : new PahoClient3(clientId, events::add);
   }
 
   private static Socket secure(Socket plain, MqttConfig.Broker settings) throws IOException {
@@ -82,31 +75,31 @@ final class BrokerConnection implements PahoClient.Handler, AutoCloseable {
     return client.connect(settings, socket);
   }
 
-  /** Why the connection ended, or null while it lasts. */
-  @Nullable Throwable loss() {
-    return loss;
+  /** Runs work on the thread that calls {@link #deliver}. */
+  @Override
+  public void execute(Runnable work) {
+    events.add(work);
   }
 
-  /** Paho would swallow an exception, or die of it, so each ends the connection here. */
-  @Override
-  public void arrived(Publish publish) {
-    try {
-      replays.arrived(publish);
-    } catch (ProtocolException | RuntimeException e) {
-      lost(e);
+  /** Waits up to a time for the next event, and hands it to the session. */
+  void deliver(BrokerSession session, long waitNs) throws IOException, InterruptedException {
+    Object event = events.poll(waitNs, NANOSECONDS);
+    if (event instanceof Publish publish) {
+      room.release(bytesOf(publish));
+      session.onPublish(publish);
+    } else if (event instanceof Answer answer) {
+      room.release(bytesOf(answer));
+      session.onAnswer(answer);
+    } else if (event instanceof Runnable work) {
+      work.run();
+    } else if (event instanceof Throwable loss) {
+      throw new IOException(loss);
     }
   }
 
   @Override
-  public void lost(Throwable cause) {
-    ackQueue.close();
-    loss = requireNonNullElse(loss, cause);
-    onLoss.run();
-  }
-
-  @Override
   public void close() {
-    ackQueue.close();
+    room.release(Integer.MAX_VALUE - READ_AHEAD_BYTES);
     try {
       client.disconnect();
     } catch (Exception alreadyGone) {
@@ -115,13 +108,15 @@ final class BrokerConnection implements PahoClient.Handler, AutoCloseable {
     socket.close();
   }
 
-  private void acknowledge(List<PublishAckQueue.Ack> acks) {
-    try {
-      for (PublishAckQueue.Ack ack : acks) {
-        client.acknowledge(ack.id(), ack.qos());
-      }
-    } catch (Exception e) {
-      lost(e);
-    }
+  private void onPacket(Object packet) {
+    room.acquireUninterruptibly(bytesOf(packet));
+    events.add(packet);
+  }
+
+  private static int bytesOf(Object packet) {
+    return PACKET_OVERHEAD_BYTES
+        + (packet instanceof Publish publish
+            ? publish.topic().length() + requireNonNullElse(publish.payload(), new byte[0]).length
+            : 0);
   }
 }

@@ -3,6 +3,7 @@ package io.freshcast.station.mqtt.broker;
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
 import java.util.List;
+import java.util.function.Consumer;
 import org.eclipse.paho.client.mqttv3.IMqttDeliveryToken;
 import org.eclipse.paho.client.mqttv3.IMqttToken;
 import org.eclipse.paho.client.mqttv3.MqttAsyncClient;
@@ -15,10 +16,10 @@ import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
 /** MQTT 3.1.1, through Paho, for brokers that have nothing newer. */
 final class PahoClient3 implements PahoClient, MqttCallback {
   private final MqttAsyncClient client;
-  private final Handler handler;
+  private final Consumer<Throwable> onLoss;
 
-  PahoClient3(String clientId, Handler handler) throws MqttException {
-    this.handler = handler;
+  PahoClient3(String clientId, Consumer<Throwable> onLoss) throws MqttException {
+    this.onLoss = onLoss;
     client = new MqttAsyncClient(PahoSocket.URL, clientId, new MemoryPersistence());
   }
 
@@ -33,26 +34,30 @@ final class PahoClient3 implements PahoClient, MqttCallback {
     if (settings.login().password() != null) {
       options.setPassword(settings.login().password().toCharArray());
     }
-    client.setManualAcks(true);
+
     client.setCallback(this);
     return finished(client.connect(options)).getSessionPresent();
   }
 
   @Override
-  public int[] subscribe(List<String> filters, int qos, boolean replayRetained)
-      throws MqttException {
-    int[] each = filters.stream().mapToInt(unused -> qos).toArray();
-    return finished(client.subscribe(filters.toArray(String[]::new), each)).getGrantedQos();
+  public int subscribe(List<Subscription> subscriptions) {
+    String[] filters = subscriptions.stream().map(Subscription::filter).toArray(String[]::new);
+    int[] qos = subscriptions.stream().mapToInt(Subscription::qos).toArray();
+    return PahoClient.call(() -> client.subscribe(filters, qos)).getMessageId();
   }
 
   @Override
-  public void unsubscribe(List<String> filters) throws MqttException {
-    finished(client.unsubscribe(filters.toArray(String[]::new)));
+  public int unsubscribe(List<String> filters) {
+    return PahoClient.call(() -> client.unsubscribe(filters.toArray(String[]::new))).getMessageId();
   }
 
   @Override
-  public void acknowledge(int id, int qos) throws MqttException {
-    client.messageArrivedComplete(id, qos);
+  public void acknowledge(int id) {
+    PahoClient.call(
+        () -> {
+          client.messageArrivedComplete(id, 1);
+          return id;
+        });
   }
 
   @Override
@@ -60,16 +65,13 @@ final class PahoClient3 implements PahoClient, MqttCallback {
     client.disconnect(GOODBYE_MS).waitForCompletion(2 * GOODBYE_MS);
   }
 
+  /** The {@link BrokerStream} lets none through. */
   @Override
-  public void messageArrived(String topic, MqttMessage message) {
-    handler.arrived(
-        SafeStream.restore(
-            topic, message.getPayload(), message.getQos(), message.getId(), message.isRetained()));
-  }
+  public void messageArrived(String topic, MqttMessage message) {}
 
   @Override
   public void connectionLost(Throwable cause) {
-    handler.lost(cause);
+    onLoss.accept(cause);
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Consumer;
 import org.eclipse.paho.mqttv5.client.IMqttToken;
 import org.eclipse.paho.mqttv5.client.MqttAsyncClient;
 import org.eclipse.paho.mqttv5.client.MqttCallback;
@@ -23,10 +24,10 @@ final class PahoClient5 implements PahoClient, MqttCallback {
   private static final int NO_REPLAY = 2;
 
   private final MqttAsyncClient client;
-  private final Handler handler;
+  private final Consumer<Throwable> onLoss;
 
-  PahoClient5(String clientId, Handler handler) throws MqttException {
-    this.handler = handler;
+  PahoClient5(String clientId, Consumer<Throwable> onLoss) throws MqttException {
+    this.onLoss = onLoss;
     client = new MqttAsyncClient(PahoSocket.URL, clientId, new MemoryPersistence());
   }
 
@@ -42,32 +43,31 @@ final class PahoClient5 implements PahoClient, MqttCallback {
     if (settings.login().password() != null) {
       options.setPassword(settings.login().password().getBytes(UTF_8));
     }
-    client.setManualAcks(true);
+
     client.setCallback(this);
     return finished(client.connect(options)).getSessionPresent();
   }
 
   @Override
-  public int[] subscribe(List<String> filters, int qos, boolean replayRetained)
-      throws MqttException {
-    MqttSubscription[] subscriptions = new MqttSubscription[filters.size()];
-    for (int i = 0; i < subscriptions.length; i++) {
-      subscriptions[i] = new MqttSubscription(filters.get(i), qos);
-      subscriptions[i].setRetainAsPublished(true); // or a deletion looks like an empty value
-      subscriptions[i].setRetainHandling(replayRetained ? 0 : NO_REPLAY);
-    }
-    return finished(client.subscribe(subscriptions, null, null, new MqttProperties()))
-        .getReasonCodes();
+  public int subscribe(List<Subscription> subscriptions) {
+    MqttSubscription[] all =
+        subscriptions.stream().map(PahoClient5::translate).toArray(MqttSubscription[]::new);
+    return PahoClient.call(() -> client.subscribe(all, null, null, new MqttProperties()))
+        .getMessageId();
   }
 
   @Override
-  public void unsubscribe(List<String> filters) throws MqttException {
-    finished(client.unsubscribe(filters.toArray(String[]::new)));
+  public int unsubscribe(List<String> filters) {
+    return PahoClient.call(() -> client.unsubscribe(filters.toArray(String[]::new))).getMessageId();
   }
 
   @Override
-  public void acknowledge(int id, int qos) throws MqttException {
-    client.messageArrivedComplete(id, qos);
+  public void acknowledge(int id) {
+    PahoClient.call(
+        () -> {
+          client.messageArrivedComplete(id, 1);
+          return id;
+        });
   }
 
   @Override
@@ -75,22 +75,19 @@ final class PahoClient5 implements PahoClient, MqttCallback {
     client.disconnect(GOODBYE_MS).waitForCompletion(2 * GOODBYE_MS);
   }
 
+  /** The {@link BrokerStream} lets none through. */
   @Override
-  public void messageArrived(String topic, MqttMessage message) {
-    handler.arrived(
-        SafeStream.restore(
-            topic, message.getPayload(), message.getQos(), message.getId(), message.isRetained()));
-  }
+  public void messageArrived(String topic, MqttMessage message) {}
 
   @Override
   public void disconnected(MqttDisconnectResponse why) {
-    handler.lost(
+    onLoss.accept(
         why.getException() != null ? why.getException() : new MqttException(why.getReturnCode()));
   }
 
   @Override
   public void mqttErrorOccurred(MqttException error) {
-    handler.lost(error);
+    onLoss.accept(error);
   }
 
   @Override
@@ -105,5 +102,12 @@ final class PahoClient5 implements PahoClient, MqttCallback {
   private static IMqttToken finished(IMqttToken token) throws MqttException {
     token.waitForCompletion(TIMEOUT_MS);
     return token;
+  }
+
+  private static MqttSubscription translate(Subscription asked) {
+    MqttSubscription subscription = new MqttSubscription(asked.filter(), asked.qos());
+    subscription.setRetainAsPublished(true); // or a deletion looks like an empty value
+    subscription.setRetainHandling(asked.replay() ? 0 : NO_REPLAY);
+    return subscription;
   }
 }

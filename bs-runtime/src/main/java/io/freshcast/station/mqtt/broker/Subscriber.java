@@ -9,14 +9,17 @@ import io.freshcast.input.Printable;
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.intake.Intake;
+import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Queue;
 import java.util.Set;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Semaphore;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,20 +37,26 @@ public final class Subscriber implements AutoCloseable {
   /** After so many unanswered attempts in MQTT 5, one is made in 3.1.1. */
   private static final int HANG_UPS_BEFORE_FALLBACK = 3;
 
-  private final BrokerConnection.Shared shared;
+  private static final String CATCHING_UP = "it is still sending what the station missed";
+
+  private final MqttConfig.Broker settings;
+  private final String clientId;
+  private final BrokerState state;
   private final Counters counters;
   private final Thread thread = new Thread(this::run, "freshcast-broker");
-  private final Semaphore news = new Semaphore(0);
-  private volatile Set<String> wanted;
+  private final CountDownLatch closing = new CountDownLatch(1);
+  private final CompletableFuture<Boolean> caughtUp = new CompletableFuture<>();
+  private final Queue<Set<String>> reloads = new ConcurrentLinkedQueue<>();
+  private Set<String> wanted;
   private volatile @Nullable String problem = "not connected yet";
-  private volatile boolean closing;
+  private volatile @Nullable Executor current;
   private boolean version5 = true;
   private boolean speaksVersion5;
   private int hangUps;
 
   public Subscriber(
       MqttConfig.Broker settings,
-      long storeId,
+      Saved saved,
       Set<String> filters,
       Intake intake,
       Store store,
@@ -55,24 +64,29 @@ public final class Subscriber implements AutoCloseable {
     this.counters = counters;
     wanted = filters;
     // 23 letters and digits are all that every broker must accept.
-    String clientId =
+    clientId =
         requireNonNullElse(
-            settings.clientId(), "freshcast" + HexFormat.of().toHexDigits(storeId, 14));
-    shared =
-        new BrokerConnection.Shared(
-            settings,
-            clientId,
-            intake,
-            store,
-            Executors.newSingleThreadScheduledExecutor(
-                new DefaultThreadFactory("freshcast-repeats", true)));
+            settings.clientId(), "freshcast" + HexFormat.of().toHexDigits(saved.id(), 14));
+    this.settings = settings;
+    long startNs = System.nanoTime();
+    state = new BrokerState(intake, store, saved, counters, () -> System.nanoTime() - startNs);
     thread.setDaemon(true);
     thread.start();
   }
 
   public void setFilters(Set<String> filters) {
-    wanted = filters;
-    news.release();
+    reloads.add(filters);
+    wake();
+  }
+
+  /** Completes when the station first has all that the broker can give. */
+  public CompletableFuture<Boolean> caughtUp() {
+    return caughtUp;
+  }
+
+  /** What the broker has lost of late, in words. */
+  public List<String> losses() {
+    return state.losses().notices();
   }
 
   /** Why updates are not coming in, or null if they are. */
@@ -82,34 +96,50 @@ public final class Subscriber implements AutoCloseable {
 
   @Override
   public void close() {
-    closing = true;
-    news.release();
+    closing.countDown();
+    wake();
     try {
       thread.join(1_000);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    shared.timers().shutdownNow();
+  }
+
+  private boolean isClosing() {
+    return closing.getCount() == 0;
+  }
+
+  private void wake() {
+    Executor connection = current;
+    if (connection != null) {
+      connection.execute(() -> {});
+    }
   }
 
   private void run() {
     for (long pauseMs = FIRST_PAUSE_MS;
-        !closing;
+        !isClosing();
         pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
+      while (!reloads.isEmpty()) {
+        wanted = reloads.remove();
+      }
       long startNs = System.nanoTime();
-      try (BrokerConnection connection = new BrokerConnection(shared, version5, news::release)) {
+      try (BrokerConnection connection =
+          new BrokerConnection(settings, clientId, state.intake.maxPayloadBytes(), version5)) {
+        current = connection;
         serve(connection);
       } catch (Exception e) {
         report(e);
       }
+      current = null;
       if (NANOSECONDS.toMillis(System.nanoTime() - startNs) > LONGEST_PAUSE_MS) {
         pauseMs = FIRST_PAUSE_MS;
       }
-      long endNs =
-          System.nanoTime()
-              + MILLISECONDS.toNanos(ThreadLocalRandom.current().nextLong(pauseMs / 2, pauseMs));
       try {
-        while (!closing && news.tryAcquire(endNs - System.nanoTime(), NANOSECONDS)) {}
+        if (closing.await(
+            ThreadLocalRandom.current().nextLong(pauseMs / 2, pauseMs), MILLISECONDS)) {
+          return;
+        }
       } catch (InterruptedException e) {
         return;
       }
@@ -120,7 +150,7 @@ public final class Subscriber implements AutoCloseable {
     boolean asVersion5 = version5;
     boolean resumed;
     try {
-      resumed = connection.connect(shared.settings());
+      resumed = connection.connect(settings);
     } catch (Exception e) {
       boolean mayBeOld =
           !speaksVersion5
@@ -134,35 +164,34 @@ public final class Subscriber implements AutoCloseable {
     }
     speaksVersion5 = asVersion5;
     counters.add(Counters.Count.BROKER_CONNECTS);
-    Set<String> subscribed = null;
-    while (!closing) {
-      Throwable loss = connection.loss();
-      if (loss != null) {
-        throw new IOException(loss);
-      } else if (!wanted.equals(subscribed)) {
-        Set<String> held = subscribed != null || resumed ? shared.store().filters() : Set.of();
-        boolean first = subscribed == null;
-        subscribed = wanted;
-        subscribe(connection, held, Subscriptions.sendable(subscribed, asVersion5), first);
+    problem = CATCHING_UP;
+
+    try (BrokerSession session =
+        new BrokerSession(state, connection.client, connection, asVersion5, resumed, wanted)) {
+      List<String> refused = null;
+      while (!isClosing()) {
+        while (!reloads.isEmpty()) {
+          wanted = reloads.remove();
+          session.setFilters(wanted);
+        }
+        long nextNs = session.poll();
+        if (session.hasCaughtUp() && !session.refusedFilters().equals(refused)) {
+          if (refused == null) {
+            LOG.info(
+                "connected to {} with MQTT {}, and subscribed to {} filters",
+                settings.url(),
+                asVersion5 ? "5" : "3.1.1",
+                state.subscribed.size());
+          }
+          refused = session.refusedFilters();
+          onSubscribed(refused);
+        }
+        connection.deliver(session, nextNs - state.clock.getAsLong());
       }
-      news.acquire();
     }
   }
 
-  private void subscribe(
-      BrokerConnection connection, Set<String> held, Set<String> filters, boolean first)
-      throws Exception {
-    connection.replays.subscribing(filters);
-    List<String> refused = Subscriptions.update(connection.client, held, filters, first);
-    refused.forEach(filters::remove);
-    shared.store().saveFilters(filters);
-    if (first) {
-      LOG.info(
-          "connected to {} with MQTT {}, and subscribed to {} filters",
-          shared.settings().url(),
-          version5 ? "5" : "3.1.1",
-          filters.size());
-    }
+  private void onSubscribed(List<String> refused) {
     if (refused.isEmpty()) {
       problem = null;
     } else {
@@ -173,14 +202,14 @@ public final class Subscriber implements AutoCloseable {
                   + " subscriptions, such as "
                   + Printable.quoted(refused.get(0))));
     }
+    caughtUp.complete(true);
   }
 
   private void report(Exception failure) {
     String cause =
         Printable.of(Failures.cause(failure)).replace("EOFException", "it closed the connection");
-    if (!cause.equals(problem) && !closing) {
-      LOG.warn(
-          "the broker {}: {}. The values held are still served", shared.settings().url(), cause);
+    if (!cause.equals(problem) && !isClosing()) {
+      LOG.warn("the broker {}: {}. The values held are still served", settings.url(), cause);
     }
     problem = cause;
   }

@@ -1,0 +1,53 @@
+package io.freshcast.station.mqtt.broker;
+
+import io.freshcast.station.core.timer.TimerHeap;
+
+/**
+ * Lets a broker's QoS 1 messages gather before they are stored and acknowledged, since each commit
+ * writes a whole block. The values go out meanwhile, so this costs nothing unless the broker's
+ * window fills. It stays under the window that it has seen, and now and then tries for more.
+ */
+final class AckDelay {
+  private static final long LONGEST_NS = 250_000_000;
+  private static final long PROBE_NS = 20_000_000;
+  private static final long PROBE_GAP_NS = 10_000_000_000L;
+
+  /** An eighth of it is left free. In MQTT 3 it is under Mosquitto's 20. */
+  private final int largestWindow;
+
+  private int window = 1;
+  private int waiting;
+  private long dueNs = TimerHeap.NEVER;
+  private boolean probing;
+  private long nextProbeNs = Long.MIN_VALUE;
+
+  AckDelay(boolean version5) {
+    largestWindow = version5 ? 32 : 18;
+  }
+
+  void onMessage(int unacknowledged, long nowNs) {
+    waiting = unacknowledged;
+    window = Math.min(largestWindow, Math.max(window, waiting));
+    boolean mayProbe = window < largestWindow && nowNs >= nextProbeNs;
+    probing = mayProbe && waiting == window;
+    if (probing) {
+      dueNs = nowNs + PROBE_NS;
+    } else if (!mayProbe && waiting >= window - window / 8) {
+      dueNs = nowNs;
+    } else {
+      dueNs = Math.min(dueNs, nowNs + LONGEST_NS);
+    }
+  }
+
+  long dueNs() {
+    return dueNs;
+  }
+
+  /** If the time ran out first, the window may be smaller than it seemed in a burst. */
+  void onSent(long nowNs) {
+    nextProbeNs = probing ? nowNs + PROBE_GAP_NS : nextProbeNs;
+    window = waiting < window - window / 8 ? waiting : window;
+    probing = false;
+    dueNs = TimerHeap.NEVER;
+  }
+}

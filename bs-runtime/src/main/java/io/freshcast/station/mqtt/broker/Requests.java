@@ -1,0 +1,20 @@
+package io.freshcast.station.mqtt.broker;
+
+import java.util.List;
+
+/**
+ * What a {@link BrokerSession} sends. No call waits for an answer, and the packets leave in order.
+ * A broken connection throws {@link java.io.UncheckedIOException}.
+ */
+public interface Requests {
+  /** MQTT 3 cannot do without the replay of retained messages. */
+  record Subscription(String filter, int qos, boolean replay) {}
+
+  /** Returns the packet's id. */
+  int subscribe(List<Subscription> subscriptions);
+
+  /** Returns the packet's id. */
+  int unsubscribe(List<String> filters);
+
+  void acknowledge(int id);
+}
