@@ -39,7 +39,7 @@ public sealed interface Frame {
    * @param caughtUp whether this connection has acknowledged a value of each of its topics
    * @param keepAliveNs a polled connection's new keep-alive, or 0
    */
-  record Pong(boolean caughtUp, long keepAliveNs) implements Frame {}
+  record Pong(boolean caughtUp, long keepAliveNs, Inventory inventory) implements Frame {}
 
   /** Asks a polled connection to list its latest {@code depth} records, this one among them. */
   record Poll(int depth) implements Frame {}

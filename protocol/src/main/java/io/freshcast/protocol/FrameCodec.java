@@ -49,6 +49,8 @@ public final class FrameCodec {
 
   private static final int HAS_KEEP_ALIVE = 2;
   private static final int HAS_ARRIVAL = 4;
+  private static final int INVENTORY_SHIFT = 2;
+  private static final List<Inventory> INVENTORIES = List.of(Inventory.values());
   private static final int MIN_STRIDE = 256;
   private static final long MAX_ACK_DELAY_US = 0xffff_ffffL;
 
@@ -80,7 +82,11 @@ public final class FrameCodec {
     } else if (frame instanceof Frame.Ack ack) {
       putAck(ack, out);
     } else if (frame instanceof Frame.Pong pong) {
-      out.put(PONG).put(flags(pong.caughtUp(), pong.keepAliveNs()));
+      out.put(PONG)
+          .put(
+              (byte)
+                  (flags(pong.caughtUp(), pong.keepAliveNs())
+                      | (INVENTORIES.indexOf(pong.inventory()) << INVENTORY_SHIFT)));
       putKeepAlive(pong.keepAliveNs(), out);
     } else if (frame instanceof Frame.Poll poll) {
       out.put(POLL).put((byte) poll.depth());
@@ -155,7 +161,8 @@ public final class FrameCodec {
 
   private static Frame pong(ByteBuffer in) throws Rejected {
     int flags = in.get();
-    return new Frame.Pong((flags & 1) != 0, keepAliveNs(flags, in));
+    return new Frame.Pong(
+        (flags & 1) != 0, keepAliveNs(flags, in), INVENTORIES.get((flags >> INVENTORY_SHIFT) & 3));
   }
 
   private static long version(ByteBuffer in) throws Rejected {

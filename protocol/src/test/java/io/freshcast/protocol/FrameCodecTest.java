@@ -39,8 +39,8 @@ class FrameCodecTest {
         Combinators.combine(Arbitraries.integers(), Arbitraries.of("a", "a b//é", "🚪/ｗ"))
             .as((keyId, name) -> new Frame.Topic(keyId, new byte[32], name)),
         Arbitraries.of(
-            new Frame.Pong(true, 0),
-            new Frame.Pong(false, 470_000_000_000L),
+            new Frame.Pong(true, 0, Inventory.OPEN),
+            new Frame.Pong(false, 470_000_000_000L, Inventory.OUTDATED),
             new Frame.Poll(64),
             new Frame.Ack(true, 0, List.of(), 2_000_000_000L, 0xffff_ffffL),
             new Frame.Bye()),
@@ -91,8 +91,9 @@ class FrameCodecTest {
     assertThat(hex(new Frame.Deletion(0, 5))).isEqualTo("020005");
     assertThat(hex(new Frame.Fragment(0, 1, 257, 256, 1, new byte[] {9})))
         .isEqualTo("030001810280020109");
-    assertThat(hex(new Frame.Pong(true, 0))).isEqualTo("0501");
-    assertThat(hex(new Frame.Pong(false, 300_000_000))).isEqualTo("0502ac02");
+    assertThat(hex(new Frame.Pong(true, 0, Inventory.OPEN))).isEqualTo("0501");
+    assertThat(hex(new Frame.Pong(true, 0, Inventory.COMPLETE))).isEqualTo("0509");
+    assertThat(hex(new Frame.Pong(false, 300_000_000, Inventory.OPEN))).isEqualTo("0502ac02");
     assertThat(hex(new Frame.Poll(3))).isEqualTo("0803");
     assertThat(hex(new Frame.Ack(false, 0, List.of(new Receipt(7, -2, true)), 300_000_000, 258)))
         .isEqualTo("060600011ffffffffeac0200000102");

@@ -54,7 +54,7 @@ public final class Agent implements AutoCloseable {
               warning -> log(true, warning)));
     }
     try {
-      udp = new UdpAgent(builder.stations, name, key, this::deliver, Agent::log);
+      udp = new UdpAgent(builder.stations, name, key, Map.of(), this::deliver, Agent::log);
     } catch (IOException e) {
       mailboxes.forEach(Mailbox::close);
       throw e;

@@ -50,8 +50,13 @@ public record Config(
 
   private static final long DEFAULT_SLOT_NS = 10_000_000;
 
-  /** Where state is kept, and whether an acknowledgement waits for it. */
-  public record Storage(Path folder, Duration flushInterval, boolean durableAcks) {}
+  /**
+   * Where state is kept, and whether an acknowledgement waits for it.
+   *
+   * @param refillTime null to go by where updates come from
+   */
+  public record Storage(
+      Path folder, Duration flushInterval, boolean durableAcks, @Nullable Duration refillTime) {}
 
   /** Where events are recorded for a report. */
   public record Recording(Path file, long maxBytes) {}
@@ -182,7 +187,8 @@ public record Config(
     return new Storage(
         folder,
         store.time("flush-interval", "10ms", "24h", "1s"),
-        store.flag("durable-acks", true));
+        store.flag("durable-acks", true),
+        store.optional("refill-time", Section.within(Quantities::duration, "1s", "168h")));
   }
 
   private static @Nullable Recording recording(Section record) {

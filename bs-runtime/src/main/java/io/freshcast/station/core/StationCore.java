@@ -3,6 +3,7 @@ package io.freshcast.station.core;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.SessionParameters;
@@ -39,6 +40,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -127,10 +129,10 @@ public final class StationCore {
   /**
    * Makes what answers hellos for this core. It may run on another thread.
    *
-   * @param group where agents listen for broadcast or multicast, or null in unicast
+   * @param group gives where agents listen for broadcast or multicast, or null in unicast
    */
   public HandshakeResponder newResponder(
-      Epoch epoch, SessionParameters.@Nullable Group group, RandomGenerator random) {
+      Epoch epoch, Supplier<SessionParameters.@Nullable Group> group, RandomGenerator random) {
     return new HandshakeResponder(
         new HandshakeResponder.Settings(settings.airtime(), epoch, group, keepAlive, polls),
         random);
@@ -158,6 +160,12 @@ public final class StationCore {
     }
     sessionList = List.copyOf(sessions.values());
     topics.values().forEach(topic -> findAudience(topic, nowNs));
+    sessionList.forEach(session -> connections.tellIfOutdated(session, nowNs));
+  }
+
+  /** Says how far the topics that have been applied are all that there are. */
+  public void setInventory(Inventory inventory) {
+    connections.setInventory(inventory);
   }
 
   /** Takes what the {@link Inbox} has for a topic. */

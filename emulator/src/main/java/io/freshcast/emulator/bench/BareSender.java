@@ -65,7 +65,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
             new HandshakeResponder.Settings(
                 config.airtime(),
                 new Epoch(0, 0, 0),
-                null,
+                () -> null,
                 new KeepAlive(config.airtime(), null),
                 /* polls= */ false),
             new SecureRandom());

@@ -112,6 +112,7 @@ public final class Rig implements AutoCloseable {
                   List.of(relay.address()),
                   user.name(),
                   Credentials.readKey(files.key(agents.size())),
+                  Map.of(),
                   delivery -> heard(user, delivery),
                   (warning, text) -> {})));
     }

@@ -49,6 +49,8 @@ public final class Cell {
     private final Consumer<Delivery> deliveries;
     private final AgentCore core;
     private long sent;
+    private long frozenUntilNs;
+    private final List<Trouble> troubles = new ArrayList<>();
 
     private Node(
         UserSettings user, Conditions link, boolean pollable, Consumer<Delivery> deliveries) {
@@ -75,6 +77,21 @@ public final class Cell {
       return sent;
     }
 
+    /** Stops its process for a time. What arrives meanwhile waits in its socket. */
+    public void freezeUntil(long untilNs) {
+      frozenUntilNs = untilNs;
+    }
+
+    /** What it has complained of. */
+    public List<Trouble> troubles() {
+      return troubles;
+    }
+
+    @Override
+    public void trouble(int unused, Trouble trouble) {
+      troubles.add(trouble);
+    }
+
     @Override
     public void send(int unused, byte[] datagram) {
       sent++;
@@ -90,20 +107,24 @@ public final class Cell {
     }
 
     private void hear(byte[] datagram) {
-      carry(
-          down,
-          () -> {
-            try {
-              core.receive(datagram, timeline.nowNs());
-            } catch (Rejected e) {
-              return; // a broadcast before its welcome, or a second welcome
-            }
-            poll();
-          });
+      carry(down, () -> read(datagram));
+    }
+
+    private void read(byte[] datagram) {
+      if (timeline.nowNs() < frozenUntilNs) {
+        timeline.at(frozenUntilNs, () -> read(datagram));
+        return;
+      }
+      try {
+        core.receive(datagram, timeline.nowNs());
+      } catch (Rejected e) {
+        return; // a broadcast before its welcome, or a second welcome
+      }
+      poll();
     }
 
     private void poll() {
-      alarm.ringBy(core.poll(timeline.nowNs()));
+      alarm.ringBy(timeline.nowNs() < frozenUntilNs ? frozenUntilNs : core.poll(timeline.nowNs()));
     }
   }
 
@@ -149,7 +170,8 @@ public final class Cell {
           }
         };
     station = new StationCore(settings, Seeds.stream(seed, "station"), link, events, counters);
-    responder = station.newResponder(new Epoch(1, 1, 0), null, Seeds.stream(seed, "welcomes"));
+    responder =
+        station.newResponder(new Epoch(1, 1, 0), () -> null, Seeds.stream(seed, "welcomes"));
   }
 
   /** Shows {@code listener} each datagram as the station sends it. */

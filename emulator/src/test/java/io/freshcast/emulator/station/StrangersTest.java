@@ -68,7 +68,8 @@ class StrangersTest {
           new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
           Events.NONE,
           new Counters());
-  private final HandshakeResponder responder = core.newResponder(new Epoch(1, 1, 0), null, random);
+  private final HandshakeResponder responder =
+      core.newResponder(new Epoch(1, 1, 0), () -> null, random);
   private long now;
 
   /** A hand-made agent. */
@@ -151,7 +152,7 @@ class StrangersTest {
             new Counters());
     HandshakeResponder welcomes =
         learning.newResponder(
-            new Epoch(1, 1, 0), new SessionParameters.Group(new byte[16], 1), random);
+            new Epoch(1, 1, 0), () -> new SessionParameters.Group(new byte[16], 1), random);
     learning.setRoster(new Roster(List.of(alice)), Map.of(), 0);
     welcomes.setRoster(new Roster(List.of(alice)));
     byte[] hello = new Handshake("alice", alice.key(), true, random).hello();

@@ -24,6 +24,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -103,12 +104,13 @@ final class RunCommand implements Callable<Integer> {
         requireNonNullElse(
             settings.optional("timeout", Quantities::duration), Duration.ofSeconds(30));
     boolean once = settings.flag("once");
-    openSinks(settings);
+    Map<String, Long> inherited = openSinks(settings, name);
     UdpAgent udp =
         new UdpAgent(
             stations,
             name,
             key,
+            inherited,
             delivery -> mailboxes.forEach(mailbox -> mailbox.offer(delivery)),
             (warning, text) -> log(text));
     Runtime.getRuntime()
@@ -145,13 +147,17 @@ final class RunCommand implements Callable<Integer> {
     }
   }
 
-  private void openSinks(Settings settings) throws IOException {
+  /** Returns what they have from an earlier run. */
+  private Map<String, Long> openSinks(Settings settings, String name) throws IOException {
     if (!settings.flag("quiet")) {
       open("stdout", new JsonLines(new FileOutputStream(FileDescriptor.out), this::stdoutFailed));
     }
     Path folder = settings.path("dir", Function.identity());
+    Map<String, Long> inherited = Map.of();
     if (folder != null) {
-      open("dir", new Folder(folder));
+      Folder files = new Folder(folder, name);
+      inherited = files.written();
+      open("dir", files);
     }
     List<String> arguments = settings.all("exec-arg", Function.identity());
     Duration limit =
@@ -185,6 +191,7 @@ final class RunCommand implements Callable<Integer> {
               settings.path("mqtt-password-file", Credentials::readPassword),
               this::log));
     }
+    return inherited;
   }
 
   private void open(String name, Sink sink) {

@@ -23,6 +23,9 @@ public final class AgentCore {
   private static final long HELLO_GAP_NS = 180_000_000_000L;
 
   private static final long PATIENCE_NS = 3_000_000_000L;
+  private static final Set<Effects.Trouble> SILENCES =
+      Set.of(
+          Effects.Trouble.HEARS_NOTHING, Effects.Trouble.STATION_SILENT, Effects.Trouble.NOT_HEARD);
 
   /** A lone station that has restarted says so, and silence is more likely the link's fault. */
   private static final int PINGS_FOR_A_LONE_STATION = Uplink.QUICK_PINGS + 5;
@@ -45,15 +48,17 @@ public final class AgentCore {
   private final Identity identity;
   private final Effects effects;
   private final RandomGenerator random;
-  private final Holdings holdings = new Holdings();
+  private final Holdings holdings;
   private final Set<Effects.Trouble> told = EnumSet.noneOf(Effects.Trouble.class);
   private @Nullable Connection connection;
   private @Nullable HandshakeInitiator initiator;
   private boolean disowned;
   private boolean heardAnything;
+  private long overheardNs = Long.MIN_VALUE;
   private boolean asksIfCaughtUp;
 
   public AgentCore(Identity identity, Effects effects, RandomGenerator random, long nowNs) {
+    holdings = new Holdings(effects.inherited());
     this.identity = identity;
     this.effects = effects;
     this.random = random;
@@ -63,7 +68,7 @@ public final class AgentCore {
   /** Keeps asking the station until {@link Effects#caughtUp} has been called. */
   public void askIfCaughtUp(long nowNs) {
     if (!asksIfCaughtUp && connection != null) {
-      connection.uplink().heard(/* askAgain= */ true, nowNs);
+      connection.uplink().onHeard(Uplink.Curiosity.EAGER, nowNs);
     }
     asksIfCaughtUp = true;
   }
@@ -138,6 +143,7 @@ public final class AgentCore {
       leave(nowNs);
     }
     SessionParameters parameters = found.welcome().parameters();
+    holdings.onWelcome(parameters.epoch());
     Uplink uplink =
         new Uplink(
             found.welcome(),
@@ -165,16 +171,27 @@ public final class AgentCore {
       asksIfCaughtUp = false;
       effects.caughtUp();
     }
-    from.uplink().heard(asksIfCaughtUp, nowNs);
+    boolean isProof = sign != DownlinkReceiver.Sign.ALIVE;
+    if (isProof) {
+      from.uplink().onProof(nowNs);
+      told.removeAll(SILENCES);
+    }
+    from.uplink().onHeard(curiosity(), nowNs);
     heardAnything = true;
-    told.remove(Effects.Trouble.HEARS_NOTHING);
-    told.remove(Effects.Trouble.STATION_SILENT);
-    if (from.downlink().isOverfull()) {
+    overheardNs = isProof ? Long.MIN_VALUE : nowNs;
+    if (from.downlink().isOutdated()) {
       disown(from, nowNs);
-    } else if (sign != DownlinkReceiver.Sign.ALIVE || !disowned) {
+    } else if (isProof && (sign != DownlinkReceiver.Sign.SERVING || !disowned)) {
       disowned = false;
       initiator = null;
     }
+  }
+
+  private Uplink.Curiosity curiosity() {
+    if (asksIfCaughtUp) {
+      return Uplink.Curiosity.EAGER;
+    }
+    return holdings.hasLeftovers() ? Uplink.Curiosity.PATIENT : Uplink.Curiosity.NONE;
   }
 
   /** Starts over with the same station, after a random wait so that a fleet does not stampede. */
@@ -188,9 +205,13 @@ public final class AgentCore {
   private void watch(Connection current, long nowNs) {
     int unanswered = current.uplink().unanswered();
     if (unanswered > Uplink.QUICK_PINGS && !disowned) {
-      tell(
-          current.station(),
-          heardAnything ? Effects.Trouble.STATION_SILENT : Effects.Trouble.HEARS_NOTHING);
+      if (overheardNs > nowNs - current.uplink().keepAliveNs()) {
+        tell(current.station(), Effects.Trouble.NOT_HEARD);
+      } else if (!told.contains(Effects.Trouble.NOT_HEARD)) {
+        tell(
+            current.station(),
+            heardAnything ? Effects.Trouble.STATION_SILENT : Effects.Trouble.HEARS_NOTHING);
+      }
       if (initiator == null && (identity.stations() > 1 || unanswered > PINGS_FOR_A_LONE_STATION)) {
         seek(current, current.station() + 1, nowNs);
       }

@@ -2,10 +2,12 @@ package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.ack.PolledAcknowledger;
 import io.freshcast.protocol.handshake.Handshake;
 import java.util.HashMap;
 import java.util.Map;
@@ -24,6 +26,10 @@ final class DownlinkReceiver {
     NONE,
     /** It is sending, though perhaps only for other users of a shared topic. */
     ALIVE,
+
+    /** It is sending a value that is for this user alone, so it has heard of it lately. */
+    SERVING,
+
     /** It knows this connection. */
     CONNECTED,
     CAUGHT_UP
@@ -43,6 +49,7 @@ final class DownlinkReceiver {
   private final Reassembly reassembly;
   private long refusedFragments;
   private long highestNumber;
+  private boolean outdated;
 
   DownlinkReceiver(
       Handshake.Welcome welcome, Holdings holdings, Uplink uplink, Consumer<Delivery> deliveries) {
@@ -53,8 +60,9 @@ final class DownlinkReceiver {
     reassembly = new Reassembly(STALE_KEEP_ALIVES * welcome.parameters().keepAliveNs());
   }
 
-  boolean isOverfull() {
-    return byId.size() > MAX_TOPIC_KEYS;
+  /** Whether it has topics that are gone, which only a new connection gets rid of. */
+  boolean isOutdated() {
+    return outdated || byId.size() > MAX_TOPIC_KEYS;
   }
 
   long refusedFragments() {
@@ -92,11 +100,16 @@ final class DownlinkReceiver {
       uplink.onPoll(new Receipt(record.number(), record.keyId(), /* whole= */ false), poll, nowNs);
     } else if (frame instanceof Frame.Pong pong) {
       uplink.onPong(pong, nowNs);
+      outdated |= pong.inventory() == Inventory.OUTDATED;
+      if (pong.inventory() != Inventory.OPEN) {
+        holdings.sweep(pong.inventory(), welcome.parameters().epoch()).forEach(deliveries);
+      }
     }
     return frame instanceof Frame.Pong pong && pong.caughtUp() ? Sign.CAUGHT_UP : Sign.CONNECTED;
   }
 
   private void learn(Frame.Topic topic, long number) {
+    holdings.onAnnounced(topic.name());
     TopicKey known = byTopic.get(topic.name());
     if (known != null && (known.id() == topic.keyId() || known.announcedBy() > number)) {
       return;
@@ -121,6 +134,9 @@ final class DownlinkReceiver {
           !holdings.wants(key.topic(), welcome.parameters().epoch(), update.version())
               || take(key.topic(), update, nowNs);
       uplink.acknowledge(new Receipt(record.number(), key.id(), whole), update.spread(), nowNs);
+      if (welcome.parameters().polled() && update.spread() >= PolledAcknowledger.ASK) {
+        return Sign.SERVING;
+      }
     }
     return Sign.ALIVE;
   }

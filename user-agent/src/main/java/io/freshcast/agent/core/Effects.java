@@ -1,6 +1,7 @@
 package io.freshcast.agent.core;
 
 import io.freshcast.protocol.handshake.SessionParameters;
+import java.util.Map;
 
 /** What a {@link AgentCore} asks of the world. Stations are known by their place in its list. */
 public interface Effects {
@@ -9,6 +10,7 @@ public interface Effects {
     CANNOT_JOIN,
     HEARS_NOTHING,
     STATION_SILENT,
+    NOT_HEARD,
     REASSEMBLY_FULL
   }
 
@@ -17,6 +19,11 @@ public interface Effects {
   void joined(int station, SessionParameters parameters);
 
   void deliver(Delivery delivery);
+
+  /** The topics that the sinks have from an earlier run, with each one's {@link Delivery#store}. */
+  default Map<String, Long> inherited() {
+    return Map.of();
+  }
 
   default void trouble(int station, Trouble trouble) {}
 

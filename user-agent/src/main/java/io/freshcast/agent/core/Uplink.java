@@ -20,8 +20,18 @@ final class Uplink {
 
   private static final long FIRST_PING_GAP_NS = 250_000_000;
 
+  /** Values that may be meant for others put a ping off until so many quiet times have passed. */
+  private static final int QUIET_TIMES_ON_TRUST = 2;
+
   /** It holds the longest ACK that can be made. One of ordinary numbers is under 480 bytes. */
   private static final int MOST_BYTES = 1024;
+
+  /** How much the agent wants what only a pong can tell. */
+  enum Curiosity {
+    NONE,
+    PATIENT,
+    EAGER
+  }
 
   private final Acknowledger acknowledger;
   private final Handshake.Welcome welcome;
@@ -34,6 +44,9 @@ final class Uplink {
   private long quietNs;
   private long pingNs;
   private int unanswered;
+  private final long welcomedNs;
+  private long lastPingNs;
+  private long lastProofNs;
 
   /** The first gap between pings until the station is heard, if the handshake was that quick. */
   private long joiningGapNs;
@@ -57,6 +70,8 @@ final class Uplink {
     quietNs = parameters.quietNs();
     acknowledger = parameters.acknowledger(random, nowNs);
     joiningGapNs = 2 * handshakeNs;
+    welcomedNs = nowNs;
+    lastProofNs = nowNs;
     pingNs = nowNs;
   }
 
@@ -69,11 +84,28 @@ final class Uplink {
     return unanswered;
   }
 
-  /** Notes a sign of life. With {@code askAgain} the pings go on, to learn when it is caught up. */
-  void heard(boolean askAgain, long nowNs) {
+  /** Notes proof that the station hears this agent. */
+  void onProof(long nowNs) {
     joiningGapNs = Long.MAX_VALUE;
     unanswered = 0;
-    pingNs = askAgain ? Math.min(pingNs, nowNs + pingGapNs()) : nowNs + quietNs;
+    lastProofNs = nowNs;
+  }
+
+  /**
+   * Notes a sign of life. Without proof it stops no run of pings, as a station sends a shared topic
+   * whether or not it hears this agent.
+   */
+  void onHeard(Curiosity curiosity, long nowNs) {
+    if (unanswered > 0) {
+      return;
+    }
+    pingNs =
+        switch (curiosity) {
+          case NONE -> Math.min(nowNs + quietNs, lastProofNs + QUIET_TIMES_ON_TRUST * quietNs);
+          case PATIENT ->
+              lastPingNs + Math.min(quietNs, Math.max(keepAliveNs / 8, lastPingNs - welcomedNs));
+          case EAGER -> Math.min(pingNs, nowNs + pingGapNs());
+        };
   }
 
   /** Pings without waiting for the quiet to last, at a random time so that a fleet takes turns. */
@@ -136,6 +168,7 @@ final class Uplink {
     if (ping) {
       pingNs = nowNs + (unanswered < QUICK_PINGS ? pingGapNs() : keepAliveNs);
       unanswered++;
+      lastPingNs = nowNs;
     }
     return Math.min(pingNs, acknowledger.dueNs());
   }

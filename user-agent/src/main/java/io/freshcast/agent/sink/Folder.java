@@ -11,6 +11,7 @@ import java.nio.file.StandardCopyOption;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import java.util.Map;
 
 /**
  * Keeps one file for each topic, replaced atomically. The folder is flat and names are
@@ -25,12 +26,20 @@ public final class Folder implements Sink {
   /** No topic's file begins with a dot. */
   private final Path scratch;
 
-  public Folder(Path folder) throws IOException {
+  private final FolderIndex index;
+
+  public Folder(Path folder, String user) throws IOException {
     this.folder = Files.createDirectories(folder);
     scratch = folder.resolve(".freshcast-" + ProcessHandle.current().pid());
     if (!Files.isWritable(folder)) {
       throw new AccessDeniedException(folder.toString());
     }
+    index = new FolderIndex(folder.resolve(".freshcast-" + nameOf(user) + ".topics"));
+  }
+
+  /** The topics whose files this user's agent has written, with the store that each came from. */
+  public Map<String, Long> written() {
+    return index.stores();
   }
 
   @Override
@@ -39,10 +48,12 @@ public final class Folder implements Sink {
     byte[] payload = delivery.payload();
     if (payload == null) {
       Files.deleteIfExists(file);
+      index.set(delivery.topic(), null);
       return;
     }
     try {
       Files.createDirectories(folder);
+      index.set(delivery.topic(), delivery.store());
       Files.move(Files.write(scratch, payload), file, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
       Files.deleteIfExists(scratch);

@@ -29,6 +29,11 @@ final class Advice {
                   + ". Check that this device is on the station's subnet and that its firewall lets"
                   + " that UDP port in, or set udp.delivery to unicast on the station";
       case STATION_SILENT -> station + " has stopped answering; still trying";
+      case NOT_HEARD ->
+          "hears the broadcasts of "
+              + station
+              + ", but it does not answer, so lost values are not repaired. Check this device's"
+              + " transmitter and route, and the gateway's firewall";
       case REASSEMBLY_FULL ->
           "too many large values are arriving at once; some wait until there is room";
     };

@@ -24,6 +24,7 @@ import java.nio.channels.UnsupportedAddressTypeException;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
@@ -64,11 +65,17 @@ public final class UdpAgent implements AutoCloseable {
   private int hellos;
   private boolean refused;
 
-  /** {@code deliveries} is called on the agent's thread, and must not block. */
+  /**
+   * Starts the agent.
+   *
+   * @param inherited see {@link Effects#inherited}
+   * @param deliveries is called on the agent's thread, and must not block
+   */
   public UdpAgent(
       List<InetSocketAddress> stations,
       String name,
       byte[] key,
+      Map<String, Long> inherited,
       Consumer<Delivery> deliveries,
       Log log)
       throws IOException {
@@ -82,7 +89,10 @@ public final class UdpAgent implements AutoCloseable {
     unicast.configureBlocking(false).register(selector, SelectionKey.OP_READ);
     core =
         new AgentCore(
-            new AgentCore.Identity(name, key, named.size()), new Sockets(), new SecureRandom(), 0);
+            new AgentCore.Identity(name, key, named.size()),
+            new Sockets(inherited),
+            new SecureRandom(),
+            0);
     thread.start();
   }
 
@@ -185,6 +195,17 @@ public final class UdpAgent implements AutoCloseable {
   }
 
   private final class Sockets implements Effects {
+    private final Map<String, Long> inherited;
+
+    Sockets(Map<String, Long> inherited) {
+      this.inherited = inherited;
+    }
+
+    @Override
+    public Map<String, Long> inherited() {
+      return inherited;
+    }
+
     @Override
     public void send(int station, byte[] datagram) {
       try {

@@ -3,6 +3,8 @@ package io.freshcast.agent.core;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Inventory;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -11,7 +13,7 @@ class HoldingsTest {
   private static final Epoch RESTARTED = new Epoch(1, 2, 1000);
   private static final Epoch WIPED = new Epoch(2, 3, 0);
 
-  private final Holdings holdings = new Holdings();
+  private final Holdings holdings = new Holdings(Map.of());
 
   @BeforeEach
   void holdVersionTen() {
@@ -35,5 +37,31 @@ class HoldingsTest {
   void onlyARepeatThatARestartCarriedOverIsSwallowed() {
     assertThat(holdings.take("t", RESTARTED, 1001, new byte[] {10})).isNull();
     assertThat(holdings.take("t", RESTARTED, 1002, new byte[] {10})).isNotNull();
+  }
+
+  @Test
+  void whatARestoredStoreMadeIsWantedInLaterRunsToo() {
+    holdings.take("t", RESTARTED, 1005, new byte[] {5});
+    holdings.onWelcome(new Epoch(1, 3, 1000));
+    Epoch later = new Epoch(1, 4, 2000);
+    holdings.onWelcome(later);
+    assertThat(holdings.wants("t", later, 10)).isFalse();
+    assertThat(holdings.wants("t", later, 1001)).isTrue();
+  }
+
+  @Test
+  void aValueOfAnotherStoreStaysUntilTheStationHasBeenRefilled() {
+    holdings.onWelcome(WIPED);
+    assertThat(holdings.sweep(Inventory.OF_THIS_STORE, WIPED)).isEmpty();
+    assertThat(holdings.sweep(Inventory.COMPLETE, WIPED))
+        .containsExactly(new Delivery("t", 11, null, FIRST.store()));
+  }
+
+  @Test
+  void aTopicThatWasTakenAwayCanComeBackAtTheSameVersion() {
+    holdings.onWelcome(FIRST);
+    assertThat(holdings.sweep(Inventory.OF_THIS_STORE, FIRST)).hasSize(1);
+    assertThat(holdings.wants("t", FIRST, 10)).isTrue();
+    assertThat(holdings.take("t", FIRST, 10, new byte[] {10}).version()).isEqualTo(12);
   }
 }

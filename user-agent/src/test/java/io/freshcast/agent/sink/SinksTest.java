@@ -10,8 +10,12 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -27,11 +31,11 @@ class SinksTest {
   void jsonHasTextOrBase64AndOnlyKnownDeletions() {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     JsonLines lines = new JsonLines(out, Assertions::fail);
-    lines.accept(new Delivery("sensors/door", 17, "open".getBytes(UTF_8)));
-    lines.accept(new Delivery("é \"🚪\"", 1, "a\n\u001b\\".getBytes(UTF_8)));
-    lines.accept(new Delivery("b", 2, new byte[] {-1, 0}));
-    lines.accept(new Delivery("never-seen", 3, null));
-    lines.accept(new Delivery("b", 3, null));
+    lines.accept(new Delivery("sensors/door", 17, "open".getBytes(UTF_8), 1));
+    lines.accept(new Delivery("é \"🚪\"", 1, "a\n\u001b\\".getBytes(UTF_8), 1));
+    lines.accept(new Delivery("b", 2, new byte[] {-1, 0}, 1));
+    lines.accept(new Delivery("never-seen", 3, null, 1));
+    lines.accept(new Delivery("b", 3, null, 1));
     assertThat(out.toString(UTF_8).lines())
         .containsExactly(
             "{\"topic\":\"sensors/door\",\"version\":17,\"payload\":\"open\"}",
@@ -56,16 +60,37 @@ class SinksTest {
             "é",
             "🚪".repeat(99) + "1",
             "🚪".repeat(99) + "2");
-    Folder sink = new Folder(folder.resolve("values"));
+    Folder sink = new Folder(folder.resolve("values"), "u");
     for (String topic : topics) {
-      sink.accept(new Delivery(topic, 1, topic.getBytes(UTF_8)));
+      sink.accept(new Delivery(topic, 1, topic.getBytes(UTF_8), 1));
     }
     assertThat(folder.toFile().list()).containsExactly("values");
-    assertThat(folder.resolve("values").toFile().listFiles())
+    assertThat(folder.resolve("values").toFile().listFiles((in, name) -> !name.startsWith(".")))
         .extracting(file -> Files.readString(file.toPath()))
         .containsExactlyInAnyOrderElementsOf(topics);
-    sink.accept(new Delivery("a/b", 2, null));
+    sink.accept(new Delivery("a/b", 2, null, 1));
     assertThat(folder.resolve("values/a%2Fb")).doesNotExist();
+  }
+
+  @Test
+  void aFolderKnowsWhatAnEarlierRunOfItsUserWrote() throws IOException {
+    Random random = new Random(1);
+    Map<String, Long> written = new HashMap<>();
+    Files.writeString(folder.resolve("notes"), "not the agent's");
+    new Folder(folder, "other").accept(new Delivery("theirs", 1, new byte[1], 1));
+    for (int run = 0; run < 10; run++) {
+      Folder sink = new Folder(folder, "u");
+      assertThat(sink.written()).isEqualTo(written);
+      for (int n = random.nextInt(300); n > 0; n--) {
+        String topic = "a b/🚪\n+%" + random.nextInt(20);
+        long store = random.nextInt(-1, 2);
+        boolean deletes = random.nextInt(3) == 0;
+        sink.accept(new Delivery(topic, 1, deletes ? null : new byte[1], store));
+        written.compute(topic, (unused, old) -> deletes ? null : store);
+      }
+      Files.writeString(
+          folder.resolve(".freshcast-u.topics"), "0000000000000001 not", StandardOpenOption.APPEND);
+    }
   }
 
   @Test
@@ -75,14 +100,14 @@ class SinksTest {
             List.of(
                 "sh", "-c", "{ printf '%s=' \"$FRESHCAST_TOPIC\"; cat; } > \"$0\"", out.toString()),
             Duration.ofSeconds(30))
-        .accept(new Delivery("$(id); x", 1, "`v`".getBytes(UTF_8)));
+        .accept(new Delivery("$(id); x", 1, "`v`".getBytes(UTF_8), 1));
     assertThat(out).hasContent("$(id); x=`v`");
   }
 
   @Test
   void aProgramThatNeitherReadsNorEndsIsStopped() {
     Program stuck = new Program(List.of("sleep", "600"), Duration.ofMillis(50));
-    assertThatThrownBy(() -> stuck.accept(new Delivery("t", 1, new byte[1 << 20])))
+    assertThatThrownBy(() -> stuck.accept(new Delivery("t", 1, new byte[1 << 20], 1)))
         .hasMessageContaining("was stopped after 50ms");
   }
 
@@ -98,10 +123,10 @@ class SinksTest {
               turns.acquire();
             },
             Assertions::fail)) {
-      mailbox.offer(new Delivery("t", 1, null));
+      mailbox.offer(new Delivery("t", 1, null, 1));
       await().until(turns::hasQueuedThreads);
       LongStream.rangeClosed(2, 10_000)
-          .forEach(version -> mailbox.offer(new Delivery("t", version, null)));
+          .forEach(version -> mailbox.offer(new Delivery("t", version, null, 1)));
       turns.release(2);
       assertThat(mailbox.drain(Duration.ofSeconds(30))).isTrue();
     }
@@ -122,8 +147,8 @@ class SinksTest {
               log.add(delivery.topic());
             },
             log::add)) {
-      mailbox.offer(new Delivery("bad", 1, null));
-      mailbox.offer(new Delivery("good", 1, null));
+      mailbox.offer(new Delivery("bad", 1, null, 1));
+      mailbox.offer(new Delivery("good", 1, null, 1));
       await().until(() -> log.contains("good"));
       broken.set(false);
       await()

@@ -22,6 +22,9 @@ final class Connection {
   boolean owedPong;
   long nextPongNs;
 
+  /** The user's count of withdrawn topics when it joined. */
+  int withdrawals;
+
   /** The keep-alive that the agent is known to follow, and the one that it was last told. */
   long keepAliveNs;
 
@@ -43,5 +46,10 @@ final class Connection {
     welcome = admission.accepted().welcome();
     helloEcho = admission.helloEcho();
     address = admission.from();
+  }
+
+  /** Whether a topic that may have been announced on it has been taken from its user. */
+  boolean isOutdated() {
+    return withdrawals != session.user().withdrawals();
   }
 }

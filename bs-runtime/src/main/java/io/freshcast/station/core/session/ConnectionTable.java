@@ -3,6 +3,7 @@ package io.freshcast.station.core.session;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.FrameCodec;
+import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Reset;
@@ -38,6 +39,7 @@ public final class ConnectionTable {
   private final Events events;
   private final Counters counters;
   private final @Nullable Address group;
+  private Inventory inventory = Inventory.OPEN;
 
   public ConnectionTable(
       Airtime airtime,
@@ -119,6 +121,19 @@ public final class ConnectionTable {
     disconnect(session, nowNs);
   }
 
+  /** Sets what a user is told once it has caught up. */
+  public void setInventory(Inventory next) {
+    inventory = next;
+  }
+
+  /** Tells an agent at once if it has lost a topic. It is told again when it next speaks. */
+  public void tellIfOutdated(UserSession session, long nowNs) {
+    Connection live = session.live();
+    if (live != null && live.isOutdated()) {
+      owePong(live, /* asked= */ false, nowNs);
+    }
+  }
+
   /** When there is next anything to send, or {@link TimerHeap#NEVER}. */
   public long nextNs() {
     return toPong.isEmpty() && toReset.isEmpty()
@@ -156,10 +171,13 @@ public final class ConnectionTable {
         next.toldKeepAliveNs = toldNs;
         expectKeepAlives(next, nowNs);
       }
+      boolean caughtUp = next.session.user().isCaughtUp();
+      Inventory told =
+          next.isOutdated() ? Inventory.OUTDATED : caughtUp ? inventory : Inventory.OPEN;
       transmitter.add(
           next.keyId,
           next.keys.down(),
-          new Frame.Pong(next.session.user().isCaughtUp(), toldNs),
+          new Frame.Pong(caughtUp, toldNs, told),
           Counters.Use.CONTROL);
     } while (group != null && !toPong.isEmpty() && transmitter.fits(FrameCodec.PONG_BYTES));
     return transmitter.end(Counters.Count.PACKETS_CONTROL);
@@ -183,11 +201,18 @@ public final class ConnectionTable {
       connection.keepAliveNs = ack.keepAliveNs();
       expectKeepAlives(connection, nowNs);
     }
-    boolean owed =
-        ack.ping() || (connection.polled && keepAlive.isOutdated(connection.keepAliveNs));
-    if (owed && !connection.owedPong && nowNs >= connection.nextPongNs) {
+    boolean hasNews =
+        connection.isOutdated()
+            || (connection.polled && keepAlive.isOutdated(connection.keepAliveNs));
+    if ((ack.ping() || hasNews) && nowNs >= connection.nextPongNs) {
+      owePong(connection, ack.ping(), nowNs);
+    }
+  }
+
+  private void owePong(Connection connection, boolean asked, long nowNs) {
+    if (!connection.owedPong) {
       connection.owedPong = true;
-      connection.nextPongNs = nowNs + keepAlive.fixedNs() / (ack.ping() ? 20 : 2);
+      connection.nextPongNs = nowNs + keepAlive.fixedNs() / (asked ? 20 : 2);
       toPong.add(connection);
     }
   }
@@ -204,6 +229,7 @@ public final class ConnectionTable {
       close(evicted);
     }
     session.onJoin(connection, nowNs);
+    connection.withdrawals = session.user().withdrawals();
     if (session.keepsRejoining(nowNs)) {
       events.keepsRejoining(session.user(), connection.address);
     }

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntSupplier;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -26,13 +27,13 @@ public final class HandshakeResponder {
   /**
    * What the welcomes say.
    *
-   * @param group where agents listen for broadcast or multicast, or null in unicast
+   * @param group gives where agents listen for broadcast or multicast, or null in unicast
    * @param polls whether agents that can be polled are
    */
   public record Settings(
       Airtime airtime,
       Epoch epoch,
-      SessionParameters.@Nullable Group group,
+      Supplier<SessionParameters.@Nullable Group> group,
       KeepAlive keepAlive,
       boolean polls) {}
 
@@ -97,7 +98,7 @@ public final class HandshakeResponder {
         keepAliveNs,
         Math.max(keepAliveNs * 3 / 2, fairNs),
         airtime.ackStepNs(),
-        settings.group(),
+        settings.group().get(),
         polled);
   }
 }

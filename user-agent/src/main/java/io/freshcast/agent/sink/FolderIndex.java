@@ -1,0 +1,84 @@
+package io.freshcast.agent.sink;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.net.URLDecoder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The list of the topics that one user's agent has written to a folder, so that a later run can
+ * remove those and no other files. It is a text file. A line adds a topic as the store's id in
+ * hexadecimal, a space and the URL-encoded topic, or with {@code -} for the id removes it.
+ */
+final class FolderIndex {
+  private static final Pattern LINE =
+      Pattern.compile("(?m)^(-|\\p{XDigit}{16}) ((?:[\\w.*+-]++|%\\p{XDigit}{2})++)\n");
+  private static final int SPARE_LINES = 100;
+
+  private final Map<String, Long> stores = new LinkedHashMap<>();
+  private final Path file;
+
+  /** The lines that may still be appended before the file is written anew. */
+  private int room;
+
+  /** Lines that cannot be read are skipped, as a power cut may leave half of one. */
+  FolderIndex(Path file) throws IOException {
+    this.file = file;
+    if (Files.exists(file)) {
+      LINE.matcher(Files.readString(file, StandardCharsets.ISO_8859_1))
+          .results()
+          .forEach(
+              line ->
+                  stores.compute(
+                      URLDecoder.decode(line.group(2), UTF_8),
+                      (topic, old) ->
+                          line.group(1).equals("-")
+                              ? null
+                              : HexFormat.fromHexDigitsToLong(line.group(1))));
+    }
+  }
+
+  Map<String, Long> stores() {
+    return new LinkedHashMap<>(stores);
+  }
+
+  /** Adds a topic, or with a null store removes it. */
+  void set(String topic, @Nullable Long store) throws IOException {
+    Long old = store == null ? stores.remove(topic) : stores.put(topic, store);
+    int roomBefore = room;
+    if (Objects.equals(old, store) && roomBefore > 0) {
+      return;
+    }
+    room = 0; // in case it fails
+    if (stores.isEmpty()) {
+      Files.deleteIfExists(file);
+    } else if (roomBefore > 0 && Files.exists(file)) {
+      Files.writeString(file, line(topic, store), StandardOpenOption.APPEND);
+      room = roomBefore - 1;
+    } else {
+      StringBuilder all = new StringBuilder();
+      stores.forEach((name, id) -> all.append(line(name, id)));
+      Path scratch = file.resolveSibling(file.getFileName() + ".new");
+      Files.move(Files.writeString(scratch, all), file, StandardCopyOption.ATOMIC_MOVE);
+      room = stores.size() + SPARE_LINES;
+    }
+  }
+
+  private static String line(String topic, @Nullable Long store) {
+    return (store == null ? "-" : HexFormat.of().toHexDigits(store))
+        + " "
+        + java.net.URLEncoder.encode(topic, UTF_8)
+        + "\n";
+  }
+}
