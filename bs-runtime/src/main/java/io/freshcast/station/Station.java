@@ -40,7 +40,8 @@ public final class Station implements AutoCloseable {
    * @param registry gets the station's metrics until it is closed
    * @return the running station
    * @throws IllegalArgumentException if the file is wrong; the message gives the line and the cause
-   * @throws IOException if a port or the state folder cannot be had
+   * @throws IOException if a port or the state folder cannot be had. An address that does not exist
+   *     yet is waited for.
    */
   public static Station start(Path config, MeterRegistry registry) throws IOException {
     return new Station(StationRuntime.start(Config.read(config), registry, Events.NONE));

@@ -1,7 +1,7 @@
 package io.freshcast.input;
 
 /** A wrong file or command line. The message is one line for the user, and the exit status is 2. */
-public final class BadInput extends IllegalArgumentException {
+public class BadInput extends IllegalArgumentException {
   private static final long serialVersionUID = 1;
 
   public BadInput(String message) {

@@ -11,7 +11,9 @@ import io.freshcast.station.config.UserList;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.net.Binding;
 import java.io.PrintWriter;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -43,11 +45,7 @@ final class CheckCommand implements Callable<Integer> {
       shown.put("packets-per-slot", null);
     }
     shown.put("state-dir", settings.storage().folder().toAbsolutePath().toString());
-    shown.put(
-        "udp.group",
-        udp.group() == null
-            ? null
-            : Addresses.text(UdpConfig.withPort(udp.group(), udp.listen().getPort())));
+    shown.put("udp.group", groupOf(udp));
     shown.put(
         "udp.keep-alive",
         Quantities.durationText(
@@ -71,7 +69,25 @@ final class CheckCommand implements Callable<Integer> {
           user.topics().stream().map(UserList::scalar).collect(Collectors.joining(", ")));
     }
     out.printf("users: %d%n%n%s", settings.roster().users().size(), users);
+    if (!Binding.exists(udp.listen().getAddress())) {
+      spec.commandLine()
+          .getErr()
+          .println(
+              "warning: no interface of this machine has the address of udp.listen. The station"
+                  + " would wait for it");
+    }
     return 0;
+  }
+
+  private static @Nullable String groupOf(UdpConfig udp) {
+    try {
+      InetSocketAddress group = udp.group();
+      return group == null
+          ? null
+          : Addresses.text(UdpConfig.withPort(group, udp.listen().getPort()));
+    } catch (UdpConfig.NoNetwork notYet) {
+      return "(the subnet's broadcast address, once there is a subnet)";
+    }
   }
 
   private static String rate(@Nullable Double given, Profile profile) {

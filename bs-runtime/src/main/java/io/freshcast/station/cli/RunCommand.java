@@ -4,6 +4,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
+import io.freshcast.input.Spelling;
 import io.freshcast.platform.Signals;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.observe.Events;
@@ -79,7 +80,9 @@ final class RunCommand implements Callable<Integer> {
         "serving on UDP {} ({}), {}; policy: {}, users: {}",
         Addresses.text(gateway.udpAddress()),
         Transport.name(),
-        group == null ? "by unicast" : "sending to " + Addresses.text(group),
+        group == null
+            ? "by " + Spelling.name(settings.udp().delivery())
+            : "sending to " + Addresses.text(group),
         settings.policy(),
         settings.roster().users().size());
     Optional.ofNullable(gateway.mqttAddress())

@@ -23,13 +23,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * The radio side.
  *
- * @param group where broadcast or multicast goes, or null in unicast. Port 0 means the one after
- *     the port that is listened on.
+ * @param namedGroup null unless the file gives one
  * @param keepAlive null to go by the number of users
  */
 public record UdpConfig(
     InetSocketAddress listen,
-    @Nullable InetSocketAddress group,
+    Delivery delivery,
+    @Nullable InetSocketAddress namedGroup,
     int datagramBytes,
     @Nullable Duration keepAlive) {
   /** What UDP, IPv4 and Ethernet add to a datagram. */
@@ -37,6 +37,17 @@ public record UdpConfig(
 
   private static final String IPV4_GROUP = "239.255.74.48";
   private static final String IPV6_GROUP = "[ff12::7448]";
+
+  /** The machine has no interface for an address, but may get one. */
+  public static final class NoNetwork extends BadInput {
+    private static final long serialVersionUID = 1;
+
+    NoNetwork(InetAddress host) {
+      super(
+          "no interface of this machine has "
+              + (host.isAnyLocalAddress() ? "a subnet" : "that address"));
+    }
+  }
 
   /** How values reach the agents. */
   public enum Delivery {
@@ -70,7 +81,9 @@ public record UdpConfig(
     udp.finish();
     if (group == null) {
       try {
-        group = defaultGroup(listen.getAddress(), delivery);
+        defaultGroup(listen.getAddress(), delivery);
+      } catch (NoNetwork notYet) {
+        // The station waits for it.
       } catch (BadInput e) {
         throw udp.error("listen", requireNonNull(e.getMessage()));
       }
@@ -83,7 +96,15 @@ public record UdpConfig(
     } else if (group.getPort() != 0 && group.getPort() == listen.getPort()) {
       throw udp.error("group", "needs a port of its own, so that an agent can run on the gateway");
     }
-    return new UdpConfig(listen, group, datagramBytes, keepAlive);
+    return new UdpConfig(listen, delivery, group, datagramBytes, keepAlive);
+  }
+
+  /**
+   * Where broadcast or multicast goes now, or null in unicast. Port 0 means the one after the port
+   * that is listened on. It throws while the subnet of a broadcast is not there.
+   */
+  public @Nullable InetSocketAddress group() {
+    return namedGroup != null ? namedGroup : defaultGroup(listen.getAddress(), delivery);
   }
 
   /** The group of a station that listens on {@code host} and names none. */
@@ -123,7 +144,9 @@ public record UdpConfig(
           }
         }
       }
-      if (subnets.size() != 1) {
+      if (subnets.isEmpty() && NetworkInterface.getByInetAddress(host) == null) {
+        throw new NoNetwork(host);
+      } else if (subnets.size() != 1) {
         throw new BadInput(
             host.getHostAddress()
                 + " is on "

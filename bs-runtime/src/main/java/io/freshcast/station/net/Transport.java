@@ -96,15 +96,19 @@ public final class Transport {
     ChannelFuture bound = socket.bind(address).awaitUninterruptibly();
     if (!bound.isSuccess()) {
       end(socket.config().group());
-      throw new IOException(
-          "cannot listen on "
-              + Addresses.text(address)
-              + " ("
-              + setting
-              + "): "
-              + Failures.cause(bound.cause()).replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", ""));
+      throw cannotListen(address, setting, bound.cause());
     }
     return bound.channel();
+  }
+
+  static IOException cannotListen(InetSocketAddress address, String setting, Throwable cause) {
+    return new IOException(
+        "cannot listen on "
+            + Addresses.text(address)
+            + " ("
+            + setting
+            + "): "
+            + Failures.cause(cause).replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", ""));
   }
 
   /** Closes a thread's sockets, and waits for it to end. */

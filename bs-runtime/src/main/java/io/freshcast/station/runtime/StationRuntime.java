@@ -14,6 +14,7 @@ import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.metrics.Metrics;
 import io.freshcast.station.mqtt.broker.Subscriber;
 import io.freshcast.station.mqtt.listener.MqttListener;
+import io.freshcast.station.net.Bindings;
 import io.freshcast.station.record.Recorder;
 import io.freshcast.station.status.Health;
 import io.freshcast.station.status.Surveyor;
@@ -56,6 +57,7 @@ public final class StationRuntime implements AutoCloseable {
   private final Config config;
   private final boolean wasDamaged;
   private final Inbox inbox;
+  private final Bindings bindings;
   private final Metrics metrics;
   private final SlotLoop slots;
   private final Store store;
@@ -110,7 +112,8 @@ public final class StationRuntime implements AutoCloseable {
     if (config.recording() != null) {
       events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
     }
-    slots = parts.add(new SlotLoop(config, epoch, inbox, events, counters, notices));
+    bindings = parts.add(new Bindings());
+    slots = parts.add(new SlotLoop(config, epoch, inbox, events, counters, notices, bindings));
     slots.setRoster(config.roster(), saved.learntP());
     intake = new Intake(inbox, slots, config.limits(), notices);
     surveyor = new Surveyor(config, slots, counters, this::health);
@@ -119,21 +122,26 @@ public final class StationRuntime implements AutoCloseable {
 
     if (config.mqtt() instanceof MqttConfig.Embedded embedded) {
       mqttAddress =
-          parts.add(new MqttListener(embedded, intake, store, counters, notices)).address();
+          parts
+              .add(new MqttListener(embedded, intake, store, saved, counters, notices, bindings))
+              .address();
     }
     if (config.http() != null) {
       httpAddress =
           parts
-              .add(new WebServer(config.http(), new Routes(surveyor, scraped::scrape), counters))
+              .add(
+                  new WebServer(
+                      config.http(), new Routes(surveyor, scraped::scrape), counters, bindings))
               .address();
     }
     if (config.mqtt() instanceof MqttConfig.Broker broker) {
       subscriber =
           parts.add(
-              new Subscriber(
-                  broker, saved.id(), config.roster().filters(), intake, store, counters));
+              new Subscriber(broker, saved, config.roster().filters(), intake, store, counters));
     }
+    parts.add(Refill.watch(config.storage(), wasDamaged, subscriber, slots));
     parts.add(new Learning(surveyor, store, saved.learntP()));
+    parts.add(bindings); // no socket is to be bound again while its thread ends
   }
 
   public InetSocketAddress udpAddress() {
@@ -226,7 +234,7 @@ public final class StationRuntime implements AutoCloseable {
   }
 
   private Health health() {
-    List<String> notices = new ArrayList<>();
+    List<String> notices = new ArrayList<>(bindings.problems());
     if (wasDamaged) {
       notices.add("The store was damaged at the start, and has been set aside. See the log.");
     }
@@ -234,6 +242,9 @@ public final class StationRuntime implements AutoCloseable {
     Map<String, Counters.Refusal> refusals = inbox.refusals();
     intake.describe(refusals).ifPresent(notices::add);
     Subscriber broker = subscriber;
+    if (broker != null) {
+      notices.addAll(broker.losses());
+    }
     return new Health(
         broker == null ? null : broker.problem(),
         store.problem(),

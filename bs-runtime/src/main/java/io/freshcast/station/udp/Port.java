@@ -1,11 +1,14 @@
 package io.freshcast.station.udp;
 
 import io.freshcast.input.Failures;
+import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.Link;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.log.RateLimitedLog;
+import io.freshcast.station.net.Binding;
+import io.freshcast.station.net.Bindings;
 import io.freshcast.station.net.Transport;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
@@ -32,73 +35,125 @@ final class Port implements Link {
     void drained();
   }
 
-  private final Channel channel;
-  private final @Nullable UdpAddress group;
+  /** Stands for the group, whose address may change with the interface's. */
+  private static final Address GROUP = new Address() {};
+
+  private final UdpConfig udp;
+  private final EventLoopGroup thread;
+  private final Handler handler;
   private final Counters counters;
   private final RateLimitedLog.Kind sendErrors;
+  private final Binding binding;
+  private volatile @Nullable Channel channel;
+  private volatile @Nullable UdpAddress group;
+  private volatile boolean open;
 
-  /** Binds. Nothing is read until {@link #open}. */
-  Port(UdpConfig udp, EventLoopGroup thread, Handler handler, Counters counters, RateLimitedLog log)
+  /** Binds, if the address exists. Nothing is read until {@link #open}. */
+  Port(
+      UdpConfig udp,
+      EventLoopGroup thread,
+      Handler handler,
+      Counters counters,
+      RateLimitedLog log,
+      Bindings bindings)
       throws IOException {
+    this.udp = udp;
+    this.thread = thread;
+    this.handler = handler;
     this.counters = counters;
     sendErrors = log.kind(1);
-    InetAddress own = udp.listen().getAddress();
-    boolean multicast = udp.group() != null && udp.group().getAddress().isMulticastAddress();
-    Bootstrap socket =
-        Transport.datagrams(thread, own)
-            .option(ChannelOption.AUTO_READ, false)
-            .option(ChannelOption.SO_BROADCAST, true)
-            .option(
-                ChannelOption.IP_MULTICAST_IF,
-                multicast ? NetworkInterface.getByInetAddress(own) : null)
-            .handler(new Reader(handler));
-    channel = Transport.bind(socket, udp.listen(), "udp.listen");
-    group =
-        udp.group() == null
-            ? null
-            : new UdpAddress(UdpConfig.withPort(udp.group(), address().getPort()));
+    binding = bindings.bind(thread, udp.listen(), "udp.listen", new Sockets());
   }
 
   @Override
-  public @Nullable UdpAddress group() {
-    return group;
+  public @Nullable Address group() {
+    return udp.delivery() == UdpConfig.Delivery.UNICAST ? null : GROUP;
+  }
+
+  @Nullable InetSocketAddress groupAddress() {
+    UdpAddress now = group;
+    return now == null ? null : now.socket();
+  }
+
+  SessionParameters.@Nullable Group announcedGroup() {
+    UdpAddress now = group;
+    return now == null ? null : now.asGroup();
   }
 
   InetSocketAddress address() {
-    return (InetSocketAddress) channel.localAddress();
+    return binding.address();
   }
 
   void open() {
-    channel.config().setAutoRead(true);
+    open = true;
+    Channel socket = channel;
+    if (socket != null) {
+      socket.config().setAutoRead(true);
+    }
   }
 
   @Override
   public void send(Address to, byte[] datagram) {
-    if (!channel.isWritable() && !channel.flush().isWritable()) {
-      sendFailed("the interface's buffer is full; set bit-rate, or lower it");
+    Channel socket = channel;
+    UdpAddress target = to instanceof UdpAddress one ? one : group;
+    if (socket == null || target == null) {
+      return;
+    } else if (!socket.isWritable() && !socket.flush().isWritable()) {
+      sendFailed(socket, "the interface's buffer is full; set bit-rate, or lower it");
     } else {
-      ByteBuf bytes = channel.alloc().ioBuffer(datagram.length).writeBytes(datagram);
-      channel.write(new DatagramPacket(bytes, ((UdpAddress) to).socket()), channel.voidPromise());
+      ByteBuf bytes = socket.alloc().ioBuffer(datagram.length).writeBytes(datagram);
+      socket.write(new DatagramPacket(bytes, target.socket()), socket.voidPromise());
     }
   }
 
   void flush() {
-    channel.flush();
+    Channel socket = channel;
+    if (socket != null) {
+      socket.flush();
+    }
   }
 
-  private void sendFailed(String cause) {
-    if (channel.isOpen()) {
+  private void sendFailed(Channel socket, String cause) {
+    if (socket.isOpen()) {
       counters.add(Counters.Count.SEND_ERRORS);
       sendErrors.warn(() -> "cannot send over UDP: " + cause);
     }
   }
 
-  private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
-    private final Handler handler;
+  private final class Sockets implements Binding.Sockets {
+    private @Nullable InetSocketAddress found;
 
-    Reader(Handler handler) {
-      this.handler = handler;
+    @Override
+    public @Nullable Object circumstances() {
+      found = udp.group();
+      return found;
     }
+
+    @Override
+    public Bootstrap bootstrap() throws IOException {
+      InetAddress own = udp.listen().getAddress();
+      boolean multicast = udp.delivery() == UdpConfig.Delivery.MULTICAST;
+      return Transport.datagrams(thread, own)
+          .option(ChannelOption.AUTO_READ, false)
+          .option(ChannelOption.SO_BROADCAST, true)
+          .option(
+              ChannelOption.IP_MULTICAST_IF,
+              multicast ? NetworkInterface.getByInetAddress(own) : null)
+          .handler(new Reader());
+    }
+
+    @Override
+    public void onBound(Channel socket) {
+      int port = ((InetSocketAddress) socket.localAddress()).getPort();
+      group = found == null ? null : new UdpAddress(UdpConfig.withPort(found, port));
+      channel = socket;
+      if (open) {
+        open();
+      }
+    }
+  }
+
+  private final class Reader extends SimpleChannelInboundHandler<DatagramPacket> {
 
     @Override
     protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
@@ -113,7 +168,7 @@ final class Port implements Link {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-      sendFailed(Failures.cause(cause));
+      sendFailed(context.channel(), Failures.cause(cause));
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.freshcast.station.udp;
 
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
@@ -18,6 +19,7 @@ import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.session.Admission;
 import io.freshcast.station.core.session.HandshakeResponder;
 import io.freshcast.station.log.RateLimitedLog;
+import io.freshcast.station.net.Bindings;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.theory.Mdp;
 import io.netty.channel.EventLoopGroup;
@@ -27,6 +29,7 @@ import java.security.SecureRandom;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -56,15 +59,22 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
   private final Inbox inbox;
   private final Counters counters;
   private final HandshakeWorker handshakes;
+  private volatile Inventory inventory = Inventory.OPEN;
 
   /** Binds the socket. Nothing is read until {@link #setRoster}. */
   public SlotLoop(
-      Config config, Epoch epoch, Inbox inbox, Events events, Counters counters, RateLimitedLog log)
+      Config config,
+      Epoch epoch,
+      Inbox inbox,
+      Events events,
+      Counters counters,
+      RateLimitedLog log,
+      Bindings bindings)
       throws IOException {
     this.inbox = inbox;
     this.counters = counters;
     UdpConfig udp = config.udp();
-    port = new Port(udp, thread, new Dispatcher(), counters, log);
+    port = new Port(udp, thread, new Dispatcher(), counters, log, bindings);
     MdpScore.Solution mdp =
         config.policy() == PolicyName.MDP ? new Mdp(config.mdpUsers(), config.mdp())::action : null;
     core =
@@ -75,9 +85,8 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
             port,
             events,
             counters);
-    UdpAddress group = port.group();
     HandshakeResponder responder =
-        core.newResponder(epoch, group == null ? null : group.asGroup(), new SecureRandom());
+        core.newResponder(epoch, port::announcedGroup, new SecureRandom());
     handshakes = new HandshakeWorker(responder, counters, log, this::admit);
   }
 
@@ -85,10 +94,9 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
     return port.address();
   }
 
-  /** Where broadcast or multicast goes, or null in unicast. */
+  /** Where broadcast or multicast goes. It is null in unicast, and until the socket is bound. */
   public @Nullable InetSocketAddress group() {
-    UdpAddress group = port.group();
-    return group == null ? null : group.socket();
+    return port.groupAddress();
   }
 
   @Override
@@ -107,6 +115,12 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
         .submit(() -> guarded(() -> core.setRoster(roster, learntP, nowNs())))
         .syncUninterruptibly();
     port.open();
+    nudge();
+  }
+
+  /** Says how far the inbox has all topics. Agents are told once the core has them too. */
+  public void setInventory(Inventory next) {
+    inventory = next;
     nudge();
   }
 
@@ -134,15 +148,20 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
   }
 
   private void admit(Admission admission) {
-    thread.execute(
-        () -> {
-          try {
-            core.admit(admission, nowNs());
-            turn();
-          } catch (Rejected e) {
-            counters.add(e.reason());
-          }
-        });
+    try {
+      thread.execute(() -> welcome(admission));
+    } catch (RejectedExecutionException stopping) {
+      // The agent will try again.
+    }
+  }
+
+  private void welcome(Admission admission) {
+    try {
+      core.admit(admission, nowNs());
+      turn();
+    } catch (Rejected e) {
+      counters.add(e.reason());
+    }
   }
 
   private void turn() {
@@ -151,10 +170,14 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
 
   private void work() {
     nudged.set(false);
+    Inventory ofInbox = inventory;
     List<Change> changes = inbox.takeForCore(BATCH);
     long nowNs = nowNs();
     for (Change change : changes) {
       core.apply(change, nowNs);
+    }
+    if (changes.size() < BATCH) {
+      core.setInventory(ofInbox);
     }
     long wakeNs = core.poll(nowNs());
     port.flush();

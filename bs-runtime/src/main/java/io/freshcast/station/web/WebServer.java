@@ -7,9 +7,11 @@ import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
 import io.freshcast.station.config.HttpConfig;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.net.Binding;
+import io.freshcast.station.net.Bindings;
 import io.freshcast.station.net.Transport;
+import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -42,31 +44,30 @@ public final class WebServer implements AutoCloseable {
   private final Routes routes;
   private final Counters counters;
   private final EventLoopGroup thread = Transport.thread("http");
-  private final Channel channel;
+  private final Binding binding;
 
-  public WebServer(HttpConfig settings, Routes routes, Counters counters) throws IOException {
+  public WebServer(HttpConfig settings, Routes routes, Counters counters, Bindings bindings)
+      throws IOException {
     this.settings = settings;
     this.routes = routes;
     this.counters = counters;
-    channel =
-        Transport.bind(
-            Transport.server(
-                thread,
-                settings.maxConnections(),
-                () -> counters.add(Counters.Refusal.HTTP_CONNECTIONS),
-                // Idle means unanswered, so that a request which trickles in cannot keep its place.
-                pipeline ->
-                    pipeline.addLast(
-                        new HttpServerCodec(),
-                        new IdleStateHandler(true, 0, IDLE_SECONDS, 0, SECONDS),
-                        new HttpServerKeepAliveHandler(),
-                        new Client())),
-            settings.listen(),
-            "http.listen");
+    ServerBootstrap server =
+        Transport.server(
+            thread,
+            settings.maxConnections(),
+            () -> counters.add(Counters.Refusal.HTTP_CONNECTIONS),
+            // Idle means unanswered, so that a request which trickles in cannot keep its place.
+            pipeline ->
+                pipeline.addLast(
+                    new HttpServerCodec(),
+                    new IdleStateHandler(true, 0, IDLE_SECONDS, 0, SECONDS),
+                    new HttpServerKeepAliveHandler(),
+                    new Client()));
+    binding = bindings.bind(thread, settings.listen(), "http.listen", () -> server);
   }
 
   public InetSocketAddress address() {
-    return (InetSocketAddress) channel.localAddress();
+    return binding.address();
   }
 
   @Override
