@@ -3,47 +3,69 @@ package io.freshcast.emulator.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
-import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.slf4j.LoggerFactory;
 
-/** For a longer run, give {@code -Dfreshcast.seeds=10000}. */
+/**
+ * For a longer run, give {@code -Dfreshcast.seeds=10000}. To follow one world, give {@code
+ * -Dfreshcast.seed=N -Dfreshcast.trace=true}.
+ */
 class FaultSimulationTest {
-  @Test
-  void onceFaultsStopEveryAgentHasTheLatestAndNoneWasRolledBack() {
-    assertThat(failures(Integer.getInteger("freshcast.seeds", 200), World.Bug.NONE)).isEmpty();
+  private static final ch.qos.logback.classic.Logger LOG =
+      (ch.qos.logback.classic.Logger) LoggerFactory.getLogger("io.freshcast.station");
+
+  @BeforeAll
+  static void silenceTheStations() {
+    LOG.setLevel(ch.qos.logback.classic.Level.OFF);
+  }
+
+  @AfterAll
+  static void letThemSpeak() {
+    LOG.setLevel(null);
   }
 
   @Test
-  void aStationThatForgetsItsIdentityIsCaught() {
-    assertThat(failures(60, World.Bug.FORGETS_ITS_IDENTITY))
-        .anyMatch(failure -> failure.contains("rolled back"));
+  void onceFaultsStopEveryDeviceHasTheLastValuePublished() {
+    Integer only = Integer.getInteger("freshcast.seed");
+    IntStream seeds =
+        only != null
+            ? IntStream.of(only)
+            : IntStream.rangeClosed(1, Integer.getInteger("freshcast.seeds", 200));
+    assertThat(failures(seeds.parallel(), World.Bug.NONE)).isEmpty();
   }
 
-  @Test
-  void aStationThatReusesVersionsIsCaught() {
-    assertThat(failures(40, World.Bug.REUSES_VERSIONS))
-        .anyMatch(failure -> failure.contains("never caught up"));
+  @ParameterizedTest
+  @CsvSource({
+    "FORGETS_ITS_IDENTITY,rolled back",
+    "REUSES_VERSIONS,never caught up",
+    "IGNORES_THE_CLOCK,never caught up",
+    "ACKNOWLEDGES_BEFORE_STORING,never caught up"
+  })
+  void aPlantedBugIsCaught(World.Bug bug, String symptom) {
+    assertThat(
+            failures(IntStream.rangeClosed(1, 1000), bug)
+                .anyMatch(failure -> failure.contains(symptom)))
+        .isTrue();
   }
 
-  private static List<String> failures(int seeds, World.Bug bug) {
-    return IntStream.rangeClosed(1, seeds)
-        .parallel()
+  private static Stream<String> failures(IntStream seeds, World.Bug bug) {
+    return seeds
         .boxed()
-        .<String>mapMulti(
+        .mapMulti(
             (seed, failures) -> {
               try {
                 new World(seed, bug).run();
-              } catch (AssertionError | RuntimeException e) {
-                failures.accept(
-                    "seed "
-                        + seed
-                        + ": "
-                        + (e instanceof AssertionError
-                            ? e.getMessage()
-                            : e + " at " + Arrays.toString(e.getStackTrace())));
+              } catch (AssertionError e) {
+                failures.accept("seed " + seed + ": " + e.getMessage().replace('\n', ' ') + "\n");
+              } catch (RuntimeException e) {
+                failures.accept("seed " + seed + ": " + e + Arrays.toString(e.getStackTrace()));
               }
-            })
-        .toList();
+            });
   }
 }

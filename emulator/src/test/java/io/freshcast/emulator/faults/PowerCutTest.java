@@ -52,7 +52,8 @@ class PowerCutTest {
         inbox.restore(value);
         stored.put(value.topic(), ByteBuffer.wrap(value.payload()).getLong());
       }
-      Config.Storage settings = new Config.Storage(Path.of("state"), Duration.ofHours(1), true);
+      Config.Storage settings =
+          new Config.Storage(Path.of("state"), Duration.ofHours(1), true, null);
       store = new Store(log, saved, epoch, settings, inbox, counters);
     }
 

@@ -1,0 +1,52 @@
+package io.freshcast.emulator.faults;
+
+import io.freshcast.emulator.link.Bottleneck;
+import io.freshcast.emulator.link.HalfDuplex;
+import io.freshcast.emulator.link.Medium;
+import io.freshcast.emulator.link.Steps;
+import io.freshcast.emulator.support.FakeLink;
+import io.freshcast.station.core.link.Address;
+import java.util.function.LongSupplier;
+import java.util.random.RandomGenerator;
+
+/** The radio, which loses, doubles and reorders, and now and then plays a datagram back late. */
+final class Radio {
+  final Medium medium;
+
+  private final World world;
+  private final double loss;
+  private int nextPort = 2;
+
+  Radio(World world, boolean strictSlots, long seed) {
+    this.world = world;
+    loss = world.random.nextDouble(0.5);
+    medium = randomMedium(strictSlots).open(world.timeline, world.timeline::nowNs, seed);
+  }
+
+  void carry(long blockedUntilNs, Runnable arrival) {
+    RandomGenerator random = world.random;
+    if (world.isHealed()) {
+      world.timeline.after(World.MS, arrival);
+    } else if (world.timeline.nowNs() >= blockedUntilNs && random.nextDouble() >= loss) {
+      do {
+        world.timeline.after(
+            random.nextLong((random.nextInt(30) == 0 ? 5_000 : 40) * World.MS), arrival);
+      } while (random.nextInt(10) == 0);
+    }
+  }
+
+  Address freshAddress() {
+    return new FakeLink.Host(nextPort++);
+  }
+
+  /** Most worlds have one half-duplex channel, whose rate changes in the midst of the faults. */
+  private Medium.Settings randomMedium(boolean strictSlots) {
+    RandomGenerator random = world.random;
+    if (strictSlots || random.nextInt(8) == 0) {
+      return Bottleneck.Limit.NONE; // strict slots take the budget for the channel
+    }
+    LongSupplier rate = () -> 19_200L << random.nextInt(8);
+    String rates = rate.getAsLong() + "bit/s,10s=" + rate.getAsLong() + "bit/s";
+    return new HalfDuplex.Channel(Steps.rates(rates), 2000 << random.nextInt(5), 16);
+  }
+}
