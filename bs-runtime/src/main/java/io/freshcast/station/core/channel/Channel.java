@@ -221,6 +221,13 @@ public final class Channel {
     }
   }
 
+  /** Takes any proof that the channel delivers, which ends a stall even if it cannot be timed. */
+  public void onDelivery(long nowNs) {
+    if (feedback.endSilence() && latest != null) {
+      freeNs = Math.min(freeNs, Math.max(nowNs, latest.answeredNs()));
+    }
+  }
+
   /**
    * Takes a request that has timed out.
    *

@@ -45,6 +45,13 @@ final class Feedback {
     }
   }
 
+  /** Returns whether the station had been stalling. */
+  boolean endSilence() {
+    boolean stalled = silence > SILENCE_TO_STALL;
+    silence = stalled ? 0 : silence;
+    return stalled;
+  }
+
   /**
    * Returns how long to stall: a quarter of the silence so far, once the channel may have all but
    * stopped.

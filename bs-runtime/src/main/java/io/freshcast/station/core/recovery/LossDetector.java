@@ -119,6 +119,7 @@ public final class LossDetector {
     Polling polling = requireNonNull(Polling.of(user));
     channel.reserveAnswer(departure, polling.ackBytes(depth));
     polling.onAsked(number, depth, departure, value);
+    verdicts.onAsked(UserRecovery.of(user), departure.sentNs());
   }
 
   /** Times the answer to a welcome. */
@@ -149,6 +150,7 @@ public final class LossDetector {
     if (isNews) {
       recovery.highestReceipt = ack.highest();
       liveness.onDelivery(user);
+      channel.onDelivery(nowNs);
     }
     return expected;
   }
@@ -170,6 +172,7 @@ public final class LossDetector {
 
   /** Leaves room for both copies of an ACK, and returns when to give up on them. */
   private long awaitEagerAck(UserRecovery recovery, SentRecord record) {
+    verdicts.onAsked(recovery, record.sentNs());
     channel.reserve(record.departure(), 2, airtime.ackBytes() + 2 * EagerAcknowledger.WINDOW);
     long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(airtime.slotNs() / 2);
     return Math.max(timeoutNs, record.departure().answeredNs())

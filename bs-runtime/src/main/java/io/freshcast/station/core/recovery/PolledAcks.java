@@ -36,10 +36,11 @@ final class PolledAcks {
    * Returns whether it answers a request.
    */
   boolean onAck(UserRecovery recovery, Polling polling, Frame.Ack ack, int linkBytes, long nowNs) {
-    AckRequest answered = polling.onAck(ack, linkBytes, nowNs);
-    if (answered != null) {
-      verdicts.sample(
-          recovery, answered.departure(), answered.departure().sentNs(), ack, linkBytes, nowNs);
+    AckRequest answered = polling.onAck(ack, linkBytes);
+    if (answered != null
+        && verdicts.sample(
+            recovery, answered.departure(), answered.departure().sentNs(), ack, linkBytes, nowNs)) {
+      polling.onTimed(nowNs - ack.ackDelayNs() - answered.departure().answeredNs());
     }
     long fromPlace = answered == null ? Long.MAX_VALUE : answered.fromPlace();
     ArrayDeque<SentPacket> inFlight = recovery.inFlight;

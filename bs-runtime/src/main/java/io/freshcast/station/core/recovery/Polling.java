@@ -188,7 +188,7 @@ public final class Polling {
   }
 
   /** Takes an ACK with receipts, and returns the latest request that it answers, if any. */
-  @Nullable AckRequest onAck(Frame.Ack ack, int linkBytes, long nowNs) {
+  @Nullable AckRequest onAck(Frame.Ack ack, int linkBytes) {
     AckRequest answered = null;
     int tries = 0;
     for (AckRequest request; (request = takeUpTo(ack.highest())) != null; tries++) {
@@ -203,12 +203,15 @@ public final class Polling {
           (Math.max(0, linkBytes - bareAckBytes) / depth - bytesPerRecord)
               * depth
               / (depth + PolledAcknowledger.WINDOW / 4.0);
-      long lateNs = nowNs - ack.ackDelayNs() - answered.departure().answeredNs();
-      lateness.sample(Math.min(lateNs, Math.max(LONG_PATH_NS, 2 * lateness.smoothedNs())));
     }
     unanswered = 0;
     doubt = 0;
     return answered;
+  }
+
+  /** An answer has come so much later than its airtime. */
+  void onTimed(long lateNs) {
+    lateness.sample(Math.min(lateNs, Math.max(LONG_PATH_NS, 2 * lateness.smoothedNs())));
   }
 
   private @Nullable AckRequest takeUpTo(long number) {

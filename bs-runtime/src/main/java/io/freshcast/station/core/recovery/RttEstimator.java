@@ -4,13 +4,16 @@ package io.freshcast.station.core.recovery;
 final class RttEstimator {
   private static final long LONGEST_NS = 60_000_000_000L;
 
+  /** A handshake that took longer has more likely met a stall than a long path. */
+  private static final long LONGEST_GUESS_NS = 3_000_000_000L;
+
   private long smoothedNs;
   private long deviationNs;
   private boolean guessed = true;
 
   /** Starts from a handshake's round trip. That includes slow arithmetic, so it is soon dropped. */
   void guess(long sampleNs) {
-    restart(Math.min(sampleNs, LONGEST_NS));
+    restart(Math.min(sampleNs, LONGEST_GUESS_NS));
     guessed = true;
   }
 

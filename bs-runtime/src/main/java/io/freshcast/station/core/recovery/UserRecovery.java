@@ -22,6 +22,7 @@ public final class UserRecovery {
   final ArrayDeque<SentPacket> missing = new ArrayDeque<>(2);
 
   final PathDelay path = new PathDelay();
+  final StallFilter.Stall stall = new StallFilter.Stall();
 
   /** Null if its connection acknowledges unasked. */
   @Nullable Polling polling;

@@ -26,6 +26,7 @@ final class Verdicts {
   private static final int LOSS_MEMORY = 256;
   private static final double MOST_SURPRISE = 2;
 
+  private final StallFilter stalls = new StallFilter();
   private final Airtime airtime;
   private final Channel channel;
   private final Ledger ledger;
@@ -77,8 +78,13 @@ final class Verdicts {
     }
   }
 
-  /** Times the answer to a datagram that left at {@code sentNs}. */
-  void sample(
+  /** A datagram has left that a user is to answer. */
+  void onAsked(UserRecovery recovery, long sentNs) {
+    stalls.onAsked(recovery.stall, sentNs);
+  }
+
+  /** Times the answer to a datagram that left at {@code sentNs}, and returns whether it counts. */
+  boolean sample(
       UserRecovery recovery,
       Departure departure,
       long sentNs,
@@ -86,11 +92,20 @@ final class Verdicts {
       int linkBytes,
       long nowNs) {
     long rttNs = nowNs - sentNs - ack.ackDelayNs();
+    long usualNs =
+        Math.max(
+            recovery.rtt.smoothedNs(),
+            Math.max(channel.latestRttNs(), departure.answeredNs() - sentNs));
+    if (stalls.isStalled(recovery.stall, sentNs, rttNs, usualNs, nowNs)) {
+
+      return false;
+    }
     recovery.rtt.sample(rttNs);
     if (isPrompt(ack)) { // two clocks drift apart in a long wait
       channel.onAnswer(
           new Sample(departure, recovery.path, rttNs, ack.arrivalUs(), linkBytes), nowNs);
     }
+    return true;
   }
 
   void onAcknowledged(SentPacket packet, Receipt receipt, long nowNs) {
