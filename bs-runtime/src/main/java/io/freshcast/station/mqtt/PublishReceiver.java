@@ -35,14 +35,22 @@ public final class PublishReceiver {
     if (publish.qos() == 0) {
       return false;
     }
-    boolean known = publish.duplicate() && receipts.has(sender, publish);
+    boolean known = (repeats != null || publish.duplicate()) && receipts.has(sender, publish);
     if (repeats != null && known) {
       repeats.add(publish.id());
     } else if (repeats != null) {
       receipts.retain(sender, repeats);
       repeats = null;
     }
-    return known;
+    return known && publish.duplicate();
+  }
+
+  /**
+   * Whether a message that is no known repeat may still be an old one. Some clients repeat without
+   * saying so, but others begin each connection with the same ids, so such a one has to be taken.
+   */
+  public boolean mayBeOld(Publish publish) {
+    return publish.duplicate() || (publish.qos() > 0 && repeats != null);
   }
 
   /** Offers the update that a message stands for, and returns why it was refused, if it was. */

@@ -45,6 +45,22 @@ public record Lan(String name, int receivers) implements AutoCloseable {
     return Tools.run(on(host, words));
   }
 
+  /** Gives a host a new interface on the bridge, with its address. */
+  public void plug(int host) throws IOException {
+    run(
+        BRIDGE,
+        "ip link add name port"
+            + host
+            + " up master bridge0 type veth peer name eth0 netns "
+            + namespace(host));
+    run(host, "ip address add " + address(host) + "/24 dev eth0");
+    run(host, "ip link set eth0 up");
+  }
+
+  public void unplug(int host) throws IOException {
+    run(host, "ip link delete eth0");
+  }
+
   /** Drops a share of the packets that reach a host. */
   public void lose(int host, int percent) throws IOException {
     run(
@@ -77,14 +93,7 @@ public record Lan(String name, int receivers) implements AutoCloseable {
     }
     run(BRIDGE, "ip link add name bridge0 up type bridge mcast_snooping 0");
     for (int host = GATEWAY; host <= receivers; host++) {
-      run(
-          BRIDGE,
-          "ip link add name port"
-              + host
-              + " up master bridge0 type veth peer name eth0 netns "
-              + namespace(host));
-      run(host, "ip address add " + address(host) + "/24 dev eth0");
-      run(host, "ip link set eth0 up");
+      plug(host);
       run(host, "ip link set lo up");
     }
   }

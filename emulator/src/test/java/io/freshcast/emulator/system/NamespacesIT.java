@@ -1,6 +1,7 @@
 package io.freshcast.emulator.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.freshcast.emulator.host.Lan;
 import io.freshcast.emulator.support.Child;
@@ -11,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class NamespacesIT {
   private static final int RECEIVERS = 3;
@@ -68,6 +70,54 @@ class NamespacesIT {
           .doesNotHaveDuplicates()
           .endsWith(LAST);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"broadcast", "multicast"})
+  void aStationWaitsForItsAddressAndFollowsItToANewInterface(String delivery) throws Exception {
+    Lan lan = site.closing(Lan.create(1));
+    String gateway = Lan.address(Lan.GATEWAY);
+    lan.unplug(Lan.GATEWAY);
+    site.set("udp", "{listen: '" + gateway + "', delivery: " + delivery + ", keep-alive: 400ms}")
+        .set("mqtt", "{embedded: '" + gateway + "', allow-anonymous: true}")
+        .user("u", "t");
+    Child station =
+        site.run(
+                lan.on(
+                        Lan.GATEWAY,
+                        "freshcast-station",
+                        "run",
+                        "--config",
+                        site.config().toString())
+                    .toArray())
+            .awaitErr("Waiting for " + gateway + ":7448 (udp.listen): no interface");
+    Child agent =
+        site.run(
+            lan.on(
+                    1,
+                    "freshcast-agent",
+                    "run",
+                    "--station",
+                    gateway,
+                    "--name",
+                    "u",
+                    "--key-file",
+                    site.key("u").toString())
+                .toArray());
+    for (int round = 1; round <= 2; round++) {
+      int count = round;
+      await().until(() -> timesIn(station.err(), "Waiting for") == 2L * count);
+      lan.plug(Lan.GATEWAY);
+      await().until(() -> timesIn(station.err(), "listening on") == 2L * count);
+      lan.run(1, "ip neighbour flush all");
+      lan.run(1, "mosquitto_pub -q 1 -t t -m v" + round + " -h " + gateway);
+      agent.awaitOut("v" + round);
+      lan.unplug(Lan.GATEWAY);
+    }
+  }
+
+  private static long timesIn(String log, String words) {
+    return log.lines().filter(line -> line.contains(words)).count();
   }
 
   @Test

@@ -209,10 +209,10 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   private void take(Client from, Publish publish) throws ProtocolException {
     BitSet unreleased = from.session().unreleased;
     Counters.Refusal refusal = null;
-    if (!from.receiver().isRepeat(publish)
-        && !(publish.qos() == 2 && unreleased.get(publish.id()))) {
-      refusal =
-          from.receiver().take(publish, publish.toOffer(Offer.Retention.NONE, publish.duplicate()));
+    boolean isRepeat = from.receiver().isRepeat(publish);
+    boolean mayBeOld = from.receiver().mayBeOld(publish);
+    if (!isRepeat && !(publish.qos() == 2 && unreleased.get(publish.id()))) {
+      refusal = from.receiver().take(publish, publish.toOffer(Offer.Retention.NONE, mayBeOld));
     }
     if (publish.qos() == 2 && (refusal == null || !version5)) {
       unreleased.set(publish.id());
@@ -223,7 +223,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
       endOfRepeats.cancel(false);
       endOfRepeats = null;
     }
-    if (publish.duplicate()) {
+    if (mayBeOld) {
       endOfRepeats =
           channel.eventLoop().schedule(from.receiver()::release, REPEATS_END_MS, MILLISECONDS);
     } else {
