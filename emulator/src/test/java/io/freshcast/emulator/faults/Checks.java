@@ -22,6 +22,7 @@ final class Checks {
   private boolean lostSession;
   private boolean lostRetained;
   private boolean lostStore;
+  private boolean diskWasFull;
 
   Checks(World world) {
     this.world = world;
@@ -38,6 +39,7 @@ final class Checks {
   }
 
   void onDiskFull() {
+    diskWasFull = true;
     mayRollBack = world.broker != null; // the backlog waits for the disk, and is then let go
   }
 
@@ -52,13 +54,13 @@ final class Checks {
 
   void onRolledBack(Node node, String topic) {
     Published.Last last = world.published.of(topic);
-    // A restored store has forgotten both the later values and the messages that it had taken.
+    // A value that the station lost is forgotten by an agent that has not wanted it for a while.
+    // A restored store has forgotten the messages that it had taken.
     boolean excused =
         mayRollBack
             || last.habit == Published.Habit.MIXED
-            || (lostStore
-                && (node.onceUnwanted.contains(topic)
-                    || (world.version5 && last.habit == Published.Habit.PLAIN)));
+            || (last.habit == Published.Habit.PLAIN && lostStore && world.version5)
+            || node.onceUnwanted.contains(topic);
     assertThat(excused).as("%s was rolled back on %s", node.name, topic).isTrue();
   }
 
@@ -141,10 +143,14 @@ final class Checks {
     boolean isRetained = !deleted && Arrays.equals(world.broker.retained(topic), last.payload);
     if (last.habit == Published.Habit.MIXED) {
       // MQTT 3 knows only the last few payloads.
-      return last.lost || said("cannot tell") || lostSession || !world.version5;
+      return last.lost || said("cannot tell") || lostSession || lostStore || !world.version5;
     } else if (deleted) {
       // Only a session that has lasted shows a deletion, and in MQTT 3 only of a known topic.
-      return last.lost && (lostSession || lostStore || (!world.version5 && !last.wasKnownRetained));
+      return last.lost
+          && (lostSession
+              || lostStore
+              || diskWasFull
+              || (!world.version5 && !last.wasKnownRetained));
     }
     return isRetained
         ? !world.version5 && (said("cannot tell") || said("queue"))

@@ -135,6 +135,9 @@ final class World {
       case BACKUP_OR_RESTORE -> {
         if (hasClock && gate.backUpOrRestore()) {
           checks.onStoreLost();
+          if (random.nextBoolean()) { // so that it misses this run of the station altogether
+            node.deafUntilNs = untilNs;
+          }
         }
       }
       case FULL_DISK -> {

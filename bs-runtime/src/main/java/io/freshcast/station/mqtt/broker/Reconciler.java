@@ -228,8 +228,8 @@ final class Reconciler {
   }
 
   void doubtIf(boolean unsure, String topic) {
-    if (unsure) {
-      inDoubt.add(topic);
+    if (unsure && inDoubt.add(topic) && inDoubt.size() == 1) {
+      losses.report(Losses.Kind.ORDER, Printable.quoted(topic));
     }
   }
 
@@ -241,13 +241,15 @@ final class Reconciler {
   }
 
   void reportDoubts() {
-    if (!inDoubt.isEmpty()) {
+    if (inDoubt.size() > 1) {
       losses.report(
           Losses.Kind.ORDER,
           Printable.quoted(inDoubt.iterator().next())
-              + (inDoubt.size() == 1 ? "" : " (and of " + (inDoubt.size() - 1) + " more topics)"));
-      inDoubt.clear();
+              + " (and of "
+              + (inDoubt.size() - 1)
+              + " more topics)");
     }
+    inDoubt.clear();
   }
 
   /** Where the broker cannot tell, what it shows to any new subscriber wins, but over a backlog. */
