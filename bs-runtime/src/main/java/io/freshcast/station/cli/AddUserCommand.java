@@ -44,6 +44,12 @@ final class AddUserCommand implements Callable<Integer> {
   private List<String> topics;
 
   @Option(
+      names = "--exclude",
+      paramLabel = "FILTER",
+      description = "Topics to take out of those. Repeat it for more.")
+  private List<String> exclude = new ArrayList<>();
+
+  @Option(
       names = "--weight",
       paramLabel = "NUMBER",
       description = "How much its AoS counts (default: 1).")
@@ -56,6 +62,7 @@ final class AddUserCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     String name = Credentials.name(typedName);
     topics.forEach(UserReader::filter);
+    exclude.forEach(UserReader::filter);
     Path file = config.existing();
     Path keys = Files.createDirectories(file.resolveSibling("keys"));
     try (FileChannel lock =
@@ -85,14 +92,19 @@ final class AddUserCommand implements Callable<Integer> {
   private List<String> fields(String name, Path key) {
     List<String> fields = new ArrayList<>();
     fields.add("name: " + UserList.scalar(name));
-    fields.add(
-        "topics: "
-            + topics.stream().map(UserList::scalar).collect(Collectors.joining(", ", "[", "]")));
+    fields.add("topics: " + list(topics));
+    if (!exclude.isEmpty()) {
+      fields.add("exclude: " + list(exclude));
+    }
     fields.add("key-file: keys/" + key.getFileName());
     if (weight != null) {
       fields.add("weight: " + Quantities.plain(Console.option("--weight", weight, Config::weight)));
     }
     return fields;
+  }
+
+  private static String list(List<String> filters) {
+    return filters.stream().map(UserList::scalar).collect(Collectors.joining(", ", "[", "]"));
   }
 
   private static Path freeKeyFile(Path keys, String name) {

@@ -3,6 +3,7 @@ package io.freshcast.station.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.input.Addresses;
+import io.freshcast.input.BadInput;
 import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
 import io.freshcast.station.config.Config;
@@ -10,12 +11,16 @@ import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.config.UserList;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.Topics;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.net.Binding;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
@@ -23,21 +28,32 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** Prints what a config comes to. */
 @Command(name = "check", description = "Check the config, and print the settings that apply.")
 final class CheckCommand implements Callable<Integer> {
+  @Option(
+      names = {"-t", "--topic"},
+      paramLabel = "TOPIC",
+      description = "Print instead which rules and users this topic gets. Repeat it for more.")
+  private List<String> topics = new ArrayList<>();
+
   @Mixin private ConfigOption config;
   @Spec private CommandSpec spec;
 
   @Override
   public Integer call() {
     Config settings = Config.read(config.existing());
+    if (!topics.isEmpty()) {
+      return explain(settings.roster());
+    }
     Map<String, @Nullable String> shown = new LinkedHashMap<>(settings.effective());
     Airtime airtime = settings.airtime();
     UdpConfig udp = settings.udp();
     shown.remove("users");
+    shown.remove("topics");
     shown.put("slot", Quantities.durationText(Duration.ofNanos(airtime.slotNs())));
     if (!airtime.hasCeiling()) {
       shown.put(
@@ -66,9 +82,13 @@ final class CheckCommand implements Callable<Integer> {
           Quantities.plain(profile.weight()),
           rate(profile.successProbability(), profile),
           rate(profile.updateProbability(), profile),
-          user.topics().stream().map(UserList::scalar).collect(Collectors.joining(", ")));
+          list(user.topics())
+              + (user.exclude().isEmpty() ? "" : ", but not " + list(user.exclude())));
     }
     out.printf("users: %d%n%n%s", settings.roster().users().size(), users);
+    if (!settings.roster().rules().list().isEmpty()) {
+      out.printf("%n%s", RulesText.all(settings.roster().rules()));
+    }
     if (!Binding.exists(udp.listen().getAddress())) {
       spec.commandLine()
           .getErr()
@@ -77,6 +97,27 @@ final class CheckCommand implements Callable<Integer> {
                   + " would wait for it");
     }
     return 0;
+  }
+
+  private int explain(Roster roster) {
+    for (String topic : topics) {
+      if (!Topics.isName(topic)) {
+        throw new BadInput(
+            "--topic: " + Printable.quoted(topic) + " must be one topic, with no + or #");
+      }
+    }
+    spec.commandLine()
+        .getOut()
+        .printf(
+            "%s",
+            topics.stream()
+                .map(topic -> RulesText.of(topic, roster))
+                .collect(Collectors.joining("\n")));
+    return 0;
+  }
+
+  private static String list(List<String> filters) {
+    return filters.stream().map(UserList::scalar).collect(Collectors.joining(", "));
   }
 
   private static @Nullable String groupOf(UdpConfig udp) {

@@ -1,10 +1,14 @@
 package io.freshcast.station.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.freshcast.input.Printable;
 import io.freshcast.station.status.ChannelStatus;
 import io.freshcast.station.status.Status;
 import io.freshcast.station.status.Summary;
+import io.freshcast.station.status.TopicStatus;
 import io.freshcast.station.status.UserStatus;
+import java.util.List;
 import java.util.Locale;
 
 /** A station's status, for a terminal. */
@@ -45,7 +49,26 @@ final class StatusText {
           silent == null ? "never" : Columns.time(silent) + " ago",
           user.why());
     }
-    return text.append('\n').append(table).toString();
+    text.append('\n').append(table);
+    List<TopicStatus> busiest = requireNonNullElse(station.busiestTopics(), List.of());
+    return busiest.isEmpty()
+        ? text.toString()
+        : text.append('\n').append(topics(busiest)).toString();
+  }
+
+  private static Columns topics(List<TopicStatus> busiest) {
+    Columns table = new Columns("<TOPIC", "AIR", "CHANGES/S", "BYTES", "USERS", "AOS NOW", "<RULE");
+    for (TopicStatus topic : busiest) {
+      table.add(
+          topic.topic(),
+          Columns.percent(topic.airShare()),
+          Columns.number(topic.changesPerSecond()),
+          topic.bytes() < 0 ? "deleted" : topic.bytes(),
+          topic.users(),
+          Columns.time(topic.aosSeconds()),
+          String.join(", ", topic.rules()));
+    }
+    return table;
   }
 
   private static String channel(ChannelStatus channel) {

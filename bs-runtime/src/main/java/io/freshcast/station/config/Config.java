@@ -10,6 +10,7 @@ import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.inbox.Inbox;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.StatusTopics;
 import io.freshcast.station.core.roster.Topics;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.theory.Mdp;
@@ -79,6 +80,7 @@ public record Config(
         root.get("policy", text -> Spelling.choice(text, PolicyName.class), "whittle");
     Airtime airtime =
         ceiling || strictSlots || policy == PolicyName.MDP ? budget : budget.withoutCeiling();
+    String statusTopic = root.section("mqtt").optional("status-topic", MqttConfig::statusTopic);
     Config config =
         new Config(
             file,
@@ -93,10 +95,16 @@ public record Config(
             HttpConfig.read(root.section("http")),
             root.section("metrics").whole("max-users", 0, Roster.MAX_USERS, 100),
             recording(root.section("record")),
-            UserReader.read(root),
+            new Roster(
+                UserReader.read(root),
+                RuleReader.read(root),
+                statusTopic == null ? null : new StatusTopics(statusTopic)),
             root.effective());
     root.finish();
-    if (config.policy() == PolicyName.MDP) {
+    if (statusTopic != null && config.mqtt() instanceof MqttConfig.Off) {
+      throw root.section("mqtt")
+          .error("status-topic", "needs the listener or a broker, but mqtt.embedded is off");
+    } else if (config.policy() == PolicyName.MDP) {
       try {
         config.mdp().states(config.mdpUsers().size());
       } catch (BadInput e) {
@@ -157,6 +165,7 @@ public record Config(
       if (lambda == null
           || p == null
           || user.profile().weight() != 1
+          || roster.rules().of(topic).weight() != 1
           || user.topics().size() > 1
           || !Topics.isName(topic)
           || roster.wanting(topic).size() > 1) {

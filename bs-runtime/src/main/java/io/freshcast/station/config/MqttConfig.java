@@ -4,6 +4,8 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Printable;
+import io.freshcast.platform.MqttText;
+import io.freshcast.station.core.roster.Topics;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Locale;
@@ -43,6 +45,20 @@ public sealed interface MqttConfig {
     Login login = Login.read(mqtt, "password");
     Tls tls = Tls.read(mqtt);
     return url == null ? embedded(mqtt, login, tls) : broker(mqtt, url, login, tls);
+  }
+
+  static String statusTopic(String text) {
+    if (!Topics.isName(text)
+        || text.length() > 100
+        || text.endsWith("/")
+        || text.startsWith("$")
+        || text.codePoints().anyMatch(c -> MqttText.forbids(c) || c >= 0xfdd0)) {
+      throw new BadInput(
+          Printable.quoted(text)
+              + " must be a plain topic of up to 100 characters, with no + or #, no $ at its start"
+              + " and no / at its end");
+    }
+    return text;
   }
 
   private static MqttConfig embedded(Section mqtt, Login login, Tls tls) {

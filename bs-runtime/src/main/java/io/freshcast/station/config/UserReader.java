@@ -25,7 +25,7 @@ public final class UserReader {
 
   private UserReader() {}
 
-  static Roster read(Section root) {
+  static List<UserSettings> read(Section root) {
     UserReader reader = new UserReader();
     root.sections("users").forEach(reader::add);
     Table table = root.optional("users-file", text -> Table.read(root.path(text), Yaml.MAX_BYTES));
@@ -34,7 +34,7 @@ public final class UserReader {
     } else if (!root.has("users")) {
       throw root.missing("users");
     }
-    return new Roster(reader.users);
+    return reader.users;
   }
 
   private void add(Section entry) {
@@ -43,6 +43,7 @@ public final class UserReader {
     if (topics.isEmpty()) {
       throw entry.missing("topics");
     }
+    List<String> exclude = entry.list("exclude", UserReader::filter);
     byte[] key = entry.required("key-file", text -> Credentials.readKey(entry.path(text)));
     Profile profile =
         new Profile(
@@ -63,7 +64,7 @@ public final class UserReader {
     } else if (users.size() == Roster.MAX_USERS) {
       throw entry.error("name", "more than the limit of " + Roster.MAX_USERS + " users");
     }
-    users.add(new UserSettings(name, topics, key, profile));
+    users.add(new UserSettings(name, topics, exclude, key, profile));
   }
 
   /** Presents each row as a block of keys, named by the header. */
@@ -100,7 +101,7 @@ public final class UserReader {
 
   private static Yaml.Node node(String key, Table.Row row, int column) {
     String cell = row.cell(column);
-    if (!key.equals("topics")) {
+    if (!key.equals("topics") && !key.equals("exclude")) {
       return new Yaml.Scalar(row.line(), key.equals("name") ? cell : Table.decimal(cell));
     }
     return new Yaml.Items(

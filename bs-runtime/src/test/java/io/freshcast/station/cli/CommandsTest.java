@@ -7,6 +7,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.stream.Stream;
@@ -60,6 +61,30 @@ class CommandsTest {
         .containsOnly(2);
     assertThat(folder.resolve("station.yaml")).hasContent(before);
     assertThat(folder.resolve("keys").toFile().list()).containsExactlyInAnyOrder("a.key", ".lock");
+  }
+
+  @Test
+  void checkSaysWhichRuleGivesATopicEachSetting() throws IOException {
+    onConfig("init");
+    onConfig("add-user", "all", "-t", "#");
+    onConfig("add-user", "most", "-t", "#", "--exclude", "gate/#");
+    String rules =
+        """
+        topics:
+        - {match: gate/a/set, expire-after: never}
+        - {match: gate/+/set, weight: 5, expire-after: 30s}
+        """;
+    Files.writeString(folder.resolve("station.yaml"), rules, StandardOpenOption.APPEND);
+    assertThat(onConfig("check", "--topic", "gate/a/set")).isZero();
+    assertThat(out.toString())
+        .endsWith(
+            """
+            topic: gate/a/set
+            weight: 5, by the rule "gate/+/set"
+            expire-after: never, by the rule gate/a/set
+            ignore-fields: (none)
+            users: all
+            """);
   }
 
   @Test

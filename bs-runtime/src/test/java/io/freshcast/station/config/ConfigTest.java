@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.station.core.roster.FilterTree;
+import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -85,6 +87,12 @@ class ConfigTest {
           mqtt: {url: 'tcp://u:secret@h'}     | :3: mqtt.url: must hold no password
           mqtt: {password-env: my secret}     | :3: mqtt.password-env: the environment variable that it names is not set
           mqtt: {password-env: PATH, password-file: a.key} | :3: mqtt.password-env: give this or password-file, not both
+          topics:;  - {match: 'a/#/b', weight: 2}  | :4: topics.match: 'a/#/b' is not a topic filter
+          topics:;  - {match: a, expire: 3s}  | :4: unknown key 'topics.expire'
+          topics:;  - {match: a, expire-after: 3}  | :4: topics.expire-after: '3' is not a time with a unit
+          topics:;  - {match: a}              | :4: topics.match: the rule sets nothing
+          topics:;  - match: a;    ignore-fields: x, y | :5: topics.ignore-fields: 'x, y' looks like a list
+          mqtt: {status-topic: 'a/#'}         | :3: mqtt.status-topic: 'a/#' must be a plain topic
           policy: mdp                         | :3: the policy mdp needs user 'a' to have both probabilities
           slot: [                             | not valid YAML
           x: [[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]] | :3: nested deeper than the limit
@@ -95,6 +103,17 @@ class ConfigTest {
         .hasMessageContaining("s.yaml:")
         .hasMessageContaining(message)
         .hasMessageNotContaining("secret");
+  }
+
+  @Test
+  void aUsersFileMayExcludeTopicsAndNobodyWantsTheStatus() throws IOException {
+    Files.writeString(
+        folder.resolve("users.csv"), "name,topics,exclude,key-file\nu,#,a/#|b,a.key\n");
+    Roster roster = parse("users-file: users.csv\nmqtt: {status-topic: f}").roster();
+    assertThat(
+            Stream.of("a/x", "b", "b/x", "f/station", "f/users/u", "f/other")
+                .filter(topic -> !roster.wanting(topic).isEmpty()))
+        .containsExactly("b/x", "f/other");
   }
 
   @Test

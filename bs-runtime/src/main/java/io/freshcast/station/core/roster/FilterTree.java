@@ -20,6 +20,10 @@ public final class FilterTree<T> {
     node.values.add(value);
   }
 
+  public boolean isEmpty() {
+    return children.isEmpty();
+  }
+
   /** Given a filter in place of a topic, it finds the filters that cover all of it. */
   public List<T> match(String topic) {
     List<T> found = new ArrayList<>();

@@ -3,8 +3,17 @@ package io.freshcast.station.core.roster;
 import java.security.MessageDigest;
 import java.util.List;
 
-/** A receiving device: its name, its topic filters and its key. */
-public record UserSettings(String name, List<String> topics, byte[] key, Profile profile) {
+/**
+ * A receiving device: its name, its topic filters and its key.
+ *
+ * @param exclude filters that are taken out of {@code topics}
+ */
+public record UserSettings(
+    String name, List<String> topics, List<String> exclude, byte[] key, Profile profile) {
+  public UserSettings(String name, List<String> topics, byte[] key, Profile profile) {
+    this(name, topics, List.of(), key, profile);
+  }
+
   public boolean hasKeyOf(UserSettings other) {
     return MessageDigest.isEqual(key, other.key);
   }
