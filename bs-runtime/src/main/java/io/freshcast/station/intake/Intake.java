@@ -31,7 +31,7 @@ public final class Intake {
 
   /** Returns why an update was refused, if it was. */
   public Counters.@Nullable Refusal offer(Offer offer) {
-    Counters.Refusal refusal = inbox.offer(offer, slots.nowNs());
+    Counters.Refusal refusal = inbox.offer(withFingerprint(offer), slots.nowNs());
     slots.nudge();
     if (refusal != null) {
       refusals.warn(() -> explain(offer.topic(), refusal));
@@ -42,6 +42,16 @@ public final class Intake {
   /** Lets updates go that were withheld. */
   public void release(Collection<String> topics) {
     topics.forEach(inbox::release);
+    slots.nudge();
+  }
+
+  /** The time on the clock of {@link Lifetime}. */
+  public long nowMs() {
+    return inbox.toMs(slots.nowNs());
+  }
+
+  /** Has the slot thread look again at where updates come from. */
+  public void nudge() {
     slots.nudge();
   }
 
@@ -80,5 +90,18 @@ public final class Intake {
 
   public int maxPayloadBytes() {
     return limits.maxPayloadBytes();
+  }
+
+  /** JSON is read here, so that the slot thread never waits for that. */
+  private Offer withFingerprint(Offer offer) {
+    byte[] payload = offer.payload();
+    Inbox.Comparand held = payload == null ? null : inbox.comparand(offer.topic());
+    if (held == null || payload == null) {
+      return offer;
+    } else if (held.fingerprint() == JsonFingerprint.NONE) {
+      inbox.noteFingerprint(
+          offer.topic(), held, JsonFingerprint.of(held.payload(), held.ignoredFields()));
+    }
+    return offer.withFingerprint(JsonFingerprint.of(payload, held.ignoredFields()));
   }
 }

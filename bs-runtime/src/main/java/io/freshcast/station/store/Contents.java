@@ -3,6 +3,7 @@ package io.freshcast.station.store;
 import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Lifetime;
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.observe.Counters;
 import java.nio.ByteBuffer;
@@ -25,7 +26,8 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * table          key     value
  * identity       ""      store id i64 | floor i64
- * values         topic   version i64 | history, 16 bytes | deleted u8 | refusal u8 | payload
+ * values         topic   version i64 | lifetime and history, 16 bytes each | deleted u8
+ *                        | refusal u8 | payload
  * success rates  user    f64
  * update rates   topic   f64
  * filters        filter  nothing
@@ -33,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class Contents {
-  private static final int VALUE_HEADER_BYTES = 26;
+  private static final int VALUE_HEADER_BYTES = 42;
 
   /** A refusal is stored as one more than its place here. */
   private static final List<Counters.Refusal> REFUSALS =
@@ -165,6 +167,8 @@ final class Contents {
     byte[] payload = requireNonNullElse(value.payload(), new byte[0]);
     return ByteBuffer.allocate(VALUE_HEADER_BYTES + payload.length)
         .putLong(value.version())
+        .putLong(value.lifetime().publishedMs())
+        .putLong(value.lifetime().ownEndMs())
         .putInt(value.history().latest())
         .putInt(value.history().retained())
         .putLong(value.history().earlier())
@@ -177,6 +181,7 @@ final class Contents {
   private static Change decode(String topic, byte[] bytes) {
     ByteBuffer in = ByteBuffer.wrap(bytes);
     long version = in.getLong();
+    Lifetime lifetime = new Lifetime(in.getLong(), in.getLong());
     PublishHistory history = new PublishHistory(in.getInt(), in.getInt(), in.getLong());
     boolean deleted = in.get() != 0;
     int refusal = in.get();
@@ -185,6 +190,9 @@ final class Contents {
         version,
         deleted ? null : Arrays.copyOfRange(bytes, VALUE_HEADER_BYTES, bytes.length),
         0,
+        /* old= */ true,
+        lifetime,
+        null,
         history,
         refusal == 0 ? null : REFUSALS.get(refusal - 1),
         null);

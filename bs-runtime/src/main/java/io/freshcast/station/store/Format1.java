@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Lifetime;
 import io.freshcast.station.core.inbox.PublishHistory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -93,7 +94,8 @@ final class Format1 {
     PublishHistory history =
         new PublishHistory(
             PublishHistory.markOf(payload), mark == EMPTY_MARK ? PublishHistory.NOTHING : mark, 0);
-    return new Change(topic, version, payload, 0, history, null, null);
+    return new Change(
+        topic, version, payload, 0, /* old= */ true, Lifetime.UNKNOWN, null, history, null, null);
   }
 
   private <T> Map<String, T> readAll(

@@ -248,7 +248,12 @@ class StoreTest {
       Saved saved = log.saved();
       long floor = saved.nextFloor(Instant.EPOCH);
       Counters counters = new Counters();
-      Inbox inbox = new Inbox(new Inbox.Limits(true, 1000, 1000, 1 << 20), ROSTER, floor, counters);
+      Inbox inbox =
+          new Inbox(
+              new Inbox.Limits(true, 1000, 1000, 1 << 20),
+              ROSTER,
+              new Inbox.Run(floor, 0, false),
+              counters);
       try (Store store =
           new Store(
                   log,

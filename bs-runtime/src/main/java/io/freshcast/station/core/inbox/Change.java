@@ -1,6 +1,7 @@
 package io.freshcast.station.core.inbox;
 
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.state.Expiry;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * @param version 0 if the topic is to be forgotten altogether
  * @param payload null for a deletion
  * @param changedNs when it first differed from what was last handed over
+ * @param old whether it was published long before, and comes from the store or a replay
+ * @param expiry null for a value that lasts. The store has no use for it.
  * @param refusal why a later update was refused, which makes this version out of date
  * @param learntLambda what an earlier run learnt of it
  */
@@ -17,12 +20,25 @@ public record Change(
     long version,
     byte @Nullable [] payload,
     long changedNs,
+    boolean old,
+    Lifetime lifetime,
+    @Nullable Expiry expiry,
     PublishHistory history,
     Counters.@Nullable Refusal refusal,
     @Nullable Double learntLambda) {
   /** A value with no past. */
   public Change(String topic, long version, byte @Nullable [] payload, long changedNs) {
-    this(topic, version, payload, changedNs, PublishHistory.EMPTY, null, null);
+    this(
+        topic,
+        version,
+        payload,
+        changedNs,
+        /* old= */ false,
+        Lifetime.UNKNOWN,
+        null,
+        PublishHistory.EMPTY,
+        null,
+        null);
   }
 
   public boolean isForgotten() {
@@ -30,6 +46,7 @@ public record Change(
   }
 
   public Change withLambda(@Nullable Double lambda) {
-    return new Change(topic, version, payload, changedNs, history, refusal, lambda);
+    return new Change(
+        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, lambda);
   }
 }

@@ -1,14 +1,21 @@
 package io.freshcast.station.core.inbox;
 
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.TopicSettings;
+import io.freshcast.station.core.state.Expiry;
+import io.freshcast.station.core.timer.TimerHeap;
 import org.jspecify.annotations.Nullable;
 
-/** One topic in the {@link Inbox}, which writes these fields. */
-final class Entry {
+/** One topic in the {@link Inbox}. Each field has one writer in this package. */
+final class Entry extends TimerHeap.Entry {
   final String topic;
   long version;
   byte @Nullable [] payload;
   long changedNs;
+  TopicSettings settings = TopicSettings.DEFAULT;
+  Lifetime lifetime = Lifetime.UNKNOWN;
+  @Nullable Expiry expiry;
+  long fingerprint;
   PublishHistory history = PublishHistory.EMPTY;
   Counters.@Nullable Refusal refusal;
   @Nullable Double learntLambda;
@@ -16,8 +23,14 @@ final class Entry {
   /** It comes from the store, so an agent may hold a later value that was never stored. */
   boolean restored;
 
+  /** See {@link Change#old}. */
+  boolean old;
+
   /** It has a change that the core is not to see yet. */
   boolean withheld;
+
+  /** Whether any user wants it. The core sees no other. */
+  boolean wanted = true;
 
   Entry(String topic) {
     this.topic = topic;
@@ -28,6 +41,11 @@ final class Entry {
   }
 
   Change snapshot() {
-    return new Change(topic, version, payload, changedNs, history, refusal, learntLambda);
+    return new Change(
+        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, learntLambda);
+  }
+
+  Change forCore() {
+    return wanted ? snapshot() : new Change(topic, 0, null, changedNs);
   }
 }

@@ -1,28 +1,20 @@
 package io.freshcast.station.core.inbox;
 
-import static java.util.Objects.requireNonNull;
-
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.roster.Topics;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.HashMap;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest value of each wanted topic: the one place where publishers' threads meet the slot
- * thread and the store's. A topic has one entry, so nothing here can hold an old value. The lock is
- * only ever held for work in memory.
+ * The latest value of each topic: the one place where publishers' threads meet the slot thread and
+ * the store's. A topic has one entry, so nothing here can hold an old value. The lock is only ever
+ * held for work in memory.
  */
 public final class Inbox {
   /** What a topic counts against the stored bytes, beyond its name and payload. */
@@ -32,90 +24,72 @@ public final class Inbox {
   public record Limits(
       boolean skipUnchanged, int maxPayloadBytes, int maxTopics, long maxStoredBytes) {}
 
-  /** So many refused topics are remembered by name once there is no room for an entry. */
-  private static final int MAX_UNPLACED = 1000;
+  /**
+   * What is fixed for a run.
+   *
+   * @param floor versions made in it are above this
+   * @param zeroMs the time of its start on the clock of {@link Lifetime}
+   * @param keepsRetained whether a retained value is kept although nobody wants it, as no broker
+   *     does
+   */
+  public record Run(long floor, long zeroMs, boolean keepsRetained) {}
+
+  /** What it takes to tell whether an offer differs from the value held only in ignored fields. */
+  public record Comparand(Set<String> ignoredFields, byte[] payload, long fingerprint) {}
 
   private final Limits limits;
+  private final Run run;
   private final Counters counters;
-  private final Map<String, Entry> entries = new HashMap<>();
-
-  /** Deletions are kept for agents that were away, until their room is needed. Oldest first. */
-  private final Set<Entry> deleted = new LinkedHashSet<>();
-
-  /** The topics whose last update was refused. */
-  private final Map<String, Counters.Refusal> refused = new LinkedHashMap<>();
-
-  private final Map<String, Entry> forCore = new LinkedHashMap<>();
-  private Map<String, Change> forStore = new HashMap<>();
-  private Roster roster;
-  private long storedBytes;
-  private final long runFloor;
+  private final EntryTable entries;
+  private final Expiries expiries;
+  private final Refusals refused = new Refusals();
+  private final Handover handover = new Handover();
+  private volatile Roster roster;
 
   /** Where a new topic's versions start: above those of every topic that was forgotten. */
   private long newTopicFloor;
 
-  /** Versions made in this run are above {@code floor}. */
-  public Inbox(Limits limits, Roster roster, long floor, Counters counters) {
+  public Inbox(Limits limits, Roster roster, Run run, Counters counters) {
     this.limits = limits;
     this.roster = roster;
+    this.run = run;
     this.counters = counters;
-    runFloor = floor;
-    newTopicFloor = floor;
+    entries = new EntryTable(limits, this::forget);
+    newTopicFloor = run.floor();
+    expiries = new Expiries(run.zeroMs());
   }
 
-  /** Puts back what the store held. Nothing stored is refused, even if a limit has been lowered. */
+  /** Puts back what the store held, even if a limit has been lowered. Then {@link #setRoster}. */
   public synchronized void restore(Change stored) {
     Entry entry = new Entry(stored.topic());
     entry.version = stored.version();
     entry.payload = stored.payload();
     entry.learntLambda = stored.learntLambda();
     entry.restored = true;
+    entry.old = true;
     entry.history = stored.history();
-    setRefusal(entry, stored.refusal());
-    entries.put(entry.topic, entry);
-    storedBytes += entry.bytes();
-    if (entry.payload == null) {
-      deleted.add(entry);
-    }
-    forCore.put(entry.topic, entry);
+    entry.lifetime = stored.lifetime();
+    entry.settings = roster.rules().of(entry.topic);
+    refused.set(entry, stored.refusal());
+    entries.put(entry, 0);
+    expiries.update(entry, /* renews= */ false);
+    handover.toCore(entry);
   }
 
   /** Returns why an update was refused, or null if it was taken or there was nothing to take. */
   public synchronized Counters.@Nullable Refusal offer(Offer offer, long nowNs) {
     counters.add(Counters.Count.UPDATES_RECEIVED);
     Entry entry = entries.get(offer.topic());
+    Counters.Refusal refusal = null;
     if (entry == null && !Topics.isName(offer.topic())) {
-      counters.add(Counters.Refusal.BAD_TOPIC);
-      return Counters.Refusal.BAD_TOPIC;
-    } else if (entry == null && roster.wanting(offer.topic()).isEmpty()) {
+      refusal = Counters.Refusal.BAD_TOPIC;
+    } else if (entry == null ? roster.wanting(offer.topic()).isEmpty() : !entry.wanted) {
       counters.add(Counters.Count.UPDATES_UNWANTED);
-      return null;
-    } else if (entry != null && isUnchanged(entry, offer)) {
-      counters.add(Counters.Count.UPDATES_UNCHANGED);
-      setHistory(entry, after(entry, offer));
-      if (!offer.withheld()) {
-        release(offer.topic());
-      }
-      return null;
-    }
-    Counters.Refusal refusal =
-        offer.isUnread() || length(offer.payload()) > limits.maxPayloadBytes()
-            ? Counters.Refusal.TOO_LARGE
-            : setValue(offer.topic(), offer.payload());
-    // Users are out of date on a refused topic, so it needs an entry even with no value.
-    if (entry == null && refusal != null) {
-      setValue(offer.topic(), null);
-    }
-    entry = entry != null ? entry : entries.get(offer.topic());
-    if (entry != null) {
-      setRefusal(entry, refusal);
-      entry.history = after(entry, offer);
-      handOver(entry, offer.withheld(), nowNs);
-    } else if (offer.mark() == PublishHistory.NOTHING) {
-      refused.remove(offer.topic());
-      return null;
-    } else if (refused.size() < MAX_UNPLACED) {
-      refused.put(offer.topic(), requireNonNull(refusal));
+      keepUnwanted(entry, offer, nowNs);
+    } else if (entry != null && isSame(entry, offer)) {
+      repeat(entry, offer, nowNs);
+    } else {
+      refusal = change(entry != null ? entry : newEntry(offer.topic()), offer, nowNs);
     }
     if (refusal != null) {
       counters.add(refusal);
@@ -123,12 +97,53 @@ public final class Inbox {
     return refusal;
   }
 
+  /** Deletes up to so many values that have grown too old, and returns when the next will have. */
+  public synchronized long expire(int limit, long nowNs) {
+    for (int n = 0; n < limit && expiries.nextNs() <= nowNs; n++) {
+      Entry entry = expiries.first();
+      counters.add(Counters.Count.VALUES_EXPIRED);
+      if (entry.wanted) {
+        setValue(entry, null);
+        expiries.update(entry, /* renews= */ false);
+        handOver(entry, entry.withheld, nowNs);
+      } else {
+        forget(entry);
+      }
+    }
+    return expiries.nextNs();
+  }
+
   /** Lets the core have a topic's change, if that was withheld. */
   public synchronized void release(String topic) {
     Entry entry = entries.get(topic);
     if (entry != null && entry.withheld) {
-      entry.withheld = false;
-      forCore.put(topic, entry);
+      handover.toCore(entry);
+    }
+  }
+
+  /** Whether the core has been given every update that was offered. */
+  public synchronized boolean isDrained() {
+    return handover.isDrained();
+  }
+
+  /** Returns null unless the topic has a value, and a rule that ignores fields. */
+  public @Nullable Comparand comparand(String topic) {
+    if (!roster.rules().ignoresFields()) {
+      return null;
+    }
+    synchronized (this) {
+      Entry entry = entries.get(topic);
+      return entry == null || entry.payload == null || entry.settings.ignoredFields().isEmpty()
+          ? null
+          : new Comparand(entry.settings.ignoredFields(), entry.payload, entry.fingerprint);
+    }
+  }
+
+  /** Gives a value its fingerprint, if it is still the one that is held. */
+  public synchronized void noteFingerprint(String topic, Comparand of, long fingerprint) {
+    Entry entry = entries.get(topic);
+    if (entry != null && Arrays.equals(entry.payload, of.payload())) {
+      entry.fingerprint = fingerprint;
     }
   }
 
@@ -148,7 +163,7 @@ public final class Inbox {
 
   /** The topics of which the broker is known to retain something. */
   public synchronized List<String> retainedTopics() {
-    return entries.values().stream()
+    return entries.all().stream()
         .filter(entry -> entry.history.retained() != PublishHistory.NOTHING)
         .map(entry -> entry.topic)
         .toList();
@@ -156,110 +171,197 @@ public final class Inbox {
 
   /** The topics whose last update was refused, and why. */
   public synchronized Map<String, Counters.Refusal> refusals() {
-    return new LinkedHashMap<>(refused);
+    return refused.copy();
   }
 
-  /** Sets the users, and forgets the topics that none of them wants. */
-  public void setRoster(Roster next) {
-    List<String> topics;
+  public Roster roster() {
+    return roster;
+  }
+
+  /** Sets the users and the rules. It lets go of the lock between topics. */
+  public void setRoster(Roster next, long nowNs) {
+    List<Entry> all;
     synchronized (this) {
       roster = next;
-      topics = new ArrayList<>(entries.keySet());
-      refused.keySet().removeIf(topic -> next.wanting(topic).isEmpty());
+      all = List.copyOf(entries.all());
+      refused.retainWanted(next);
     }
-    topics.removeIf(topic -> !next.wanting(topic).isEmpty());
-    synchronized (this) {
-      topics.stream().map(entries::get).filter(Objects::nonNull).forEach(this::forget);
+    for (Entry entry : all) {
+      reconfigure(entry, !next.wanting(entry.topic).isEmpty(), next.rules().of(entry.topic), nowNs);
     }
   }
 
   /** Returns up to {@code limit} changes that the core has not seen, the longest waiting first. */
   public synchronized List<Change> takeForCore(int limit) {
-    List<Change> changes = new ArrayList<>();
-    for (Iterator<Entry> waiting = forCore.values().iterator();
-        waiting.hasNext() && changes.size() < limit; ) {
-      changes.add(waiting.next().snapshot());
-      waiting.remove();
-    }
-    return changes;
+    return handover.takeForCore(limit);
   }
 
   /** Returns every change that the store has not seen. */
   public synchronized Collection<Change> takeForStore() {
-    Collection<Change> taken = forStore.values();
-    forStore = new HashMap<>();
-    return taken;
+    return handover.takeForStore();
   }
 
+  /** The wanted topics that have a value. */
   public synchronized int topics() {
-    return entries.size() - deleted.size();
+    return entries.values();
   }
 
   public synchronized long storedBytes() {
-    return storedBytes;
+    return entries.bytes();
   }
 
-  private boolean isUnchanged(Entry entry, Offer offer) {
-    boolean mayBeSkipped =
-        limits.skipUnchanged()
-            || offer.payload() == null
-            || offer.retention() == Offer.Retention.REPLAYED;
-    return mayBeSkipped
-        && !entry.restored
-        && entry.refusal == null
-        && !offer.isUnread()
-        && Arrays.equals(entry.payload, offer.payload());
+  /** A time of this run, on the clock of {@link Lifetime}. */
+  public long toMs(long nowNs) {
+    return expiries.toMs(nowNs);
+  }
+
+  private Entry newEntry(String topic) {
+    Entry entry = new Entry(topic);
+    entry.settings = roster.rules().of(topic);
+    return entry;
+  }
+
+  /** A replay of the last update is the same even if that has expired, or was only in part kept. */
+  private boolean isSame(Entry entry, Offer offer) {
+    if (entry.refusal != null || offer.isUnread()) {
+      return false;
+    } else if (isLastAgain(entry, offer)) {
+      return true;
+    }
+    return Arrays.equals(entry.payload, offer.payload())
+        ? limits.skipUnchanged() || offer.payload() == null || offer.fingerprint() != 0
+        : offer.fingerprint() != 0 && offer.fingerprint() == entry.fingerprint;
+  }
+
+  private static boolean isLastAgain(Entry entry, Offer offer) {
+    return offer.retention() == Offer.Retention.REPLAYED && offer.mark() == entry.history.latest();
+  }
+
+  /** It needs a new version only if its end moves, or an agent may hold one that was not stored. */
+  private void repeat(Entry entry, Offer offer, long nowNs) {
+    Lifetime before = entry.lifetime;
+    if (!isLastAgain(entry, offer)) {
+      entry.lifetime = Lifetime.of(offer.age(), toMs(nowNs));
+      entry.old = false;
+    }
+    setHistory(entry, after(entry, offer));
+    boolean renews =
+        entry.payload != null
+            && entry.lifetime.endMs(entry.settings) != before.endMs(entry.settings);
+    if (renews || entry.restored) {
+      renew(entry, offer.withheld(), nowNs);
+    } else {
+      counters.add(Counters.Count.UPDATES_UNCHANGED);
+      if (!offer.withheld()) {
+        release(entry.topic);
+      }
+    }
+  }
+
+  private void renew(Entry entry, boolean isWithheld, long nowNs) {
+    boolean isNews = handover.isPending(entry);
+    boolean renews = !isNews || (entry.expiry != null && entry.expiry.renews());
+    entry.version = Math.max(entry.version, run.floor()) + 1;
+    entry.restored = false;
+    expiries.update(entry, renews);
+    handOver(entry, isWithheld, nowNs);
+  }
+
+  private Counters.@Nullable Refusal change(Entry entry, Offer offer, long nowNs) {
+    Counters.Refusal refusal = setValue(entry, offer, nowNs);
+    // Users are out of date on a refused topic, so it needs an entry even with no value.
+    if (entry.version == 0 && setValue(entry, null) != null) {
+      Counters.Refusal unplaced = offer.mark() == PublishHistory.NOTHING ? null : refusal;
+      refused.setUnplaced(entry.topic, unplaced);
+      return unplaced;
+    }
+    refused.set(entry, refusal);
+    entry.history = after(entry, offer);
+    handOver(entry, offer.withheld(), nowNs);
+    return refusal;
+  }
+
+  private void keepUnwanted(@Nullable Entry held, Offer offer, long nowNs) {
+    boolean isRetained = offer.retention() != Offer.Retention.NONE;
+    if (held == null && !(run.keepsRetained() && isRetained && !roster.isStatus(offer.topic()))) {
+      return;
+    }
+    Entry entry = held != null ? held : newEntry(offer.topic());
+    entry.wanted = false;
+    if (offer.payload() != null && setValue(entry, offer, nowNs) == null) {
+      entry.history = after(entry, offer);
+      handover.toStore(entry);
+    } else if (held != null) {
+      forget(held);
+    }
+  }
+
+  private synchronized void reconfigure(
+      Entry entry, boolean wanted, TopicSettings settings, long nowNs) {
+    if (entry.version == 0) {
+      return;
+    }
+    boolean keepable =
+        run.keepsRetained()
+            && entry.payload != null
+            && entry.refusal == null
+            && entry.history.retained() != PublishHistory.NOTHING
+            && !roster.isStatus(entry.topic);
+    if (!wanted && !keepable) {
+      forget(entry);
+      return;
+    }
+    boolean endMoves = entry.lifetime.endMs(settings) != entry.lifetime.endMs(entry.settings);
+    entry.fingerprint =
+        settings.ignoredFields().equals(entry.settings.ignoredFields()) ? entry.fingerprint : 0;
+    entry.settings = settings;
+    if (endMoves && entry.payload != null) {
+      renew(entry, entry.withheld, nowNs);
+    }
+    if (wanted != entry.wanted) {
+      entry.wanted = wanted;
+      entry.old = true;
+      entries.put(entry, entry.bytes());
+      handover.onChange(entry, /* isWithheld= */ false, nowNs);
+    }
+  }
+
+  private Counters.@Nullable Refusal setValue(Entry entry, Offer offer, long nowNs) {
+    Counters.Refusal refusal =
+        offer.isUnread() || length(offer.payload()) > limits.maxPayloadBytes()
+            ? Counters.Refusal.TOO_LARGE
+            : setValue(entry, offer.payload());
+    if (refusal == null) {
+      entry.fingerprint = offer.fingerprint();
+      entry.old = offer.retention() == Offer.Retention.REPLAYED;
+      entry.lifetime = Lifetime.of(offer.age(), toMs(nowNs));
+      expiries.update(entry, /* renews= */ false);
+    }
+    return refusal;
   }
 
   /** Gives a topic its next version, or returns why there is no room for that. */
-  private Counters.@Nullable Refusal setValue(String topic, byte @Nullable [] payload) {
-    Entry held = entries.get(topic);
-    Entry entry = held != null ? held : new Entry(topic);
-    long growth = (held == null ? entry.bytes() : 0) + length(payload) - length(entry.payload);
-    Counters.Refusal refusal = makeRoom(entry, held == null ? 1 : 0, growth);
-    if (refusal != null) {
-      return refusal;
-    } else if (held == null) {
-      entry.version = newTopicFloor;
-      entries.put(topic, entry);
+  private Counters.@Nullable Refusal setValue(Entry entry, byte @Nullable [] payload) {
+    boolean isNew = entry.version == 0;
+    long bytesBefore = isNew ? 0 : entry.bytes();
+    long growth = entry.bytes() - bytesBefore + length(payload) - length(entry.payload);
+    Counters.Refusal refusal = entries.makeRoom(entry, isNew ? 1 : 0, growth);
+    if (refusal == null) {
+      entry.version = Math.max(isNew ? newTopicFloor : entry.version, run.floor()) + 1;
+      entry.payload = payload;
+      entry.fingerprint = 0;
+      entry.restored = false;
+      entry.old = false;
+      entries.put(entry, bytesBefore);
     }
-    if (payload == null) {
-      deleted.add(entry);
-    } else if (entry.payload == null) {
-      deleted.remove(entry);
-    }
-    storedBytes += growth;
-    entry.version = Math.max(entry.version, runFloor) + 1;
-    entry.payload = payload;
-    entry.restored = false;
-    return null;
+    return refusal;
   }
 
-  private Counters.@Nullable Refusal makeRoom(Entry keeping, int moreTopics, long moreBytes) {
-    while (true) {
-      boolean tooMany = moreTopics > 0 && entries.size() + moreTopics > limits.maxTopics();
-      if (!tooMany && (moreBytes <= 0 || storedBytes + moreBytes <= limits.maxStoredBytes())) {
-        return null;
-      }
-      Optional<Entry> oldest = deleted.stream().filter(entry -> !entry.equals(keeping)).findFirst();
-      if (oldest.isEmpty()) {
-        return tooMany ? Counters.Refusal.TOO_MANY_TOPICS : Counters.Refusal.STORE_FULL;
-      }
-      forget(oldest.get());
-    }
-  }
-
-  private void handOver(Entry entry, boolean withheld, long nowNs) {
-    if (entry.withheld || entry.equals(forCore.get(entry.topic))) {
-      counters.add(Counters.Count.UPDATES_REPLACED, entry.refusal == null ? 1 : 0);
-    } else {
-      entry.changedNs = nowNs;
-    }
-    entry.withheld = withheld;
-    if (!withheld) {
-      forCore.put(entry.topic, entry);
-    }
-    forStore.put(entry.topic, entry.snapshot());
+  private void handOver(Entry entry, boolean isWithheld, long nowNs) {
+    counters.add(
+        Counters.Count.UPDATES_REPLACED,
+        handover.isPending(entry) && entry.refusal == null ? 1 : 0);
+    handover.onChange(entry, isWithheld, nowNs);
   }
 
   private static PublishHistory after(Entry entry, Offer offer) {
@@ -270,28 +372,18 @@ public final class Inbox {
     if (history.latest() != entry.history.latest()
         || history.retained() != entry.history.retained()) {
       entry.history = history;
-      forStore.put(entry.topic, entry.snapshot());
-    }
-  }
-
-  private void setRefusal(Entry entry, Counters.@Nullable Refusal refusal) {
-    entry.refusal = refusal;
-    if (refusal != null) {
-      refused.put(entry.topic, refusal);
-    } else if (!refused.isEmpty()) {
-      refused.remove(entry.topic);
+      handover.toStore(entry);
     }
   }
 
   private void forget(Entry entry) {
-    entries.remove(entry.topic);
-    deleted.remove(entry);
-    storedBytes -= entry.bytes();
+    entries.remove(entry);
     newTopicFloor = Math.max(newTopicFloor, entry.version);
     entry.version = 0;
     entry.payload = null;
-    forCore.put(entry.topic, entry);
-    forStore.put(entry.topic, entry.snapshot());
+    expiries.update(entry, /* renews= */ false);
+    handover.toCore(entry);
+    handover.toStore(entry);
   }
 
   private static int length(byte @Nullable [] payload) {

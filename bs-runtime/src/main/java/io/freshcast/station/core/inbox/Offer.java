@@ -1,5 +1,7 @@
 package io.freshcast.station.core.inbox;
 
+import io.freshcast.station.core.roster.TopicSettings;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,22 +10,52 @@ import org.jspecify.annotations.Nullable;
  * @param payload null for a deletion, or if it was too large to read
  * @param mark see {@link PublishHistory}
  * @param withheld whether to store it but not yet send it, as a newer one is likely to follow
+ * @param fingerprint equal for payloads that differ only in ignored fields, or 0 if there is none
  */
 public record Offer(
-    String topic, byte @Nullable [] payload, int mark, Retention retention, boolean withheld) {
+    String topic,
+    byte @Nullable [] payload,
+    int mark,
+    Retention retention,
+    boolean withheld,
+    Age age,
+    long fingerprint) {
   /** How a broker treats a message. */
   public enum Retention {
     /** It is not retained, or that is not known. */
     NONE,
     RETAINED,
-    /** It comes from the broker's memory, so it is no update if it equals the value held. */
+    /** It comes from the broker's memory, so it is no update if it is the last one again. */
     REPLAYED
+  }
+
+  /**
+   * What is known of a message's time.
+   *
+   * @param mostMs it was published at most so long ago
+   * @param leftMs what is left of its own expiry interval, or {@link TopicSettings#FOR_EVER}
+   */
+  public record Age(long mostMs, long leftMs) {
+    /** Longer than any rule's lifetime. */
+    public static final long UNKNOWN_MS = Duration.ofDays(3650).toMillis();
+
+    public static final Age NEW = new Age(0, TopicSettings.FOR_EVER);
   }
 
   /** A value, or with a null payload a deletion, that no broker retains. */
   public static Offer of(String topic, byte @Nullable [] payload) {
     return new Offer(
-        topic, payload, PublishHistory.markOf(payload), Retention.NONE, /* withheld= */ false);
+        topic,
+        payload,
+        PublishHistory.markOf(payload),
+        Retention.NONE,
+        /* withheld= */ false,
+        Age.NEW,
+        0);
+  }
+
+  public Offer withFingerprint(long print) {
+    return new Offer(topic, payload, mark, retention, withheld, age, print);
   }
 
   boolean isUnread() {

@@ -26,6 +26,7 @@ public final class Counters {
     UPDATES_REPLACED("Updates replaced by a newer one before they were ever sent"),
     UPDATES_UNCHANGED("Updates that repeated the current value"),
     UPDATES_UNWANTED("Updates of topics that no user wants"),
+    VALUES_EXPIRED("Values that were deleted for their age"),
     BROKER_CONNECTS("Connections made to the external broker"),
     BROKER_LOSSES("Times that the broker was found to have lost updates, or may have"),
     STORE_COMMITS("Writes to the store"),

@@ -17,7 +17,8 @@ class InboxTest {
       new Roster(List.of(new UserSettings("u", List.of("t/#"), new byte[32], Profile.UNKNOWN)));
 
   private final Counters counters = new Counters();
-  private Inbox inbox = new Inbox(new Inbox.Limits(true, 600, 3, 1024), ROSTER, 0, counters);
+  private Inbox inbox =
+      new Inbox(new Inbox.Limits(true, 600, 3, 1024), ROSTER, new Inbox.Run(0, 0, false), counters);
 
   @Test
   void onlyTheLatestIsHandedOverDatedFromTheFirstChange() {
@@ -35,7 +36,9 @@ class InboxTest {
   @ParameterizedTest
   @CsvSource({"true,0", "false,1"})
   void anEqualPayloadIsNoChangeUnlessASettingSaysSo(boolean skip, int changes) {
-    inbox = new Inbox(new Inbox.Limits(skip, 600, 3, 1024), ROSTER, 0, counters);
+    inbox =
+        new Inbox(
+            new Inbox.Limits(skip, 600, 3, 1024), ROSTER, new Inbox.Run(0, 0, false), counters);
     offer("t", 1);
     inbox.takeForCore(9);
     offer("t", 1);
@@ -104,13 +107,36 @@ class InboxTest {
 
   @Test
   void aWithheldValueIsStoredAndGivesWayToALaterOne() {
-    inbox.offer(new Offer("t", new byte[1], 1, Offer.Retention.NONE, true), 0);
+    inbox.offer(new Offer("t", new byte[1], 1, Offer.Retention.NONE, true, Offer.Age.NEW, 0), 0);
     assertThat(inbox.takeForStore()).hasSize(1);
     assertThat(inbox.takeForCore(9)).isEmpty();
     offer("t", 2);
     assertThat(inbox.takeForCore(9).get(0).payload()).hasSize(2);
     inbox.release("t");
     assertThat(inbox.takeForCore(9)).isEmpty();
+  }
+
+  @Test
+  void retainedValuesThatNobodyWantsAreKeptAndGiveWayFirst() {
+    inbox =
+        new Inbox(
+            new Inbox.Limits(true, 600, 3, 1024), ROSTER, new Inbox.Run(0, 0, true), counters);
+    for (String topic : List.of("x/1", "x/2", "x/3")) {
+      inbox.offer(
+          new Offer(topic, new byte[1], 1, Offer.Retention.RETAINED, false, Offer.Age.NEW, 0), 0);
+    }
+    offer("x/3", 2);
+    offer("x/plain", 1);
+    assertThat(offer("t", 1)).isNull();
+    assertThat(inbox.takeForCore(9))
+        .filteredOn(change -> !change.isForgotten())
+        .extracting(Change::topic)
+        .containsExactly("t");
+    inbox.setRoster(
+        new Roster(List.of(new UserSettings("u", List.of("#"), new byte[32], Profile.UNKNOWN))), 0);
+    assertThat(inbox.takeForCore(9))
+        .extracting(change -> change.topic() + " " + change.payload().length)
+        .containsExactlyInAnyOrder("x/2 1", "x/3 2");
   }
 
   private Counters.Refusal offer(String topic, int size) {

@@ -36,7 +36,7 @@ class LedgerTest {
         endNs += STEP * random.nextInt(1, 5);
         if (versions.isEmpty() || random.nextBoolean()) {
           changesNs.add(endNs);
-          ledger.update(topic, changesNs.size(), new byte[1], endNs, endNs);
+          ledger.update(topic, changesNs.size(), new byte[1], null, endNs, endNs);
           versions.add(topic.latestVersion());
         } else {
           // It may be of a version that has been replaced while it was on its way.
@@ -58,7 +58,7 @@ class LedgerTest {
       }
       endNs += STEP;
       changesNs.add(endNs);
-      ledger.update(topic, changesNs.size(), new byte[1], endNs, endNs);
+      ledger.update(topic, changesNs.size(), new byte[1], null, endNs, endNs);
       endNs += 3 * STEP;
       assertThat(ledger.aos().integral(new AosCredit(), endNs))
           .as("seed %d", seed)

@@ -1,0 +1,99 @@
+package io.freshcast.station.store;
+
+import io.freshcast.station.core.inbox.Offer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.UUID;
+
+/**
+ * The clock of values' lifetimes, in milliseconds. It runs on across restarts, and never runs slow,
+ * whatever is done to the time of day.
+ *
+ * <p>Within one boot it is the machine's uptime plus an offset. Across a reboot only the time of
+ * day can say how long the machine was off. If that cannot be trusted, the clock leaps ten years,
+ * and every value that has a lifetime expires.
+ */
+public final class StationClock {
+  private static final String BOOT = "clock boot";
+  private static final String OFFSET = "clock minus uptime";
+  private static final String TIME_OF_DAY = "clock minus time of day";
+  private static final String START = "clock at start";
+
+  /** The time of day is stored again once it has been set by this much. */
+  private static final long STEP_MS = 1000;
+
+  /**
+   * The machine's clocks at one moment.
+   *
+   * @param boot differs with each boot
+   * @param trusted whether the time of day comes from a hardware clock or a time server
+   */
+  public record Reading(long boot, long uptimeMs, long timeOfDayMs, boolean trusted) {
+    /** Where Linux's files are missing, each start counts as a boot with no clock. */
+    public static Reading now() {
+      try {
+        double uptime = Double.parseDouble(read("/proc/uptime").split(" ", -1)[0]);
+        UUID boot = UUID.fromString(read("/proc/sys/kernel/random/boot_id"));
+        Path hardwareClock = Path.of("/sys/class/rtc/rtc0/hctosys");
+        boolean trusted =
+            Files.exists(Path.of("/run/systemd/timesync/synchronized"))
+                || (Files.exists(hardwareClock) && read(hardwareClock.toString()).equals("1"));
+        return new Reading(
+            boot.getLeastSignificantBits(),
+            Math.round(1000 * uptime),
+            System.currentTimeMillis(),
+            trusted);
+      } catch (IOException | IllegalArgumentException e) {
+        return new Reading(System.nanoTime(), 0, System.currentTimeMillis(), /* trusted= */ false);
+      }
+    }
+
+    private static String read(String file) throws IOException {
+      return Files.readString(Path.of(file)).strip();
+    }
+  }
+
+  private final Reading start;
+  private final long startMs;
+  private long timeOfDayOffsetMs;
+
+  public StationClock(Saved saved, Reading start) {
+    this.start = start;
+    Map<String, Long> notes = saved.notes();
+    long lastStartMs = notes.getOrDefault(START, 0L);
+    long byTimeOfDayMs = start.timeOfDayMs() + notes.getOrDefault(TIME_OF_DAY, 0L);
+    if (Long.valueOf(start.boot()).equals(notes.get(BOOT))) {
+      startMs = start.uptimeMs() + notes.getOrDefault(OFFSET, 0L);
+    } else if (start.trusted()
+        && notes.containsKey(TIME_OF_DAY)
+        && byTimeOfDayMs >= lastStartMs + start.uptimeMs()) {
+      startMs = byTimeOfDayMs + STEP_MS;
+    } else {
+      startMs = lastStartMs + Offer.Age.UNKNOWN_MS;
+    }
+    timeOfDayOffsetMs = startMs - start.timeOfDayMs();
+  }
+
+  /** The time of the reading that it was made with. */
+  public long startMs() {
+    return startMs;
+  }
+
+  /** Call it before any value is offered, so that no time is stored without its clock. */
+  public void save(Store store) {
+    store.note(BOOT, start.boot());
+    store.note(OFFSET, startMs - start.uptimeMs());
+    store.note(START, startMs);
+    store.note(TIME_OF_DAY, timeOfDayOffsetMs);
+  }
+
+  /** Follows the time of day when that is set. */
+  public void follow(long nowMs, long timeOfDayMs, Store store) {
+    if (Math.abs(nowMs - timeOfDayMs - timeOfDayOffsetMs) >= STEP_MS) {
+      timeOfDayOffsetMs = nowMs - timeOfDayMs;
+      store.note(TIME_OF_DAY, timeOfDayOffsetMs);
+    }
+  }
+}
