@@ -1,6 +1,7 @@
 package io.freshcast.protocol;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The plaintext of one record. {@link FrameCodec} has the layouts. */
 public sealed interface Frame {
@@ -30,6 +31,14 @@ public sealed interface Frame {
     }
   }
 
+  /**
+   * Says when a version is to be gone. It comes just before each record of that version.
+   *
+   * @param endMs on the station's clock, which a {@link Pong} tells
+   * @param renews whether the payload is the last one again
+   */
+  record Lifetime(long version, long endMs, boolean renews) implements Frame {}
+
   /** Gives an agent a topic's name, key id and key. */
   record Topic(int keyId, byte[] key, String name) implements Frame {}
 
@@ -38,8 +47,23 @@ public sealed interface Frame {
    *
    * @param caughtUp whether this connection has acknowledged a value of each of its topics
    * @param keepAliveNs a polled connection's new keep-alive, or 0
+   * @param echo null from an older station
    */
-  record Pong(boolean caughtUp, long keepAliveNs, Inventory inventory) implements Frame {}
+  record Pong(boolean caughtUp, long keepAliveNs, Inventory inventory, @Nullable Echo echo)
+      implements Frame {
+    public Pong(boolean caughtUp, long keepAliveNs, Inventory inventory) {
+      this(caughtUp, keepAliveNs, inventory, null);
+    }
+  }
+
+  /**
+   * What a pong says of the latest record that the station has had from the agent.
+   *
+   * @param number the low byte of that record's number
+   * @param arrivalMs when it arrived on the station's clock, rounded up
+   * @param current whether the agent held the latest of all its topics when it sent that record
+   */
+  record Echo(int number, long arrivalMs, boolean current) {}
 
   /** Asks a polled connection to list its latest {@code depth} records, this one among them. */
   record Poll(int depth) implements Frame {}

@@ -15,10 +15,11 @@ import java.util.List;
  * deletion  2 | spread u8 | version
  * fragment  3 | spread u8 | version | size | stride | index | bytes
  * topic     4 | key id u32  | key, 32 bytes | name
- * pong      5 | flags u8  | [keep-alive ms]
+ * pong      5 | flags u8  | [keep-alive ms] | [number u8 | arrival ms]
  * ack       6 | flags u8  | delay µs | count u8 | receipts | [keep-alive ms] | [arrival u32]
  * bye       7
  * poll      8 | depth u8
+ * lifetime  9 | version | end ms × 2 + renews
  *
  * receipt   gap × 4 + whole × 2 + new key id | key id u32, if new
  * </pre>
@@ -34,7 +35,10 @@ public final class FrameCodec {
   public static final int TOPIC_OVERHEAD_BYTES = 1 + Integer.BYTES + Wire.KEY_BYTES;
 
   /** The most that a {@link Frame.Pong} takes. */
-  public static final int PONG_BYTES = 2 + 5;
+  public static final int PONG_BYTES = 2 + 5 + 7;
+
+  /** The most that a {@link Frame.Lifetime} takes. */
+  public static final int LIFETIME_BYTES = 1 + 8 + 7;
 
   public static final int POLL_BYTES = 2;
 
@@ -46,11 +50,18 @@ public final class FrameCodec {
   private static final byte ACK = 6;
   private static final byte BYE = 7;
   private static final byte POLL = 8;
+  private static final byte LIFETIME = 9;
 
   private static final int HAS_KEEP_ALIVE = 2;
   private static final int HAS_ARRIVAL = 4;
   private static final int INVENTORY_SHIFT = 2;
+  private static final int HAS_ECHO = 16;
+  private static final int CURRENT = 32;
   private static final List<Inventory> INVENTORIES = List.of(Inventory.values());
+
+  /** 69 years, which leaves room to reckon in nanoseconds. */
+  private static final long MAX_CLOCK_MS = 1L << 41;
+
   private static final int MIN_STRIDE = 256;
   private static final long MAX_ACK_DELAY_US = 0xffff_ffffL;
 
@@ -82,12 +93,10 @@ public final class FrameCodec {
     } else if (frame instanceof Frame.Ack ack) {
       putAck(ack, out);
     } else if (frame instanceof Frame.Pong pong) {
-      out.put(PONG)
-          .put(
-              (byte)
-                  (flags(pong.caughtUp(), pong.keepAliveNs())
-                      | (INVENTORIES.indexOf(pong.inventory()) << INVENTORY_SHIFT)));
-      putKeepAlive(pong.keepAliveNs(), out);
+      putPong(pong, out);
+    } else if (frame instanceof Frame.Lifetime lifetime) {
+      Fields.putVarint(out.put(LIFETIME), lifetime.version());
+      Fields.putVarint(out, (lifetime.endMs() << 1) | (lifetime.renews() ? 1 : 0));
     } else if (frame instanceof Frame.Poll poll) {
       out.put(POLL).put((byte) poll.depth());
     } else if (frame instanceof Frame.Bye) {
@@ -109,6 +118,7 @@ public final class FrameCodec {
         case PONG -> pong(in);
         case POLL -> new Frame.Poll(in.get() & 0xff);
         case ACK -> ack(in);
+        case LIFETIME -> lifetime(in);
         case BYE -> new Frame.Bye();
         default -> new Frame.Unknown();
       };
@@ -145,6 +155,24 @@ public final class FrameCodec {
     }
   }
 
+  private static void putPong(Frame.Pong pong, ByteBuffer out) {
+    Frame.Echo echo = pong.echo();
+    int flags =
+        flags(pong.caughtUp(), pong.keepAliveNs())
+            | (INVENTORIES.indexOf(pong.inventory()) << INVENTORY_SHIFT)
+            | (echo == null ? 0 : HAS_ECHO | (echo.current() ? CURRENT : 0));
+    putKeepAlive(pong.keepAliveNs(), out.put(PONG).put((byte) flags));
+    if (echo != null) {
+      Fields.putVarint(out.put((byte) echo.number()), echo.arrivalMs());
+    }
+  }
+
+  private static Frame lifetime(ByteBuffer in) throws Rejected {
+    long version = version(in);
+    long packed = Fields.varint(in, 0, 2 * MAX_CLOCK_MS);
+    return new Frame.Lifetime(version, packed >> 1, (packed & 1) != 0);
+  }
+
   private static byte flags(boolean lowest, long keepAliveNs) {
     return (byte) ((lowest ? 1 : 0) | (keepAliveNs > 0 ? HAS_KEEP_ALIVE : 0));
   }
@@ -162,7 +190,13 @@ public final class FrameCodec {
   private static Frame pong(ByteBuffer in) throws Rejected {
     int flags = in.get();
     return new Frame.Pong(
-        (flags & 1) != 0, keepAliveNs(flags, in), INVENTORIES.get((flags >> INVENTORY_SHIFT) & 3));
+        (flags & 1) != 0,
+        keepAliveNs(flags, in),
+        INVENTORIES.get((flags >> INVENTORY_SHIFT) & 3),
+        (flags & HAS_ECHO) == 0
+            ? null
+            : new Frame.Echo(
+                in.get() & 0xff, Fields.varint(in, 0, MAX_CLOCK_MS), (flags & CURRENT) != 0));
   }
 
   private static long version(ByteBuffer in) throws Rejected {

@@ -94,6 +94,7 @@ public final class StationCore {
   private Roster roster = new Roster(List.of());
   private boolean controlsTurn = true;
   private long turns;
+  private boolean current;
 
   public StationCore(
       Settings settings, RandomGenerator random, Link link, Events events, Counters counters) {
@@ -120,8 +121,7 @@ public final class StationCore {
     connections =
         new ConnectionTable(
             airtime, keepAlive, scheduler, transmitter, events, counters, link.group());
-    framer =
-        new Framer(scheduler, transmitter, events, link.group(), airtime.stride(), controlShare);
+    framer = new Framer(scheduler, transmitter, events, link.group(), airtime, controlShare);
     fitsOpenDatagram = framer::fitsOpenDatagram;
     topicKeys = new TopicKeys(random);
   }
@@ -163,9 +163,19 @@ public final class StationCore {
     sessionList.forEach(session -> connections.tellIfOutdated(session, nowNs));
   }
 
-  /** Says how far the topics that have been applied are all that there are. */
-  public void setInventory(Inventory inventory) {
-    connections.setInventory(inventory);
+  /**
+   * Says how far the changes that have been applied are all that there are.
+   *
+   * @param current whether no update is known to be on its way here
+   */
+  public void setInventory(Inventory inventory, boolean current) {
+    this.current = current;
+    connections.setInventory(inventory, current);
+  }
+
+  /** Whether no update is known to be on its way here. */
+  public boolean isCurrent() {
+    return current;
   }
 
   /** Takes what the {@link Inbox} has for a topic. */
@@ -190,7 +200,11 @@ public final class StationCore {
     long changedNs = Math.min(change.changedNs(), nowNs);
     if (change.version() != topic.version()) {
       counters.add(Counters.Count.UPDATES_REPLACED, topic.isUnsent() ? 1 : 0);
-      scheduler.update(topic, change.version(), change.payload(), changedNs, nowNs);
+      if (change.old()) {
+        scheduler.markOld(topic, change.version());
+      }
+      scheduler.update(
+          topic, change.version(), change.payload(), change.expiry(), changedNs, nowNs);
       events.changed(topic, changedNs);
     }
     if (change.refusal() != null) {
@@ -305,6 +319,7 @@ public final class StationCore {
   }
 
   private void findAudience(Topic topic, long nowNs) {
+    scheduler.configure(topic, roster.rules().of(topic.name()));
     List<User> audience = new ArrayList<>();
     for (UserSettings user : roster.wanting(topic.name())) {
       audience.add(requireNonNull(sessions.get(user.name())).user());

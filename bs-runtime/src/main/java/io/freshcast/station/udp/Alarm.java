@@ -9,14 +9,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs the slot thread's next turn by a time on the core's clock. */
 final class Alarm {
-  private final long startNs = System.nanoTime();
+  private final long startNs;
   private final EventLoopGroup thread;
   private final Runnable turn;
 
   private @Nullable Future<?> timer;
   private long setForNs = StationCore.NEVER;
 
-  Alarm(EventLoopGroup thread, Runnable turn) {
+  Alarm(long startNs, EventLoopGroup thread, Runnable turn) {
+    this.startNs = startNs;
     this.thread = thread;
     this.turn = turn;
   }

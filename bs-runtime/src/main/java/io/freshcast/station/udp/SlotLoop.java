@@ -31,6 +31,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +52,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
   private static final long LEAD_NS = 200_000;
 
   private final EventLoopGroup thread = Transport.thread("slots");
-  private final Alarm alarm = new Alarm(thread, this::turn);
+  private final Alarm alarm;
   private final AtomicBoolean nudged = new AtomicBoolean();
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
   private final Port port;
@@ -60,9 +61,14 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
   private final Counters counters;
   private final HandshakeWorker handshakes;
   private volatile Inventory inventory = Inventory.OPEN;
+  private volatile BooleanSupplier sourceIsCurrent = () -> false;
+  private Inventory told = Inventory.OPEN;
 
-  /** Binds the socket. Nothing is read until {@link #setRoster}. */
+  /**
+   * Binds the socket. Nothing is read until {@link #setRoster}. Slot 0 began at {@code startNs}.
+   */
   public SlotLoop(
+      long startNs,
       Config config,
       Epoch epoch,
       Inbox inbox,
@@ -72,6 +78,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
       Bindings bindings)
       throws IOException {
     this.inbox = inbox;
+    alarm = new Alarm(startNs, thread, this::turn);
     this.counters = counters;
     UdpConfig udp = config.udp();
     port = new Port(udp, thread, new Dispatcher(), counters, log, bindings);
@@ -116,6 +123,11 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
         .syncUninterruptibly();
     port.open();
     nudge();
+  }
+
+  /** Sets what tells whether the broker, if there is one, is keeping nothing back. */
+  public void watchSource(BooleanSupplier isCurrent) {
+    sourceIsCurrent = isCurrent;
   }
 
   /** Says how far the inbox has all topics. Agents are told once the core has them too. */
@@ -171,14 +183,15 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
   private void work() {
     nudged.set(false);
     Inventory ofInbox = inventory;
+    boolean sourceWasCurrent = sourceIsCurrent.getAsBoolean();
+    long expiryNs = inbox.expire(BATCH, nowNs());
     List<Change> changes = inbox.takeForCore(BATCH);
     long nowNs = nowNs();
     for (Change change : changes) {
       core.apply(change, nowNs);
     }
-    if (changes.size() < BATCH) {
-      core.setInventory(ofInbox);
-    }
+    told = changes.size() < BATCH ? ofInbox : told;
+    core.setInventory(told, sourceWasCurrent && expiryNs > nowNs && inbox.isDrained());
     long wakeNs = core.poll(nowNs());
     port.flush();
 
@@ -189,7 +202,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
       boolean timeToLead = wakeNs - nowNs > 2 * LEAD_NS;
       wakeNs = Math.min(timeToLead ? wakeNs - LEAD_NS : wakeNs, nowNs + GATHER_NS);
     }
-    alarm.ringBy(wakeNs);
+    alarm.ringBy(Math.min(wakeNs, expiryNs));
   }
 
   private void dispatch(byte[] datagram, Address from) {

@@ -180,7 +180,10 @@ public final class Cell {
   }
 
   public void setUsers(List<UserSettings> users) {
-    Roster roster = new Roster(users);
+    setRoster(new Roster(users));
+  }
+
+  public void setRoster(Roster roster) {
     station.setRoster(roster, Map.of(), timeline.nowNs());
     responder.setRoster(roster);
   }

@@ -56,6 +56,13 @@ public record Airtime(
     return fits ? 1 : Frame.Fragment.count(size, stride());
   }
 
+  /** The same budget for a value that has a lifetime, which takes room in each of its datagrams. */
+  public Airtime withLifetime() {
+    int bytes = RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
+    return new Airtime(
+        slotNs, packetsPerSlot, bitsPerSecond, datagramBytes - bytes, linkHeaderBytes + bytes);
+  }
+
   /** About the bytes that an update puts on the link, in a datagram of its own. */
   public int linkBytes(Frame.Update update) {
     return linkHeaderBytes + FRAMING_BYTES + FrameCodec.mostBytes(update);

@@ -26,7 +26,7 @@ abstract class IndexScore implements Score {
     for (int counted = 0; seen < waiting && counted < SAMPLE; seen++) {
       Pair pair = feed.inTurn(seen);
       double index = PairRecovery.lacksAPacket(pair) ? index(pair, nowNs) : 0;
-      sum += pair.user().profile().weight() * index;
+      sum += pair.weight() * index;
       counted += index > 0 ? 1 : 0;
     }
     return seen == waiting ? sum : sum * waiting / seen;

@@ -133,7 +133,7 @@ final class WhittlePolicy implements Policy {
     Pair pair = feed.pair(0);
     score.weigh(pair, nowNs);
     double lost = 1 - PairRecovery.of(pair).chanceOfNext(pair, nowNs);
-    double weight = pair.user().profile().weight();
+    double weight = pair.weight();
     double price =
         Math.max(
             ranking.runnerUpScore(), weight * idlePrice(pair, nowNs) / score.cost(feed.version()));
@@ -161,10 +161,7 @@ final class WhittlePolicy implements Policy {
   private long worthSendingNs(Feed feed, long nowNs) {
     long sinceSentNs = nowNs - Resting.KEY.get(feed).sentNs;
     double packetNs = channel.packetNs();
-    double price =
-        idlePrice(feed.inTurn(0), nowNs)
-            * feed.inTurn(0).user().profile().weight()
-            * feed.audienceSize();
+    double price = idlePrice(feed.inTurn(0), nowNs) * feed.inTurn(0).weight() * feed.audienceSize();
     double gain = 0;
     double slope = 0;
     boolean confirmable = true;
@@ -178,7 +175,7 @@ final class WhittlePolicy implements Policy {
         continue; // nothing is repeated on spec where nothing is lost
       }
       score.weigh(pair, nowNs);
-      double gainPerAos = pair.user().profile().weight() * score.gainPerAos(pair, nowNs);
+      double gainPerAos = pair.weight() * score.gainPerAos(pair, nowNs);
       gain += gainPerAos * score.aos();
       slope += gainPerAos * score.lack();
       if (gain >= price && sinceSentNs > 0) {

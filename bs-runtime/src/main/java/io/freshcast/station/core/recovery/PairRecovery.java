@@ -41,6 +41,11 @@ public final class PairRecovery {
     return announcement == Announcement.OWED || keyId != announcedKeyId;
   }
 
+  /** Whether the topic has been announced on this connection, so that a packet has been sent. */
+  public boolean hasBeenTried() {
+    return announcedKeyId != 0;
+  }
+
   /** The packets lost since one was last acknowledged. */
   public int misses() {
     return misses;
@@ -139,6 +144,7 @@ public final class PairRecovery {
   void onNewConnection() {
     misses = 0;
     fragments = null;
+    announcedKeyId = 0;
     announcement = Announcement.OWED;
   }
 }

@@ -7,6 +7,8 @@ final class RttEstimator {
   /** A handshake that took longer has more likely met a stall than a long path. */
   private static final long LONGEST_GUESS_NS = 3_000_000_000L;
 
+  private static final long LEAST_USUAL_GUESS_NS = 50_000_000;
+
   private long smoothedNs;
   private long deviationNs;
   private boolean guessed = true;
@@ -31,6 +33,11 @@ final class RttEstimator {
   private void restart(long sampleNs) {
     smoothedNs = sampleNs;
     deviationNs = sampleNs / 4;
+  }
+
+  /** What a round trip may be expected to take. A guess can be far too low. */
+  long usualNs() {
+    return guessed ? Math.max(smoothedNs, LEAST_USUAL_GUESS_NS) : smoothedNs;
   }
 
   long smoothedNs() {

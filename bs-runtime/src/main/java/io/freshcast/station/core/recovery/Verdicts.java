@@ -94,7 +94,7 @@ final class Verdicts {
     long rttNs = nowNs - sentNs - ack.ackDelayNs();
     long usualNs =
         Math.max(
-            recovery.rtt.smoothedNs(),
+            recovery.rtt.usualNs(),
             Math.max(channel.latestRttNs(), departure.answeredNs() - sentNs));
     if (stalls.isStalled(recovery.stall, sentNs, rttNs, usualNs, nowNs)) {
 

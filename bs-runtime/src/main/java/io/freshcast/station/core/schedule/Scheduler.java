@@ -10,6 +10,7 @@ import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.policy.BacklogGate;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.policy.PolicyName;
@@ -21,7 +22,9 @@ import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.state.AosTally;
+import io.freshcast.station.core.state.Expiry;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
@@ -86,13 +89,13 @@ public final class Scheduler {
     channel = new Channel(airtime, !settings.strictSlots());
     Policy ranking =
         name.create(airtime, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
+    policy = name == PolicyName.WHITTLE ? new BacklogGate(ranking) : ranking;
     Consumer<Feed> onFeedChanged =
         feed -> {
           if (FeedRecovery.isOpen(feed)) {
-            ranking.onFeedChanged(feed);
+            policy.onFeedChanged(feed);
           }
         };
-    policy = ranking;
     ledger = new Ledger(airtime, settings.broadcast(), name == PolicyName.FIFO, onFeedChanged);
     estimator = new Estimator(airtime.slotNs());
     liveness = new LivenessMonitor(ledger, events, airtime.keepAliveNs(0));
@@ -193,8 +196,28 @@ public final class Scheduler {
    */
   public void update(
       Topic topic, long version, byte @Nullable [] payload, long changedNs, long nowNs) {
+    update(topic, version, payload, null, changedNs, nowNs);
+  }
+
+  /** The same for a value that may expire. */
+  public void update(
+      Topic topic,
+      long version,
+      byte @Nullable [] payload,
+      @Nullable Expiry expiry,
+      long changedNs,
+      long nowNs) {
     estimator.onChange(topic, changedNs);
-    ledger.update(topic, version, payload, changedNs, nowNs);
+    ledger.update(topic, version, payload, expiry, changedNs, nowNs);
+  }
+
+  /** Says that the version which comes next is no news, and may wait with the backlog. */
+  public void markOld(Topic topic, long version) {
+    ledger.markOld(topic, version);
+  }
+
+  public void configure(Topic topic, TopicSettings topicSettings) {
+    ledger.setSettings(topic, topicSettings);
   }
 
   /** Says that a topic has changed to a value that cannot be sent. */

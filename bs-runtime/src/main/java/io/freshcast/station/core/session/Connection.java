@@ -22,6 +22,9 @@ final class Connection {
   boolean owedPong;
   long nextPongNs;
 
+  /** When its highest-numbered record arrived. */
+  long heardNs;
+
   /** The user's count of withdrawn topics when it joined. */
   int withdrawals;
 

@@ -40,6 +40,7 @@ public final class ConnectionTable {
   private final Counters counters;
   private final @Nullable Address group;
   private Inventory inventory = Inventory.OPEN;
+  private boolean current;
 
   public ConnectionTable(
       Airtime airtime,
@@ -95,6 +96,7 @@ public final class ConnectionTable {
       Frame frame = records.open(aead, connection.keys.up(), connection.window);
       if (records.number() == connection.window.highest()) {
         connection.address = from;
+        connection.heardNs = nowNs;
       }
       if (frame instanceof Frame.Ack ack) {
         onAck(connection, ack, datagram.length + airtime.linkHeaderBytes(), nowNs);
@@ -122,8 +124,9 @@ public final class ConnectionTable {
   }
 
   /** Sets what a user is told once it has caught up. */
-  public void setInventory(Inventory next) {
+  public void setInventory(Inventory next, boolean isCurrent) {
     inventory = next;
+    current = isCurrent;
   }
 
   /** Tells an agent at once if it has lost a topic. It is told again when it next speaks. */
@@ -174,10 +177,20 @@ public final class ConnectionTable {
       boolean caughtUp = next.session.user().isCaughtUp();
       Inventory told =
           next.isOutdated() ? Inventory.OUTDATED : caughtUp ? inventory : Inventory.OPEN;
+      // All that it has confirmed, it held when it sent its latest record. What is the latest now
+      // was so then too.
+      boolean wasCurrent =
+          current
+              && told != Inventory.OPEN
+              && told != Inventory.OUTDATED
+              && next.session.user().isInSync();
+      Frame.Echo echo =
+          new Frame.Echo(
+              (int) next.window.highest() & 0xff, next.heardNs / 1_000_000 + 1, wasCurrent);
       transmitter.add(
           next.keyId,
           next.keys.down(),
-          new Frame.Pong(caughtUp, toldNs, told),
+          new Frame.Pong(caughtUp, toldNs, told, echo),
           Counters.Use.CONTROL);
     } while (group != null && !toPong.isEmpty() && transmitter.fits(FrameCodec.PONG_BYTES));
     return transmitter.end(Counters.Count.PACKETS_CONTROL);

@@ -7,6 +7,7 @@ import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.RecordWriter;
 import io.freshcast.station.core.channel.AirShare;
+import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
@@ -14,6 +15,7 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.schedule.Transmission;
+import io.freshcast.station.core.state.Expiry;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.User;
@@ -23,11 +25,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a transmission into sealed records, with the announcements that must go before a value. */
 public final class Framer {
+  private static final int LIFETIME_BYTES =
+      RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
+
   private final Scheduler scheduler;
   private final Transmitter transmitter;
   private final Events events;
   private final @Nullable Address group;
-  private final int stride;
+  private final Airtime airtime;
   private final AirShare controlShare;
 
   public Framer(
@@ -35,14 +40,14 @@ public final class Framer {
       Transmitter transmitter,
       Events events,
       @Nullable Address group,
-      int stride,
+      Airtime airtime,
       AirShare controlShare) {
     this.controlShare = controlShare;
     this.scheduler = scheduler;
     this.transmitter = transmitter;
     this.events = events;
     this.group = group;
-    this.stride = stride;
+    this.airtime = airtime;
   }
 
   /** The frame of a transmission, where a large value is cut every {@code stride} bytes. */
@@ -64,7 +69,10 @@ public final class Framer {
   /** Whether a feed's value would go into a datagram that is open. */
   public boolean fitsOpenDatagram(Feed feed) {
     byte[] payload = feed.payload();
-    int frameBytes = FrameCodec.WHOLE_OVERHEAD_BYTES + (payload == null ? 0 : payload.length);
+    int frameBytes =
+        FrameCodec.WHOLE_OVERHEAD_BYTES
+            + (payload == null ? 0 : payload.length)
+            + (feed.version().expiry() == null ? 0 : LIFETIME_BYTES);
     if (firstUnannounced(feed) < feed.waiting()) {
       frameBytes += topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES;
     }
@@ -99,9 +107,17 @@ public final class Framer {
    */
   private void sendValue(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
-    Frame.Update update = frame(transmission, stride);
+    Expiry expiry = feed.version().expiry();
+    Frame.Update update;
+    if (expiry == null) {
+      update = frame(transmission, airtime.stride());
+    } else if (nowNs < expiry.atNs()) {
+      update = frame(transmission, airtime.withLifetime().stride());
+    } else { // the inbox's deletion is on its way
+      update = new Frame.Deletion(transmission.spread(), feed.version().number());
+    }
     Address to = addressOf(feed.inTurn(0).user());
-    int roomBytes = FrameCodec.mostBytes(update);
+    int roomBytes = FrameCodec.mostBytes(update) + (expiry == null ? 0 : LIFETIME_BYTES);
     int first = firstUnannounced(feed);
     boolean withValue = true;
     if (first < feed.waiting()) {
@@ -116,6 +132,11 @@ public final class Framer {
     if (withValue) {
       TopicKeys.TopicKey key = TopicKeys.of(feed.topic());
       events.sent(feed, nowNs);
+      if (expiry != null && !(update instanceof Frame.Deletion)) {
+        Frame lifetime =
+            new Frame.Lifetime(update.version(), expiry.atNs() / 1_000_000, expiry.renews());
+        transmitter.add(key.id(), key.key(), lifetime, useOf(transmission));
+      }
       long number = transmitter.add(key.id(), key.key(), update, useOf(transmission));
       scheduler.onSent(transmission, number, key.id(), departure, nowNs);
       transmitter.end(Counters.Count.PACKETS_VALUE);

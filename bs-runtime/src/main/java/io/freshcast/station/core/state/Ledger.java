@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -52,6 +53,18 @@ public final class Ledger {
     user.profile = profile;
   }
 
+  public void markOld(Topic topic, long version) {
+    topic.oldVersion = version;
+  }
+
+  public void setSettings(Topic topic, TopicSettings settings) {
+    boolean weighsMore = settings.weight() > topic.settings.weight();
+    topic.settings = settings;
+    if (weighsMore) {
+      topic.feeds.forEach(onFeedChanged);
+    }
+  }
+
   /** Sets who wants a topic, and returns whether anyone was taken off it. */
   public boolean setAudience(Topic topic, List<User> audience, long nowNs) {
     Set<User> newcomers = new LinkedHashSet<>(audience);
@@ -76,21 +89,29 @@ public final class Ledger {
 
   /** Gives a topic a newer value, or with a null payload deletes it. */
   public void update(
-      Topic topic, long number, byte @Nullable [] payload, long changedNs, long nowNs) {
+      Topic topic,
+      long number,
+      byte @Nullable [] payload,
+      @Nullable Expiry expiry,
+      long changedNs,
+      long nowNs) {
     int size = payload == null ? 0 : payload.length;
+    Airtime cost = expiry == null ? airtime : airtime.withLifetime();
     Version version =
         new Version(
             number,
             changedNs,
-            airtime.fragments(size),
-            airtime.linkBytes(size),
-            airtime.slots(size));
+            cost.fragments(size),
+            cost.linkBytes(size),
+            cost.slots(size),
+            expiry);
     Version previous = topic.latestVersion();
     boolean wasLatest = !topic.isOutdated();
     topic.change(new Value(version, payload));
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
         Pair pair = feed.pair(i);
+        pair.user().changes++;
         if (wasLatest) {
           pair.holding().onChange(previous, changedNs, accounts.of(pair, nowNs));
         }
@@ -121,6 +142,7 @@ public final class Ledger {
     for (int i = 0; i < feed.waiting(); i++) {
       feed.pair(i).user().slots += slots / feed.waiting();
     }
+    feed.topic().onSent(slots * airtime.slotNs(), nowNs);
     feed.onSent(nowNs);
   }
 
@@ -148,6 +170,7 @@ public final class Ledger {
   /** A new connection may be a new process, so it is taken to hold nothing. */
   public void forgetHoldings(User user, long nowNs) {
     user.unseen = user.pairs.size();
+    user.arrivedNs = nowNs;
     for (Pair pair : user.pairs) {
       pair.held = 0;
       Version likely = pair.holding().likely();
@@ -164,6 +187,7 @@ public final class Ledger {
   public void setStanding(User user, boolean online, boolean served, long nowNs) {
     if (online != user.online) {
       aos.merge(user.aos(), online ? 1 : -1, nowNs);
+      user.arrivedNs = nowNs;
     }
     user.online = online;
     user.served = served;

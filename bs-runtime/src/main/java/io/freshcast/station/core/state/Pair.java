@@ -18,11 +18,13 @@ public final class Pair extends Attachment.Host {
   private final Holding holding = new Holding();
   private final User user;
   private final Feed feed;
+  private final long firstVersion;
 
   Pair(User user, Feed feed, long nowNs) {
     this.user = user;
     this.feed = feed;
     heldCreatedNs = nowNs;
+    firstVersion = feed.topic().version();
   }
 
   public User user() {
@@ -35,6 +37,18 @@ public final class Pair extends Attachment.Host {
 
   public Topic topic() {
     return feed.topic();
+  }
+
+  /** How much its AoS counts. */
+  public double weight() {
+    return user.profile.weight() * topic().settings.weight();
+  }
+
+  /** Whether the topic has had no news since the user came online, or began to want it. */
+  public boolean lacksOnlyOldNews() {
+    Version latest = topic().latestVersion();
+    return latest.number() <= Math.max(firstVersion, topic().oldVersion)
+        || latest.createdNs() < user.arrivedNs;
   }
 
   /** The newest version confirmed on this connection, or 0. */

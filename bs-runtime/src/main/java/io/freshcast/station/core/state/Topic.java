@@ -1,5 +1,6 @@
 package io.freshcast.station.core.state;
 
+import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -7,11 +8,22 @@ import java.util.List;
 
 /** A topic: its latest value, and the feeds that carry it. */
 public final class Topic extends Attachment.Host {
+  private static final double AIR_MEMORY_NS = 30e9;
+
   /** One in broadcast, and one for each user in unicast. */
   final List<Feed> feeds = new ArrayList<>(1);
 
+  // The ledger writes these.
+  TopicSettings settings = TopicSettings.DEFAULT;
+  long oldVersion;
+
   private final String name;
   private Value latest = Value.NONE;
+
+  /** Its airtime, each packet weighed down with its age as of {@link #sentNs}. */
+  private double recentAirNs;
+
+  private long sentNs;
 
   public Topic(String name) {
     this.name = name;
@@ -53,6 +65,25 @@ public final class Topic extends Attachment.Host {
   public int size() {
     byte[] payload = latest.payload();
     return payload == null ? -1 : payload.length;
+  }
+
+  public TopicSettings settings() {
+    return settings;
+  }
+
+  /** Its share of the time on the air, over about the last half minute. */
+  public double airShare(long nowNs) {
+    double coveredNs = -AIR_MEMORY_NS * Math.expm1(-Math.max(1, nowNs) / AIR_MEMORY_NS);
+    return Math.min(1, fadedAirNs(nowNs) / coveredNs);
+  }
+
+  void onSent(double airNs, long nowNs) {
+    recentAirNs = fadedAirNs(nowNs) + airNs;
+    sentNs = nowNs;
+  }
+
+  private double fadedAirNs(long nowNs) {
+    return recentAirNs == 0 ? 0 : recentAirNs * Math.exp((sentNs - nowNs) / AIR_MEMORY_NS);
   }
 
   Value latest() {

@@ -15,6 +15,8 @@ public final class User extends Attachment.Host {
   boolean served;
   int unseen;
   int withdrawals;
+  long changes;
+  long arrivedNs;
   double slots;
 
   private final int id;
@@ -58,6 +60,20 @@ public final class User extends Attachment.Host {
   /** How many topics have been taken from it while it may have held their values. */
   public int withdrawals() {
     return withdrawals;
+  }
+
+  /** How often its topics have changed. */
+  public long changes() {
+    return changes;
+  }
+
+  /** Whether it is online, and has confirmed the latest of all its topics. */
+  public boolean isInSync() {
+    return online && aos.stale() == 0;
+  }
+
+  public int topics() {
+    return pairs.size();
   }
 
   public List<Pair> pairs() {

@@ -1,20 +1,29 @@
 package io.freshcast.station.core.state;
 
 import io.freshcast.station.core.timer.TimerHeap;
+import org.jspecify.annotations.Nullable;
 
 /** One value's place in time. It has no payload, so that remembering it costs little. */
 public final class Version {
-  static final Version NONE = new Version(0, 0, 1, 0, 1);
+  static final Version NONE = new Version(0, 0, 1, 0, 1, null);
 
   private final long number;
   private final long createdNs;
   private final int fragments;
   private final int linkBytes;
   private final double slots;
+  private final @Nullable Expiry expiry;
   private long supersededNs = TimerHeap.NEVER;
   private boolean sent;
 
-  Version(long number, long createdNs, int fragments, int linkBytes, double slots) {
+  Version(
+      long number,
+      long createdNs,
+      int fragments,
+      int linkBytes,
+      double slots,
+      @Nullable Expiry expiry) {
+    this.expiry = expiry;
     this.linkBytes = linkBytes;
     this.number = number;
     this.createdNs = createdNs;
@@ -42,6 +51,11 @@ public final class Version {
   /** What sending it once takes of the budget. */
   public double slots() {
     return slots;
+  }
+
+  /** Null for a value that lasts. */
+  public @Nullable Expiry expiry() {
+    return expiry;
   }
 
   /** When the topic next changed, which is where the AoS of whoever holds this starts. */
