@@ -3,7 +3,9 @@ package io.freshcast.agent;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.sink.LinkStatus;
 import io.freshcast.agent.sink.Mailbox;
+import io.freshcast.agent.sink.Sink;
 import io.freshcast.agent.udp.UdpAgent;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
@@ -53,11 +55,18 @@ public final class Agent implements AutoCloseable {
               delivery -> tell(listener, new Update(delivery)),
               warning -> log(true, warning)));
     }
+    for (Consumer<AgentStatus> listener : builder.statusListeners) {
+      mailboxes.add(
+          new Mailbox("status-listener", new StatusSink(listener), warning -> log(true, warning)));
+    }
     try {
       udp = new UdpAgent(builder.stations, name, key, Map.of(), this::deliver, Agent::log);
     } catch (IOException e) {
       mailboxes.forEach(Mailbox::close);
       throw e;
+    }
+    if (!builder.statusListeners.isEmpty()) {
+      udp.watch(this::onStatus);
     }
   }
 
@@ -74,6 +83,17 @@ public final class Agent implements AutoCloseable {
    */
   public Optional<Update> latest(String topic) {
     return Optional.ofNullable(latest.get(topic));
+  }
+
+  /**
+   * Tells whether the values can be vouched for. From the first call on, or from the start if there
+   * is a status listener, the agent asks its station about once in each keep-alive.
+   *
+   * @return the status now
+   */
+  public AgentStatus status() {
+    udp.watch(this::onStatus);
+    return new AgentStatus(udp.status());
   }
 
   /**
@@ -101,14 +121,28 @@ public final class Agent implements AutoCloseable {
     mailboxes.forEach(mailbox -> mailbox.offer(delivery));
   }
 
-  private static void tell(Consumer<Update> listener, Update update) {
+  private void onStatus(LinkStatus status) {
+    mailboxes.forEach(mailbox -> mailbox.offer(status));
+  }
+
+  private static <T> void tell(Consumer<T> listener, T news) {
     try {
-      listener.accept(update);
+      listener.accept(news);
     } catch (RuntimeException e) {
       LOG.log(
           System.Logger.Level.WARNING,
-          "a listener failed on " + Printable.of(update.toString()),
+          "a listener failed on " + Printable.of(String.valueOf(news)),
           e);
+    }
+  }
+
+  private record StatusSink(Consumer<AgentStatus> listener) implements Sink {
+    @Override
+    public void accept(Delivery delivery) {}
+
+    @Override
+    public void onStatus(LinkStatus status) {
+      tell(listener, new AgentStatus(status));
     }
   }
 
@@ -120,6 +154,7 @@ public final class Agent implements AutoCloseable {
   public static final class Builder {
     private final List<InetSocketAddress> stations = new ArrayList<>();
     private final List<Consumer<Update>> listeners = new ArrayList<>();
+    private final List<Consumer<AgentStatus>> statusListeners = new ArrayList<>();
     private @Nullable String name;
     private byte @Nullable [] key;
 
@@ -167,6 +202,17 @@ public final class Agent implements AutoCloseable {
      */
     public Builder listener(Consumer<Update> listener) {
       listeners.add(requireNonNull(listener));
+      return this;
+    }
+
+    /**
+     * Adds a listener for the agent's status, which is called on a thread of its own.
+     *
+     * @param listener takes the status each time that it changes
+     * @return this builder
+     */
+    public Builder statusListener(Consumer<AgentStatus> listener) {
+      statusListeners.add(requireNonNull(listener));
       return this;
     }
 

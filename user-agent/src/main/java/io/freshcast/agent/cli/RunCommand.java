@@ -8,6 +8,7 @@ import io.freshcast.agent.sink.Mailbox;
 import io.freshcast.agent.sink.Program;
 import io.freshcast.agent.sink.Republisher;
 import io.freshcast.agent.sink.Sink;
+import io.freshcast.agent.sink.StatusFile;
 import io.freshcast.agent.udp.UdpAgent;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
@@ -61,6 +62,12 @@ final class RunCommand implements Callable<Integer> {
       add(spec, "--once", null, "Hand over the current values, and exit.");
       add(spec, "--timeout", "TIME", "How long --once may wait (default: 30s).");
       add(spec, "--quiet", null, "Print no values.");
+      add(
+          spec,
+          "--status",
+          null,
+          "Also print whether it is connected, and when it was last current.");
+      add(spec, "--status-file", "FILE", "Keep the same in this file.");
       add(spec, "--dir", "FOLDER", "Keep one file for each topic there.");
       add(
           spec,
@@ -90,6 +97,7 @@ final class RunCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
 
   private final List<Mailbox> mailboxes = new ArrayList<>();
+  private boolean tellsStatus;
   private final CompletableFuture<Integer> status = new CompletableFuture<>();
 
   @Override
@@ -113,12 +121,15 @@ final class RunCommand implements Callable<Integer> {
             inherited,
             delivery -> mailboxes.forEach(mailbox -> mailbox.offer(delivery)),
             (warning, text) -> log(text));
+    if (tellsStatus) {
+      udp.watch(latest -> mailboxes.forEach(mailbox -> mailbox.offer(latest)));
+    }
     Runtime.getRuntime()
         .addShutdownHook(
             new Thread(
                 () -> {
                   udp.close();
-                  mailboxes.forEach(Mailbox::close);
+                  closeSinks();
                 }));
     if (once) {
       handOver(udp, timeout);
@@ -149,15 +160,24 @@ final class RunCommand implements Callable<Integer> {
 
   /** Returns what they have from an earlier run. */
   private Map<String, Long> openSinks(Settings settings, String name) throws IOException {
-    if (!settings.flag("quiet")) {
-      open("stdout", new JsonLines(new FileOutputStream(FileDescriptor.out), this::stdoutFailed));
-    }
+    boolean printsStatus = settings.flag("status");
+    Path statusFile = settings.path("status-file", Function.identity());
+    tellsStatus = printsStatus || statusFile != null;
+    JsonLines lines =
+        new JsonLines(
+            new FileOutputStream(FileDescriptor.out),
+            this::stdoutFailed,
+            !settings.flag("quiet"),
+            printsStatus);
+    open("stdout", lines);
     Path folder = settings.path("dir", Function.identity());
     Map<String, Long> inherited = Map.of();
     if (folder != null) {
       Folder files = new Folder(folder, name);
       inherited = files.written();
-      open("dir", files);
+      open("dir", statusFile == null ? files : new StatusFile(statusFile, files));
+    } else if (statusFile != null) {
+      open("status-file", new StatusFile(statusFile, delivery -> {}));
     }
     List<String> arguments = settings.all("exec-arg", Function.identity());
     Duration limit =
@@ -192,6 +212,17 @@ final class RunCommand implements Callable<Integer> {
               this::log));
     }
     return inherited;
+  }
+
+  /** A last status says that the agent has gone, if its sink is not stuck. */
+  private void closeSinks() {
+    for (Mailbox mailbox : mailboxes) {
+      try (mailbox) {
+        mailbox.drain(tellsStatus ? Duration.ofMillis(300) : Duration.ZERO);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+    }
   }
 
   private void open(String name, Sink sink) {

@@ -56,6 +56,8 @@ public final class AgentCore {
   private boolean heardAnything;
   private long overheardNs = Long.MIN_VALUE;
   private boolean asksIfCaughtUp;
+  private boolean watchesStanding;
+  private Standing standing = Standing.NEW;
 
   public AgentCore(Identity identity, Effects effects, RandomGenerator random, long nowNs) {
     holdings = new Holdings(effects.inherited());
@@ -71,6 +73,14 @@ public final class AgentCore {
       connection.uplink().onHeard(Uplink.Curiosity.EAGER, nowNs);
     }
     asksIfCaughtUp = true;
+  }
+
+  /** Pings once in each quiet time from now on, busy or not, to keep {@link Standing} fresh. */
+  public void watchStanding(long nowNs) {
+    if (!watchesStanding && connection != null) {
+      connection.uplink().onHeard(Uplink.Curiosity.EAGER, nowNs);
+    }
+    watchesStanding = true;
   }
 
   public void receive(byte[] datagram, long nowNs) throws Rejected {
@@ -101,10 +111,14 @@ public final class AgentCore {
 
   /** Sends what is due, and returns when to call again if nothing arrives. */
   public long poll(long nowNs) {
-    long nextNs = Long.MAX_VALUE;
+    while (holdings.nextExpiryNs() <= nowNs) {
+      effects.deliver(holdings.expire());
+    }
+    long nextNs = holdings.nextExpiryNs();
     if (connection != null) {
-      nextNs = connection.uplink().poll(nowNs);
+      nextNs = Math.min(nextNs, connection.uplink().poll(nowNs));
       watch(connection, nowNs);
+      updateStanding(connection);
     }
     if (initiator != null) {
       nextNs = Math.min(nextNs, initiator.poll(effects, nowNs));
@@ -191,7 +205,21 @@ public final class AgentCore {
     if (asksIfCaughtUp) {
       return Uplink.Curiosity.EAGER;
     }
-    return holdings.hasLeftovers() ? Uplink.Curiosity.PATIENT : Uplink.Curiosity.NONE;
+    boolean awaitsFirstWord = watchesStanding && standing.currentNs() == Standing.NEVER;
+    if (holdings.hasLeftovers() || awaitsFirstWord) {
+      return Uplink.Curiosity.PATIENT;
+    }
+    return watchesStanding ? Uplink.Curiosity.REGULAR : Uplink.Curiosity.NONE;
+  }
+
+  private void updateStanding(Connection current) {
+    boolean connected =
+        heardAnything && !disowned && current.uplink().unanswered() <= Uplink.QUICK_PINGS;
+    long currentNs = Math.max(standing.currentNs(), current.downlink().currentNs());
+    if (connected != standing.connected() || currentNs != standing.currentNs()) {
+      standing = new Standing(connected, currentNs);
+      effects.stands(standing);
+    }
   }
 
   /** Starts over with the same station, after a random wait so that a fleet does not stampede. */

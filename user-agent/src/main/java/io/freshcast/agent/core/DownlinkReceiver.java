@@ -1,6 +1,7 @@
 package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Receipt;
@@ -13,6 +14,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
 import javax.crypto.SecretKey;
+import org.jspecify.annotations.Nullable;
 
 /** Opens what one connection receives: learns its topics' key ids, and delivers their values. */
 final class DownlinkReceiver {
@@ -42,6 +44,7 @@ final class DownlinkReceiver {
   private final Map<String, TopicKey> byTopic = new HashMap<>();
   private final ReplayWindow ownWindow = new ReplayWindow(0);
   private final Aead aead = new Aead();
+  private final StationTime stationTime = new StationTime();
   private final Handshake.Welcome welcome;
   private final Holdings holdings;
   private final Uplink uplink;
@@ -50,6 +53,12 @@ final class DownlinkReceiver {
   private long refusedFragments;
   private long highestNumber;
   private boolean outdated;
+  private long currentNs = Standing.NEVER;
+
+  /** The record before this one in its datagram, if that was a lifetime, and its key id. */
+  private Frame.@Nullable Lifetime lifetime;
+
+  private int lifetimeKeyId;
 
   DownlinkReceiver(
       Handshake.Welcome welcome, Holdings holdings, Uplink uplink, Consumer<Delivery> deliveries) {
@@ -65,12 +74,19 @@ final class DownlinkReceiver {
     return outdated || byId.size() > MAX_TOPIC_KEYS;
   }
 
+  /** See {@link Standing#currentNs}. */
+  long currentNs() {
+    return currentNs;
+  }
+
   long refusedFragments() {
     return refusedFragments;
   }
 
   Sign receive(byte[] datagram, long nowNs) throws Rejected {
+    holdings.beforeDatagram(nowNs);
     Sign strongest = Sign.NONE;
+    lifetime = null;
     for (RecordReader records = new RecordReader(datagram); records.next(); ) {
       try {
         Sign sign =
@@ -99,13 +115,26 @@ final class DownlinkReceiver {
     } else if (frame instanceof Frame.Poll poll) {
       uplink.onPoll(new Receipt(record.number(), record.keyId(), /* whole= */ false), poll, nowNs);
     } else if (frame instanceof Frame.Pong pong) {
-      uplink.onPong(pong, nowNs);
-      outdated |= pong.inventory() == Inventory.OUTDATED;
-      if (pong.inventory() != Inventory.OPEN) {
-        holdings.sweep(pong.inventory(), welcome.parameters().epoch()).forEach(deliveries);
-      }
+      onPong(pong, nowNs);
     }
     return frame instanceof Frame.Pong pong && pong.caughtUp() ? Sign.CAUGHT_UP : Sign.CONNECTED;
+  }
+
+  private void onPong(Frame.Pong pong, long nowNs) {
+    uplink.onPong(pong, nowNs);
+    outdated |= pong.inventory() == Inventory.OUTDATED;
+    if (pong.inventory() != Inventory.OPEN) {
+      holdings.sweep(pong.inventory(), welcome.parameters().epoch()).forEach(deliveries);
+    }
+    Frame.Echo echo = pong.echo();
+    long sentNs = echo == null ? Standing.NEVER : uplink.sentNs(echo.number());
+    if (echo != null && sentNs != Standing.NEVER) {
+      stationTime.onEcho(sentNs, echo.arrivalMs());
+      currentNs =
+          echo.current() && holdings.hasFollowedSince(sentNs)
+              ? Math.max(currentNs, sentNs)
+              : currentNs;
+    }
   }
 
   private void learn(Frame.Topic topic, long number) {
@@ -129,10 +158,21 @@ final class DownlinkReceiver {
     if (key == null) {
       return Sign.NONE; // someone else's
     }
-    if (record.open(aead, key.key(), key.window()) instanceof Frame.Update update) {
-      boolean whole =
-          !holdings.wants(key.topic(), welcome.parameters().epoch(), update.version())
-              || take(key.topic(), update, nowNs);
+    Frame frame = record.open(aead, key.key(), key.window());
+    if (frame instanceof Frame.Lifetime next) {
+      lifetime = next;
+      lifetimeKeyId = key.id();
+    } else if (frame instanceof Frame.Update update) {
+      Frame.Lifetime own = lifetimeKeyId == key.id() ? lifetime : null;
+      lifetime = null;
+      long endNs = endOf(own, nowNs);
+      Epoch epoch = welcome.parameters().epoch();
+      boolean wanted = holdings.wants(key.topic(), epoch, update.version());
+      if (endNs <= nowNs && (wanted || !stationTime.isKnown())) {
+        return Sign.ALIVE; // as if it were lost: it comes again, or its deletion does
+      }
+      boolean whole = !wanted || take(key.topic(), update, own, nowNs);
+      holdings.setEnd(key.topic(), epoch, update.version(), endNs);
       uplink.acknowledge(new Receipt(record.number(), key.id(), whole), update.spread(), nowNs);
       if (welcome.parameters().polled() && update.spread() >= PolledAcknowledger.ASK) {
         return Sign.SERVING;
@@ -141,8 +181,21 @@ final class DownlinkReceiver {
     return Sign.ALIVE;
   }
 
+  /** The earliest that a lifetime may end. */
+  private long endOf(Frame.@Nullable Lifetime own, long nowNs) {
+    if (own == null) {
+      return Deadlines.NONE;
+    }
+    long endNs = stationTime.isKnown() ? stationTime.ownTimeOf(own.endMs()) : nowNs;
+    if (stationTime.isLoose(nowNs) || endNs <= nowNs) {
+      uplink.askForTheTime(nowNs);
+    }
+    return endNs;
+  }
+
   /** Returns whether the value is now complete. */
-  private boolean take(String topic, Frame.Update update, long nowNs) throws Rejected {
+  private boolean take(String topic, Frame.Update update, Frame.@Nullable Lifetime own, long nowNs)
+      throws Rejected {
     byte[] payload = update instanceof Frame.Whole whole ? whole.payload() : null;
     if (update instanceof Frame.Fragment fragment) {
       payload = reassembly.add(topic, fragment, nowNs);
@@ -152,7 +205,7 @@ final class DownlinkReceiver {
     }
     reassembly.drop(topic);
     Delivery delivery =
-        holdings.take(topic, welcome.parameters().epoch(), update.version(), payload);
+        holdings.take(topic, welcome.parameters().epoch(), update.version(), payload, own);
     if (delivery != null) {
       deliveries.accept(delivery);
     }

@@ -25,6 +25,8 @@ public interface Effects {
     return Map.of();
   }
 
+  default void stands(Standing standing) {}
+
   default void trouble(int station, Trouble trouble) {}
 
   /** The station has confirmed that a value of every topic that it has got through. */

@@ -3,10 +3,12 @@ package io.freshcast.agent.core;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Inventory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +30,12 @@ final class Holdings {
   /** Topics with a value that the present connection has not announced. */
   private final Set<String> leftovers = new LinkedHashSet<>();
 
+  /** Topics that have expired here, of which the station has not said so yet. */
+  private final Set<String> expired = new HashSet<>();
+
+  private final Deadlines deadlines = new Deadlines();
+  private long differedNs = Long.MIN_VALUE;
+
   Holdings(Map<String, Long> inherited) {
     this.inherited = new HashMap<>(inherited);
   }
@@ -38,6 +46,7 @@ final class Holdings {
    */
   void onWelcome(Epoch epoch) {
     leftovers.addAll(inherited.keySet());
+    leftovers.addAll(expired);
     byTopic.replaceAll(
         (topic, held) -> {
           if (held.delivery().payload() != null) {
@@ -67,13 +76,59 @@ final class Holdings {
       long store = held != null ? held.epoch().store() : requireNonNull(inherited.get(topic));
       if (inventory == Inventory.COMPLETE
           || (inventory == Inventory.OF_THIS_STORE && store == epoch.store())) {
+        boolean isGone = held != null && held.delivery().payload() == null;
         Delivery deletion =
-            new Delivery(topic, held == null ? 1 : held.delivery().version() + 1, null, store);
+            held != null && isGone
+                ? held.delivery()
+                : new Delivery(
+                    topic, held == null ? 1 : held.delivery().version() + 1, null, store);
         hold(new Held(epoch, 0, deletion));
-        deletions.add(deletion);
+        if (!isGone) {
+          deletions.add(deletion);
+        }
       }
     }
     return deletions;
+  }
+
+  /** Call it before each datagram, which may end a difference from what the station sent. */
+  void beforeDatagram(long nowNs) {
+    differedNs = leftovers.isEmpty() && expired.isEmpty() ? differedNs : nowNs;
+  }
+
+  /** Whether it has held just what the station sent it since a time, and nothing besides. */
+  boolean hasFollowedSince(long sinceNs) {
+    return differedNs < sinceNs;
+  }
+
+  long nextExpiryNs() {
+    return deadlines.nextNs();
+  }
+
+  /** Deletes the value that expires next. That version is wanted again, if its end is put off. */
+  Delivery expire() {
+    String topic = deadlines.firstTopic();
+    Held held = requireNonNull(byTopic.get(topic));
+    boolean wasLeftover = leftovers.contains(topic);
+    Delivery deletion =
+        new Delivery(topic, held.delivery().version() + 1, null, held.delivery().store());
+    hold(new Held(held.epoch(), held.version() - 1, deletion));
+    expired.add(topic);
+    if (wasLeftover) {
+      leftovers.add(topic);
+    }
+    return deletion;
+  }
+
+  /** Sets when a version is to be gone, if that is the one held. */
+  void setEnd(String topic, Epoch epoch, long version, long endNs) {
+    Held held = byTopic.get(topic);
+    if (held != null
+        && held.version() == version
+        && held.epoch().store() == epoch.store()
+        && held.delivery().payload() != null) {
+      deadlines.set(topic, endNs);
+    }
   }
 
   boolean wants(String topic, Epoch epoch, long version) {
@@ -81,20 +136,31 @@ final class Holdings {
     return held == null || epoch.supersedes(version, held.epoch(), held.version());
   }
 
-  /** Takes a value that is wanted. Returns null if it only repeats what a restart carried over. */
-  @Nullable Delivery take(String topic, Epoch epoch, long version, byte @Nullable [] payload) {
+  /**
+   * Takes a value that is wanted. Returns null if it only repeats what is held, after a restart or
+   * to put its end off.
+   */
+  @Nullable Delivery take(
+      String topic,
+      Epoch epoch,
+      long version,
+      byte @Nullable [] payload,
+      Frame.@Nullable Lifetime lifetime) {
     Held held = byTopic.get(topic);
     // A record's equals is linked at its first use, which would hold up the first change.
     boolean repeats =
         held != null
-            && (!held.epoch().isSameRun(epoch) || held.version() <= epoch.floor())
+            && (!held.epoch().isSameRun(epoch)
+                || held.version() <= epoch.floor()
+                || payload == null
+                || (lifetime != null && lifetime.renews()))
             && Arrays.equals(held.delivery().payload(), payload);
     // Another station, or a wiped one, counts from elsewhere. What is delivered still rises.
     long shown = held == null ? version : Math.max(version, held.delivery().version() + 1);
     Delivery delivery =
         held != null && repeats
             ? held.delivery()
-            : new Delivery(topic, shown, payload, epoch.store());
+            : new Delivery(topic, shown, payload, epoch.store(), lifetime != null);
     hold(new Held(epoch, version, delivery));
     return repeats ? null : delivery;
   }
@@ -103,12 +169,16 @@ final class Holdings {
     String topic = held.delivery().topic();
     byTopic.put(topic, held);
     inherited.remove(topic);
+    expired.remove(topic);
+    deadlines.set(topic, Deadlines.NONE);
     leftovers.remove(topic);
     deleted.remove(topic);
     if (held.delivery().payload() == null && deleted.add(topic) && deleted.size() > MAX_DELETED) {
       String oldest = deleted.iterator().next();
       deleted.remove(oldest);
       byTopic.remove(oldest);
+      expired.remove(oldest);
+      leftovers.remove(oldest);
     }
   }
 }

@@ -29,6 +29,7 @@ final class Uplink {
   /** How much the agent wants what only a pong can tell. */
   enum Curiosity {
     NONE,
+    REGULAR,
     PATIENT,
     EAGER
   }
@@ -40,6 +41,12 @@ final class Uplink {
   private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, MOST_BYTES);
   private final long[] echoes = new long[32];
   private int sent;
+
+  /** When each of the last records left, by the low byte of its number. */
+  private final long[] sentNs = new long[32];
+
+  private long lastNumber;
+  private boolean wantsTheTime;
   private long keepAliveNs;
   private long quietNs;
   private long pingNs;
@@ -100,10 +107,11 @@ final class Uplink {
       return;
     }
     pingNs =
-        switch (curiosity) {
+        switch (wantsTheTime ? Curiosity.EAGER : curiosity) {
           case NONE -> Math.min(nowNs + quietNs, lastProofNs + QUIET_TIMES_ON_TRUST * quietNs);
           case PATIENT ->
               lastPingNs + Math.min(quietNs, Math.max(keepAliveNs / 8, lastPingNs - welcomedNs));
+          case REGULAR -> lastPingNs + quietNs;
           case EAGER -> Math.min(pingNs, nowNs + pingGapNs());
         };
   }
@@ -112,6 +120,23 @@ final class Uplink {
   void pingSoon(long nowNs) {
     pingNs =
         unanswered > 0 ? pingNs : Math.min(pingNs, nowNs + random.nextLong(keepAliveNs / 8 + 1));
+  }
+
+  /** Makes the next ping come soon, whatever else is heard. */
+  void askForTheTime(long nowNs) {
+    wantsTheTime = true;
+    onHeard(Curiosity.EAGER, nowNs);
+  }
+
+  /**
+   * When the record with this low byte left, or {@link Standing#NEVER} if that is not known. A pong
+   * is far too quick to be about one of 256 records earlier, but for a stall, which sends none.
+   */
+  long sentNs(int lowByte) {
+    long back = (lastNumber - lowByte) & 0xff;
+    return back < Math.min(lastNumber, sentNs.length)
+        ? sentNs[(int) ((lastNumber - back) % sentNs.length)]
+        : Standing.NEVER;
   }
 
   /** The station has not had the first ACK, and says so only when the channel is free. */
@@ -124,7 +149,7 @@ final class Uplink {
   void acknowledge(Receipt receipt, int spread, long nowNs) {
     acknowledger.heard(receipt, spread, nowNs);
     if (acknowledger.cannotWait()) {
-      send(acknowledger.next(/* ping= */ false, nowNs));
+      send(acknowledger.next(/* ping= */ false, nowNs), nowNs);
     }
   }
 
@@ -136,6 +161,7 @@ final class Uplink {
   }
 
   void onPong(Frame.Pong pong, long nowNs) {
+    wantsTheTime = false;
     if (pong.keepAliveNs() > 0 && acknowledger instanceof PolledAcknowledger polled) {
       keepAliveNs = pong.keepAliveNs();
       quietNs = keepAliveNs * 3 / 2;
@@ -146,14 +172,14 @@ final class Uplink {
   /** Sends the ACK that was asked for, if any. The station is keeping the air free for it. */
   void answer(long nowNs) {
     if (acknowledger instanceof PolledAcknowledger polled && polled.isAsked()) {
-      send(polled.next(/* ping= */ false, nowNs));
+      send(polled.next(/* ping= */ false, nowNs), nowNs);
     }
   }
 
   /** Sends a last ACK and says goodbye. */
   void leave(long nowNs) {
-    send(acknowledger.next(/* ping= */ false, nowNs));
-    send(new Frame.Bye());
+    send(acknowledger.next(/* ping= */ false, nowNs), nowNs);
+    send(new Frame.Bye(), nowNs);
   }
 
   boolean sentRecently(long echo) {
@@ -163,7 +189,7 @@ final class Uplink {
   long poll(long nowNs) {
     boolean ping = nowNs >= pingNs;
     if (ping || nowNs >= acknowledger.dueNs()) {
-      send(acknowledger.next(ping, nowNs));
+      send(acknowledger.next(ping, nowNs), nowNs);
     }
     if (ping) {
       pingNs = nowNs + (unanswered < QUICK_PINGS ? pingGapNs() : keepAliveNs);
@@ -182,8 +208,9 @@ final class Uplink {
     return Math.min(firstNs << unanswered, keepAliveNs / 8);
   }
 
-  private void send(Frame frame) {
-    writer.add(welcome.parameters().connection(), welcome.keys().up(), frame);
+  private void send(Frame frame, long nowNs) {
+    lastNumber = writer.add(welcome.parameters().connection(), welcome.keys().up(), frame);
+    sentNs[(int) (lastNumber % sentNs.length)] = nowNs;
     byte[] datagram = writer.finish();
     echoes[Math.floorMod(sent, echoes.length)] = Reset.echoOf(datagram);
     sent = sent == 2 * echoes.length - 1 ? echoes.length : sent + 1;

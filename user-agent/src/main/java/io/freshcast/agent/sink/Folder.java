@@ -35,6 +35,10 @@ public final class Folder implements Sink {
       throw new AccessDeniedException(folder.toString());
     }
     index = new FolderIndex(folder.resolve(".freshcast-" + nameOf(user) + ".topics"));
+    // Nothing tells how long the agent was stopped, so what had a lifetime goes. It comes again.
+    for (String topic : index.expiring()) {
+      accept(new Delivery(topic, 1, null, 0));
+    }
   }
 
   /** The topics whose files this user's agent has written, with the store that each came from. */
@@ -53,7 +57,7 @@ public final class Folder implements Sink {
     }
     try {
       Files.createDirectories(folder);
-      index.set(delivery.topic(), delivery.store());
+      index.set(delivery.topic(), new FolderIndex.Origin(delivery.store(), delivery.expires()));
       Files.move(Files.write(scratch, payload), file, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
       Files.deleteIfExists(scratch);

@@ -11,22 +11,27 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The list of the topics that one user's agent has written to a folder, so that a later run can
  * remove those and no other files. It is a text file. A line adds a topic as the store's id in
- * hexadecimal, a space and the URL-encoded topic, or with {@code -} for the id removes it.
+ * hexadecimal, a space and the URL-encoded topic, or with {@code -} for the id removes it. A {@code
+ * !} after the id marks a value that expires.
  */
 final class FolderIndex {
   private static final Pattern LINE =
-      Pattern.compile("(?m)^(-|\\p{XDigit}{16}) ((?:[\\w.*+-]++|%\\p{XDigit}{2})++)\n");
+      Pattern.compile("(?m)^(-|\\p{XDigit}{16}!?) ((?:[\\w.*+-]++|%\\p{XDigit}{2})++)\n");
   private static final int SPARE_LINES = 100;
 
-  private final Map<String, Long> stores = new LinkedHashMap<>();
+  record Origin(long store, boolean expires) {}
+
+  private final Map<String, Origin> stores = new LinkedHashMap<>();
   private final Path file;
 
   /** The lines that may still be appended before the file is written anew. */
@@ -45,17 +50,27 @@ final class FolderIndex {
                       (topic, old) ->
                           line.group(1).equals("-")
                               ? null
-                              : HexFormat.fromHexDigitsToLong(line.group(1))));
+                              : new Origin(
+                                  HexFormat.fromHexDigitsToLong(line.group(1), 0, 16),
+                                  line.group(1).endsWith("!"))));
     }
   }
 
   Map<String, Long> stores() {
-    return new LinkedHashMap<>(stores);
+    return stores.entrySet().stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, entry -> entry.getValue().store()));
+  }
+
+  List<String> expiring() {
+    return stores.entrySet().stream()
+        .filter(entry -> entry.getValue().expires())
+        .map(Map.Entry::getKey)
+        .toList();
   }
 
   /** Adds a topic, or with a null store removes it. */
-  void set(String topic, @Nullable Long store) throws IOException {
-    Long old = store == null ? stores.remove(topic) : stores.put(topic, store);
+  void set(String topic, @Nullable Origin store) throws IOException {
+    Origin old = store == null ? stores.remove(topic) : stores.put(topic, store);
     int roomBefore = room;
     if (Objects.equals(old, store) && roomBefore > 0) {
       return;
@@ -75,8 +90,10 @@ final class FolderIndex {
     }
   }
 
-  private static String line(String topic, @Nullable Long store) {
-    return (store == null ? "-" : HexFormat.of().toHexDigits(store))
+  private static String line(String topic, @Nullable Origin store) {
+    return (store == null
+            ? "-"
+            : HexFormat.of().toHexDigits(store.store()) + (store.expires() ? "!" : ""))
         + " "
         + java.net.URLEncoder.encode(topic, UTF_8)
         + "\n";

@@ -20,7 +20,16 @@ public final class JsonLines implements Sink {
   private final OutputStream out;
   private final Consumer<IOException> onBroken;
 
-  public JsonLines(OutputStream out, Consumer<IOException> onBroken) {
+  private final boolean printsValues;
+  private final boolean printsStatus;
+
+  public JsonLines(
+      OutputStream out,
+      Consumer<IOException> onBroken,
+      boolean printsValues,
+      boolean printsStatus) {
+    this.printsValues = printsValues;
+    this.printsStatus = printsStatus;
     this.out = out;
     this.onBroken = onBroken;
   }
@@ -28,7 +37,9 @@ public final class JsonLines implements Sink {
   @Override
   public void accept(Delivery delivery) {
     byte[] payload = delivery.payload();
-    if (payload != null) {
+    if (!printsValues) {
+      return;
+    } else if (payload != null) {
       printed.add(delivery.topic());
     } else if (!printed.remove(delivery.topic())) {
       return; // the reader never knew of the value that is gone
@@ -40,6 +51,17 @@ public final class JsonLines implements Sink {
     } else {
       appendPayload(line, payload);
     }
+    print(line);
+  }
+
+  @Override
+  public void onStatus(LinkStatus status) {
+    if (printsStatus) {
+      print(new StringBuilder("{\"status\":").append(status.json()));
+    }
+  }
+
+  private void print(StringBuilder line) {
     try {
       out.write(line.append("}\n").toString().getBytes(UTF_8));
       out.flush();

@@ -24,6 +24,11 @@ public final class Mailbox implements AutoCloseable {
   private final Sink sink;
   private final Consumer<String> warnings;
   private final Thread thread;
+
+  /** The latest status, and the last that the sink was given. */
+  private LinkStatus status = LinkStatus.NEW;
+
+  private LinkStatus told = LinkStatus.NEW;
   private boolean busy;
   private boolean closed;
   private long retryGapNs = FIRST_RETRY_NS;
@@ -44,10 +49,15 @@ public final class Mailbox implements AutoCloseable {
     notifyAll();
   }
 
+  public synchronized void offer(LinkStatus latest) {
+    status = latest;
+    notifyAll();
+  }
+
   /** Waits until everything offered has been tried, and returns whether all of it was taken. */
   public synchronized boolean drain(Duration limit) throws InterruptedException {
     long endNs = System.nanoTime() + limit.toNanos();
-    while ((busy || !fresh.isEmpty()) && endNs - System.nanoTime() > 0) {
+    while ((busy || !fresh.isEmpty() || !vouched().equals(told)) && endNs - System.nanoTime() > 0) {
       NANOSECONDS.timedWait(this, endNs - System.nanoTime());
     }
     return !busy && fresh.isEmpty() && failed.isEmpty();
@@ -73,9 +83,12 @@ public final class Mailbox implements AutoCloseable {
   private void run() {
     try {
       while (!isClosed()) {
-        Delivery next = take();
+        Object work = take();
+        Delivery next = work instanceof Delivery delivery ? delivery : null;
         try {
-          if (next != null) {
+          if (work instanceof LinkStatus news) {
+            sink.onStatus(news);
+          } else if (next != null) {
             sink.accept(next);
           } else if (!isClosed()) {
             sink.upkeep();
@@ -99,13 +112,24 @@ public final class Mailbox implements AutoCloseable {
     return closed;
   }
 
-  /** Returns the next value, or null when it is time for upkeep. */
-  private synchronized @Nullable Delivery take() throws InterruptedException {
+  /** While values wait, the sink is no more current than it was. */
+  private LinkStatus vouched() {
+    return fresh.isEmpty() && failed.isEmpty()
+        ? status
+        : new LinkStatus(status.connected(), told.currentNanoTime());
+  }
+
+  /** Returns the next value or status, or null when it is time for upkeep. */
+  private synchronized @Nullable Object take() throws InterruptedException {
     busy = false;
     notifyAll();
     long upkeepNs = System.nanoTime() + UPKEEP_NS;
     while (!closed && upkeepNs - System.nanoTime() > 0) {
-      if (!failed.isEmpty() && System.nanoTime() - retryNs >= 0) {
+      if (!vouched().equals(told)) {
+        told = vouched();
+        busy = true;
+        return told;
+      } else if (!failed.isEmpty() && System.nanoTime() - retryNs >= 0) {
         fresh.putAll(failed);
         failed.clear();
         retryGapNs = Math.min(2 * retryGapNs, LONGEST_RETRY_NS);

@@ -11,5 +11,8 @@ public interface Sink {
   /** Is called every few seconds while there is nothing to take. */
   default void upkeep() throws IOException {}
 
+  /** Takes a status. It vouches for no value that this sink has yet to take. */
+  default void onStatus(LinkStatus status) throws IOException {}
+
   default void close() {}
 }

@@ -6,6 +6,8 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Standing;
+import io.freshcast.agent.sink.LinkStatus;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Rejected;
@@ -58,6 +60,9 @@ public final class UdpAgent implements AutoCloseable {
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
   private volatile boolean closing;
   private volatile boolean awaited;
+  private volatile @Nullable Consumer<LinkStatus> watcher;
+  private volatile LinkStatus status = LinkStatus.NEW;
+  private boolean watched;
   private @Nullable DatagramChannel groupChannel;
   private @Nullable InetSocketAddress group;
   private volatile int stationPort;
@@ -103,6 +108,16 @@ public final class UdpAgent implements AutoCloseable {
     return caughtUp.await(limit.toNanos(), NANOSECONDS) && !ended.isCompletedExceptionally();
   }
 
+  /** Starts to keep the status fresh. {@code listener} is called on the agent's thread. */
+  public void watch(Consumer<LinkStatus> listener) {
+    watcher = listener;
+    selector.wakeup();
+  }
+
+  public LinkStatus status() {
+    return status;
+  }
+
   public boolean hasJoined() {
     return stationPort != 0;
   }
@@ -126,6 +141,12 @@ public final class UdpAgent implements AutoCloseable {
         if (awaited && caughtUp.getCount() > 0) {
           core.askIfCaughtUp(nowNs());
         }
+        Consumer<LinkStatus> listener = watcher;
+        if (listener != null && !watched) {
+          watched = true;
+          core.watchStanding(nowNs());
+          listener.accept(status);
+        }
         if (refused) {
           refused = false;
           core.onRefused(nowNs());
@@ -140,6 +161,7 @@ public final class UdpAgent implements AutoCloseable {
         }
       }
       core.leave(nowNs());
+      setStatus(new LinkStatus(false, status.currentNanoTime()));
       closeGroup();
     } catch (IOException | RuntimeException | Error e) {
       log.line(true, "stopped by " + e.getClass().getSimpleName() + ": " + Failures.cause(e));
@@ -187,6 +209,14 @@ public final class UdpAgent implements AutoCloseable {
     if (groupChannel != null) {
       groupChannel.close();
       groupChannel = null;
+    }
+  }
+
+  private void setStatus(LinkStatus next) {
+    status = next;
+    Consumer<LinkStatus> listener = watcher;
+    if (listener != null) {
+      listener.accept(next);
     }
   }
 
@@ -260,6 +290,14 @@ public final class UdpAgent implements AutoCloseable {
     public void trouble(int station, Trouble trouble) {
       String all = named.stream().map(Addresses::text).collect(Collectors.joining(" or "));
       log.line(true, Advice.on(trouble, all, Addresses.text(named.get(station)), group));
+    }
+
+    @Override
+    public void stands(Standing standing) {
+      long currentNs = standing.currentNs();
+      setStatus(
+          new LinkStatus(
+              standing.connected(), currentNs == Standing.NEVER ? null : startNs + currentNs));
     }
 
     @Override

@@ -17,7 +17,7 @@ class HoldingsTest {
 
   @BeforeEach
   void holdVersionTen() {
-    holdings.take("t", FIRST, 10, new byte[] {10});
+    holdings.take("t", FIRST, 10, new byte[] {10}, null);
   }
 
   @Test
@@ -30,18 +30,18 @@ class HoldingsTest {
   @Test
   void versionsStillRiseAfterAWipe() {
     assertThat(holdings.wants("t", WIPED, 1)).isTrue();
-    assertThat(holdings.take("t", WIPED, 1, new byte[] {11}).version()).isEqualTo(11);
+    assertThat(holdings.take("t", WIPED, 1, new byte[] {11}, null).version()).isEqualTo(11);
   }
 
   @Test
   void onlyARepeatThatARestartCarriedOverIsSwallowed() {
-    assertThat(holdings.take("t", RESTARTED, 1001, new byte[] {10})).isNull();
-    assertThat(holdings.take("t", RESTARTED, 1002, new byte[] {10})).isNotNull();
+    assertThat(holdings.take("t", RESTARTED, 1001, new byte[] {10}, null)).isNull();
+    assertThat(holdings.take("t", RESTARTED, 1002, new byte[] {10}, null)).isNotNull();
   }
 
   @Test
   void whatARestoredStoreMadeIsWantedInLaterRunsToo() {
-    holdings.take("t", RESTARTED, 1005, new byte[] {5});
+    holdings.take("t", RESTARTED, 1005, new byte[] {5}, null);
     holdings.onWelcome(new Epoch(1, 3, 1000));
     Epoch later = new Epoch(1, 4, 2000);
     holdings.onWelcome(later);
@@ -62,6 +62,6 @@ class HoldingsTest {
     holdings.onWelcome(FIRST);
     assertThat(holdings.sweep(Inventory.OF_THIS_STORE, FIRST)).hasSize(1);
     assertThat(holdings.wants("t", FIRST, 10)).isTrue();
-    assertThat(holdings.take("t", FIRST, 10, new byte[] {10}).version()).isEqualTo(12);
+    assertThat(holdings.take("t", FIRST, 10, new byte[] {10}, null).version()).isEqualTo(12);
   }
 }

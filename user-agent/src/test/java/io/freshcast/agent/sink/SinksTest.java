@@ -30,7 +30,7 @@ class SinksTest {
   @Test
   void jsonHasTextOrBase64AndOnlyKnownDeletions() {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    JsonLines lines = new JsonLines(out, Assertions::fail);
+    JsonLines lines = new JsonLines(out, Assertions::fail, true, false);
     lines.accept(new Delivery("sensors/door", 17, "open".getBytes(UTF_8), 1));
     lines.accept(new Delivery("é \"🚪\"", 1, "a\n\u001b\\".getBytes(UTF_8), 1));
     lines.accept(new Delivery("b", 2, new byte[] {-1, 0}, 1));
