@@ -69,7 +69,7 @@ public final class Station implements AutoCloseable {
   }
 
   /**
-   * Reads the file again, and applies its users, keys, topics and weights.
+   * Reads the file again, and applies its users, keys, topics, weights and rules.
    *
    * @throws IllegalArgumentException if the file is wrong, in which case nothing changes
    */

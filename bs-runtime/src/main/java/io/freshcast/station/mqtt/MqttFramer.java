@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
+import io.netty.handler.codec.mqtt.MqttProperties;
 import java.net.ProtocolException;
 import org.jspecify.annotations.Nullable;
 
@@ -79,9 +80,33 @@ public final class MqttFramer {
     if (qos > 0 && id == 0) {
       throw new ProtocolException("a PUBLISH with packet id 0");
     }
-    byte[] payload =
-        whole ? ByteBufUtil.getBytes(in.skipBytes(hasProperties ? varint(in) : 0)) : null;
-    return new Publish(topic, payload, qos, id, (first & 1) != 0, (first & 8) != 0);
+    long expirySeconds = whole && hasProperties ? expiryIn(in.readSlice(varint(in))) : 0;
+    byte[] payload = whole ? ByteBufUtil.getBytes(in) : null;
+    return new Publish(topic, payload, qos, id, (first & 1) != 0, (first & 8) != 0, expirySeconds);
+  }
+
+  /** Finds the expiry interval among the properties of MQTT 5, section 3.3.2.3. */
+  private static long expiryIn(ByteBuf properties) throws ProtocolException {
+    while (properties.isReadable()) {
+      switch (varint(properties)) {
+        case MqttProperties.PUBLICATION_EXPIRY_INTERVAL -> {
+          return properties.readUnsignedInt();
+        }
+        case MqttProperties.PAYLOAD_FORMAT_INDICATOR -> properties.skipBytes(1);
+        case MqttProperties.TOPIC_ALIAS -> properties.skipBytes(2);
+        case MqttProperties.SUBSCRIPTION_IDENTIFIER -> varint(properties);
+        case MqttProperties.CONTENT_TYPE,
+            MqttProperties.RESPONSE_TOPIC,
+            MqttProperties.CORRELATION_DATA ->
+            properties.skipBytes(properties.readUnsignedShort());
+        case MqttProperties.USER_PROPERTY ->
+            properties
+                .skipBytes(properties.readUnsignedShort())
+                .skipBytes(properties.readUnsignedShort());
+        default -> throw new ProtocolException("a PUBLISH with an unknown property");
+      }
+    }
+    return 0;
   }
 
   /** Returns −1 if the bytes run out. */

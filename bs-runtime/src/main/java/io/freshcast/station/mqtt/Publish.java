@@ -2,6 +2,7 @@ package io.freshcast.station.mqtt;
 
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.inbox.PublishHistory;
+import io.freshcast.station.core.roster.TopicSettings;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,11 +10,31 @@ import org.jspecify.annotations.Nullable;
  *
  * @param topic empty if it was not UTF-8
  * @param payload null if it was too large to keep
+ * @param expirySeconds its expiry interval, or 0 if it has none
  */
 public record Publish(
-    String topic, byte @Nullable [] payload, int qos, int id, boolean retain, boolean duplicate) {
-  public Offer toOffer(Offer.Retention retention, boolean withheld) {
-    return new Offer(topic, deletes() ? null : payload, mark(), retention, withheld);
+    String topic,
+    byte @Nullable [] payload,
+    int qos,
+    int id,
+    boolean retain,
+    boolean duplicate,
+    long expirySeconds) {
+  public Publish(
+      String topic, byte @Nullable [] payload, int qos, int id, boolean retain, boolean duplicate) {
+    this(topic, payload, qos, id, retain, duplicate, 0);
+  }
+
+  /** It was published at most {@code ageMs} ago. */
+  public Offer toOffer(Offer.Retention retention, boolean withheld, long ageMs) {
+    Offer.Age age =
+        new Offer.Age(ageMs, expirySeconds == 0 ? TopicSettings.FOR_EVER : 1000 * expirySeconds);
+    return new Offer(topic, deletes() ? null : payload, mark(), retention, withheld, age, 0);
+  }
+
+  /** What its flag says, where that can be believed. */
+  public Offer.Retention retention() {
+    return retain ? Offer.Retention.RETAINED : Offer.Retention.NONE;
   }
 
   /** See {@link PublishHistory}. */

@@ -11,7 +11,9 @@ import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 
-/** Surveys the station now and then, and stores the rates that it has learnt. */
+/**
+ * Surveys the station now and then, and stores the rates and the time of day that it has learnt.
+ */
 final class Learning implements AutoCloseable {
   /** What is learnt is stored at every so many surveys, to spare the disk. */
   private static final int SURVEYS_PER_SAVE = 3;
@@ -21,11 +23,13 @@ final class Learning implements AutoCloseable {
           new DefaultThreadFactory("freshcast-survey", true));
   private final Surveyor surveyor;
   private final Store store;
+  private final Runnable followTheClock;
   private final Map<String, Double> p;
   private long surveys;
 
   /** A user who has not been served in this run keeps its {@code earlierP}. */
-  Learning(Surveyor surveyor, Store store, Map<String, Double> earlierP) {
+  Learning(Surveyor surveyor, Store store, Map<String, Double> earlierP, Runnable followTheClock) {
+    this.followTheClock = followTheClock;
     this.surveyor = surveyor;
     this.store = store;
     p = new HashMap<>(earlierP);
@@ -41,6 +45,7 @@ final class Learning implements AutoCloseable {
   }
 
   private synchronized void survey(boolean last) {
+    followTheClock.run();
     Surveyor.Findings found = surveyor.advanceBaseline();
     if (last || surveys++ % SURVEYS_PER_SAVE == 0) {
       p.keySet().retainAll(found.users().keySet());

@@ -12,6 +12,7 @@ import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.metrics.Metrics;
+import io.freshcast.station.mqtt.StatusBoard;
 import io.freshcast.station.mqtt.broker.Subscriber;
 import io.freshcast.station.mqtt.listener.MqttListener;
 import io.freshcast.station.net.Bindings;
@@ -21,6 +22,7 @@ import io.freshcast.station.status.Surveyor;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.StateFolder;
 import io.freshcast.station.store.StateLog;
+import io.freshcast.station.store.StationClock;
 import io.freshcast.station.store.Store;
 import io.freshcast.station.udp.SlotLoop;
 import io.freshcast.station.web.Routes;
@@ -50,7 +52,8 @@ public final class StationRuntime implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(StationRuntime.class);
 
   /** The settings that a reload applies. */
-  private static final Set<String> RELOADABLE = Set.of("users", "users-file", "metrics.max-users");
+  private static final Set<String> RELOADABLE =
+      Set.of("users", "users-file", "topics", "mqtt.status-topic", "metrics.max-users");
 
   private final Counters counters = new Counters();
   private final Parts parts;
@@ -63,6 +66,7 @@ public final class StationRuntime implements AutoCloseable {
   private final Store store;
   private final Intake intake;
   private final Surveyor surveyor;
+  private final StatusPublisher statusPublisher;
 
   private @Nullable InetSocketAddress mqttAddress;
   private @Nullable InetSocketAddress httpAddress;
@@ -93,11 +97,16 @@ public final class StationRuntime implements AutoCloseable {
     wasDamaged = log.damage() != null;
     Epoch epoch =
         new Epoch(saved.id(), new SecureRandom().nextLong(), saved.nextFloor(Instant.now()));
-    inbox = new Inbox(config.limits(), config.roster(), epoch.floor(), counters);
+    long startNs = System.nanoTime();
+    StationClock clock = new StationClock(saved, StationClock.Reading.now());
+    Inbox.Run run =
+        new Inbox.Run(epoch.floor(), clock.startMs(), config.mqtt() instanceof MqttConfig.Embedded);
+    inbox = new Inbox(config.limits(), config.roster(), run, counters);
     saved.values().forEach(inbox::restore);
-    inbox.setRoster(config.roster());
+    inbox.setRoster(config.roster(), 0);
 
     store = parts.add(new Store(log, saved, epoch, config.storage(), inbox, counters).start());
+    clock.save(store);
 
     PrometheusMeterRegistry scraped =
         registry instanceof PrometheusMeterRegistry own ? own : prometheus();
@@ -113,17 +122,22 @@ public final class StationRuntime implements AutoCloseable {
       events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
     }
     bindings = parts.add(new Bindings());
-    slots = parts.add(new SlotLoop(config, epoch, inbox, events, counters, notices, bindings));
+    slots =
+        parts.add(new SlotLoop(startNs, config, epoch, inbox, events, counters, notices, bindings));
     slots.setRoster(config.roster(), saved.learntP());
     intake = new Intake(inbox, slots, config.limits(), notices);
     surveyor = new Surveyor(config, slots, counters, this::health);
     metrics.watch(surveyor, counters, store::fileBytes);
     watchUsers(config);
+    StatusBoard board = new StatusBoard(store, saved, config.mqtt() instanceof MqttConfig.Broker);
+    statusPublisher = parts.add(new StatusPublisher(board, slots, config.roster()));
 
     if (config.mqtt() instanceof MqttConfig.Embedded embedded) {
       mqttAddress =
           parts
-              .add(new MqttListener(embedded, intake, store, saved, counters, notices, bindings))
+              .add(
+                  new MqttListener(
+                      embedded, intake, store, saved, board, counters, notices, bindings))
               .address();
     }
     if (config.http() != null) {
@@ -135,12 +149,17 @@ public final class StationRuntime implements AutoCloseable {
               .address();
     }
     if (config.mqtt() instanceof MqttConfig.Broker broker) {
-      subscriber =
-          parts.add(
-              new Subscriber(broker, saved, config.roster().filters(), intake, store, counters));
+      subscriber = parts.add(new Subscriber(broker, saved, board, intake, store, counters));
     }
+    slots.watchSource(subscriber == null ? () -> true : subscriber::isCurrent);
     parts.add(Refill.watch(config.storage(), wasDamaged, subscriber, slots));
-    parts.add(new Learning(surveyor, store, saved.learntP()));
+    parts.add(
+        new Learning(
+            surveyor,
+            store,
+            saved.learntP(),
+            () -> clock.follow(intake.nowMs(), System.currentTimeMillis(), store)));
+    parts.add(statusPublisher); // it says offline while the listener still runs
     parts.add(bindings); // no socket is to be bound again while its thread ends
   }
 
@@ -183,7 +202,9 @@ public final class StationRuntime implements AutoCloseable {
     return slots.failure();
   }
 
-  /** Reads the config again and applies its users. A bad file throws, and changes nothing. */
+  /**
+   * Reads the config again and applies its users and rules. A bad file throws, and changes nothing.
+   */
   public synchronized void reload() {
     Config next;
     try {
@@ -199,10 +220,11 @@ public final class StationRuntime implements AutoCloseable {
     }
     // The core must know a new user's topics before they arrive.
     slots.setRoster(next.roster(), Map.of());
-    inbox.setRoster(next.roster());
+    inbox.setRoster(next.roster(), slots.nowNs());
     slots.nudge();
+    statusPublisher.setRoster(next.roster());
     if (subscriber != null) {
-      subscriber.setFilters(next.roster().filters());
+      subscriber.setRoster(next.roster());
     }
     watchUsers(next);
     reloadProblem = null;

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param slotShare the recent share of slots in which anything was sent
  * @param channel null only as read from a station that is too old to tell
  * @param problems what is wrong, in words
+ * @param busiestTopics null only as read from a station that is too old to tell
  */
 public record Summary(
     String version,
@@ -32,4 +33,5 @@ public record Summary(
     long storedBytes,
     boolean brokerUp,
     boolean storeUp,
-    List<String> problems) {}
+    List<String> problems,
+    @Nullable List<TopicStatus> busiestTopics) {}

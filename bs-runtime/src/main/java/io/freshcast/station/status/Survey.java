@@ -45,6 +45,7 @@ final class Survey {
   /** The pairs whose user is online, if the paper's model fits them all. */
   final List<Rates> model = new ArrayList<>();
 
+  List<TopicStatus> busiestTopics = List.of();
   boolean fitsTheModel = true;
   double offeredLoad;
   double seconds;
@@ -56,6 +57,7 @@ final class Survey {
   private final List<UserStatus> described = new ArrayList<>();
 
   private final List<Map.Entry<String, Double>> rates = new ArrayList<>();
+  private final BusiestTopics busiest = new BusiestTopics();
   private final AosCredit credits = new AosCredit();
   private final Map<Counters.Use, Long> linkBytes = new EnumMap<>(Counters.Use.class);
   private @Nullable Double bitsPerSecond;
@@ -89,6 +91,7 @@ final class Survey {
     slots.visit(
         slots.ask(StationCore::sessions),
         session -> described.add(describe(session, slots.nowNs())));
+    busiestTopics = busiest.describe(slots, slotNs);
     described.forEach(user -> users.put(user.name(), user));
 
     slots.ask(
@@ -194,6 +197,7 @@ final class Survey {
 
   private void visit(Topic topic, Channel channel, long nowNs) {
     double lambda = RateEstimate.of(topic).lambda(nowNs / slotNs);
+    busiest.consider(topic, nowNs);
     Version latest = topic.latestVersion();
     offeredLoad +=
         lambda

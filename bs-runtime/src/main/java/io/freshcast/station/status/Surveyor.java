@@ -161,7 +161,8 @@ public final class Surveyor {
         outside.storedBytes(),
         outside.brokerProblem() == null,
         outside.storeProblem() == null,
-        problems);
+        problems,
+        survey.busiestTopics);
   }
 
   private @Nullable Double boundSeconds(Survey survey) {

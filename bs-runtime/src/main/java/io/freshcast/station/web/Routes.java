@@ -66,7 +66,7 @@ public final class Routes {
     return switch (request.path()) {
       case "/" -> file("index.html", "text/html; charset=utf-8");
       case "/dashboard.css" -> file("dashboard.css", STYLE);
-      case "/dashboard.js", "/channel.js", "/chart.js", "/format.js", "/users.js" ->
+      case "/dashboard.js", "/channel.js", "/chart.js", "/format.js", "/topics.js", "/users.js" ->
           file(request.path().substring(1), SCRIPT);
       case "/uplot.css" -> file(UPLOT + "uPlot.min.css", STYLE);
       case "/uplot.js" -> file(UPLOT + "uPlot.iife.min.js", SCRIPT);

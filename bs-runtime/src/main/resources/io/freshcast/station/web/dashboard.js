@@ -3,6 +3,7 @@
 import { showChannel } from "./channel.js";
 import { record } from "./chart.js";
 import { fill, percent, setText, showFigures, time } from "./format.js";
+import { showBusiest } from "./topics.js";
 import { showDetail, showUsers } from "./users.js";
 
 const ROWS = 100;
@@ -49,6 +50,7 @@ async function refresh() {
   showStation(status.station, status.users.length);
   showChannel(status.station.channel);
   showUsers(status.users);
+  showBusiest(status.station.busiest_topics);
   byId("detail").hidden = name === null;
   if (name !== null) showDetail(name, detail, status.station.slot_seconds);
 }

@@ -3,7 +3,7 @@ package io.freshcast.station.mqtt.broker;
 import java.util.List;
 
 /**
- * A SUBACK or an UNSUBACK.
+ * A SUBACK, an UNSUBACK, or with id 0 a PINGRESP.
  *
  * @param codes for each subscription, the QoS that was granted or else {@link #REFUSED}
  */

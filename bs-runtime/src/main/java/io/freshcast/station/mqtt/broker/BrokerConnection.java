@@ -16,6 +16,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One attempt at the broker, from dialling to hanging up. Paho's thread reads far ahead of the one
@@ -29,6 +30,7 @@ final class BrokerConnection implements Executor, AutoCloseable {
   final PahoClient client;
 
   private final PahoSocket socket;
+  private boolean hasWill;
 
   /** Packets, work for the thread that takes them, and at last why the connection ended. */
   private final BlockingQueue<Object> events = new LinkedBlockingQueue<>();
@@ -71,8 +73,14 @@ final class BrokerConnection implements Executor, AutoCloseable {
   }
 
   /** Returns whether the broker still had this client's session. */
-  boolean connect(MqttConfig.Broker settings) throws Exception {
-    return client.connect(settings, socket);
+  boolean connect(MqttConfig.Broker settings, @Nullable String willTopic) throws Exception {
+    hasWill = willTopic != null;
+    return client.connect(settings, willTopic, socket);
+  }
+
+  /** Lets the connection end with a goodbye, at which the broker drops the will. */
+  void withdrawWill() {
+    hasWill = false;
   }
 
   /** Runs work on the thread that calls {@link #deliver}. */
@@ -101,7 +109,9 @@ final class BrokerConnection implements Executor, AutoCloseable {
   public void close() {
     room.release(Integer.MAX_VALUE - READ_AHEAD_BYTES);
     try {
-      client.disconnect();
+      if (!hasWill) {
+        client.disconnect();
+      }
     } catch (Exception alreadyGone) {
       // Closing the socket ends Paho's threads.
     }

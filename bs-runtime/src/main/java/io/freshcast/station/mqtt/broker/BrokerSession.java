@@ -4,6 +4,7 @@ import io.freshcast.station.config.Config;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.timer.TimerHeap;
+import io.freshcast.station.mqtt.AckDelay;
 import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.PublishAckQueue;
 import io.freshcast.station.mqtt.PublishReceiver;
@@ -108,6 +109,18 @@ public final class BrokerSession implements AutoCloseable {
     return caughtUp;
   }
 
+  /** Whether, as far as it knows, the broker is keeping nothing back from it. */
+  public boolean isCurrent() {
+    return (catchUp == null || catchUp.isOnlyChecking())
+        && congestion.isCalm(state.clock.getAsLong());
+  }
+
+  /** Has the retained messages of all filters replayed, for topics that were not wanted before. */
+  public void replay() {
+    added.addAll(wanted);
+    filtersChanged = true;
+  }
+
   public List<String> refusedFilters() {
     return refused;
   }
@@ -122,6 +135,7 @@ public final class BrokerSession implements AutoCloseable {
     } else {
       onUpdate(publish);
     }
+    onHeard();
     acks.add(publish, null);
 
     if (publish.qos() > 0 && !drain.isRunning()) {
@@ -134,6 +148,7 @@ public final class BrokerSession implements AutoCloseable {
       catchUp.onAnswer(answer);
     }
     drain.onAnswer(answer.id());
+    onHeard();
   }
 
   /** Sends what is due, and returns when to call again if nothing arrives. */
@@ -157,10 +172,17 @@ public final class BrokerSession implements AutoCloseable {
   @Override
   public void close() {
     acks.close();
+    state.save();
     if (catchUp != null) {
       catchUp.reconciler.reportDoubts();
     }
     receiver.release();
+  }
+
+  private void onHeard() {
+    if (isCurrent() && acks.size() == 0) {
+      state.onUpToDate();
+    }
   }
 
   private void onNewSession() {
@@ -214,6 +236,9 @@ public final class BrokerSession implements AutoCloseable {
   private void acknowledge(List<PublishAckQueue.Ack> batch) {
     batch.forEach(ack -> requests.acknowledge(ack.id()));
     congestion.onAcknowledged(batch.size() + acks.size(), state.clock.getAsLong());
+    if (isCurrent()) {
+      state.onUpToDate();
+    }
   }
 
   private void onCaughtUp(CatchUp finished) {
@@ -229,6 +254,7 @@ public final class BrokerSession implements AutoCloseable {
     congestion.onCaughtUp(state.clock.getAsLong());
     catchUp = null;
     caughtUp = true;
+    onHeard();
   }
 
   private void onReplay(Publish publish) {
@@ -238,7 +264,14 @@ public final class BrokerSession implements AutoCloseable {
             : new Reconciler(state, version5, Reconciler.Gap.NONE)
                 .onReplay(publish, /* checked= */ false);
     if (isNews) {
-      receiver.take(publish, publish.toOffer(Offer.Retention.REPLAYED, /* withheld= */ false));
+      // A replay is no older than the outage only if the station would have seen it before that.
+      PublishHistory history = state.intake.inbox().history(publish.topic());
+      long ageMs =
+          history == null || history.retained() == publish.mark()
+              ? Offer.Age.UNKNOWN_MS
+              : state.longestWaitMs();
+      receiver.take(
+          publish, publish.toOffer(Offer.Retention.REPLAYED, /* withheld= */ false, ageMs));
     } else {
       receiver.pass(publish);
     }
@@ -253,8 +286,9 @@ public final class BrokerSession implements AutoCloseable {
     receiver.take(
         publish,
         update.toOffer(
-            update.retain() ? Offer.Retention.RETAINED : Offer.Retention.NONE,
-            inBacklog && releaseNs != TimerHeap.NEVER));
+            update.retention(),
+            inBacklog && releaseNs != TimerHeap.NEVER,
+            inBacklog && publish.qos() > 0 ? state.longestWaitMs() : 0));
     if (catchUp != null && inBacklog) {
       catchUp.reconciler.onBacklog(update);
     } else if (catchUp != null) {

@@ -1,5 +1,6 @@
 package io.freshcast.station.mqtt.broker;
 
+import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.mqtt.ReceiptTable;
@@ -11,6 +12,11 @@ import java.util.function.LongSupplier;
 
 /** What outlasts a connection to the broker. */
 public final class BrokerState {
+  private static final String UP_TO_DATE = "up to date with the broker";
+
+  /** After a kill, the outage is taken to have begun up to this much earlier. */
+  private static final long STORE_GAP_MS = 60_000;
+
   final Intake intake;
   final Store store;
   final ReceiptTable receipts;
@@ -21,6 +27,11 @@ public final class BrokerState {
 
   private final Losses losses;
 
+  /** Whatever is still to come from the broker was published after this, on the inbox's clock. */
+  private long upToDateMs;
+
+  private long storedMs;
+
   /** {@code clock} gives monotonic nanoseconds. */
   public BrokerState(
       Intake intake, Store store, Saved saved, Counters counters, LongSupplier clock) {
@@ -30,9 +41,35 @@ public final class BrokerState {
     receipts = new ReceiptTable(store, saved);
     subscribed = new TreeSet<>(saved.filters());
     losses = new Losses(counters, clock);
+    upToDateMs = saved.notes().getOrDefault(UP_TO_DATE, -Offer.Age.UNKNOWN_MS);
+    storedMs = upToDateMs;
   }
 
   public Losses losses() {
     return losses;
+  }
+
+  /**
+   * The most that a message can have waited at the broker, if the station has not seen it before.
+   */
+  long longestWaitMs() {
+    return intake.nowMs() - upToDateMs;
+  }
+
+  /** The broker has just shown that it has nothing old for the station. */
+  void onUpToDate() {
+    upToDateMs = intake.nowMs();
+    if (upToDateMs - storedMs >= STORE_GAP_MS) {
+      save();
+    }
+  }
+
+  /** Only a rule needs it, so a station with none spares its disk. */
+  void save() {
+    storedMs = upToDateMs;
+    if (intake.inbox().roster().rules().list().stream()
+        .anyMatch(rule -> rule.expireAfter() != null)) {
+      store.note(UP_TO_DATE, upToDateMs);
+    }
   }
 }

@@ -19,6 +19,7 @@ import java.util.function.Consumer;
 final class BrokerStream extends InputStream {
   private static final int SUBACK = 0x90;
   private static final int UNSUBACK = 0xb0;
+  private static final int PINGRESP = 0xd0;
   private static final int CONNACK = 0x20;
   private static final int UNSUPPORTED_IN_3 = 0x01;
   private static final int UNSUPPORTED_IN_5 = 0x84;
@@ -113,6 +114,9 @@ final class BrokerStream extends InputStream {
   private void noteAnswer() throws ProtocolException {
     ByteBuf packet = safe.duplicate();
     int type = packet.readUnsignedByte();
+    if (type == PINGRESP) {
+      packets.accept(new Answer(0, List.of()));
+    }
     if (type != SUBACK && type != UNSUBACK) {
       return;
     }

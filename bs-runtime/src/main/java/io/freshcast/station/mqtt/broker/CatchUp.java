@@ -40,6 +40,7 @@ final class CatchUp {
   private final Set<String> wanted;
   private final ArrayDeque<String> toSubscribe;
   private final List<String> refused = new ArrayList<>();
+  private final boolean onlyChecking;
   private boolean inBacklog;
   private @Nullable Replay replay;
   private int topicsBefore;
@@ -60,6 +61,7 @@ final class CatchUp {
     this.drain = drain;
     this.version5 = version5;
     this.wanted = wanted;
+    onlyChecking = gap == Reconciler.Gap.NONE && toSubscribe.isEmpty();
     this.toSubscribe = new ArrayDeque<>(toSubscribe);
     reconciler = new Reconciler(state, version5, gap);
   }
@@ -94,6 +96,11 @@ final class CatchUp {
 
   boolean isInBacklog() {
     return inBacklog;
+  }
+
+  /** Whether it asks only whether some topics are retained. */
+  boolean isOnlyChecking() {
+    return onlyChecking;
   }
 
   boolean isDone() {
@@ -241,7 +248,9 @@ final class CatchUp {
               null,
               PublishHistory.NOTHING,
               Offer.Retention.RETAINED,
-              /* withheld= */ false));
+              /* withheld= */ false,
+              Offer.Age.NEW,
+              0));
     }
     if (unwanted.isEmpty()) {
       reconciler.reportDoubts();

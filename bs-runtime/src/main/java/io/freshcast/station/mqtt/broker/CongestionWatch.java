@@ -44,6 +44,10 @@ final class CongestionWatch {
     waitingSinceNs = TimerHeap.NEVER;
   }
 
+  boolean isCalm(long nowNs) {
+    return !suspect && waitingSinceNs >= nowNs - STALL_NS;
+  }
+
   /** When to catch up with the broker again, or {@link TimerHeap#NEVER}. */
   long dueNs() {
     return suspect ? calmNs : TimerHeap.NEVER;

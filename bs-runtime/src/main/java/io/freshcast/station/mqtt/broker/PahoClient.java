@@ -5,14 +5,21 @@ import io.freshcast.station.config.MqttConfig;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 
 /** One connection to a broker. Paho has a separate, unrelated client for each version of MQTT. */
 interface PahoClient extends Requests {
   int TIMEOUT_MS = 10_000;
   long GOODBYE_MS = 200;
 
-  /** Connects, and returns whether the broker still had this client's session. */
-  boolean connect(MqttConfig.Broker settings, PahoSocket socket) throws Exception;
+  /**
+   * Connects, and returns whether the broker still had this client's session. A will says offline.
+   */
+  boolean connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
+      throws Exception;
+
+  /** Publishes a retained message at QoS 0, or returns false if Paho has no room for it now. */
+  boolean retain(String topic, byte[] payload);
 
   void disconnect() throws Exception;
 

@@ -1,7 +1,10 @@
 package io.freshcast.station.mqtt.broker;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.mqtt.StatusBoard;
 import java.util.List;
 import java.util.function.Consumer;
 import org.eclipse.paho.client.mqttv3.IMqttDeliveryToken;
@@ -12,6 +15,7 @@ import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
 import org.eclipse.paho.client.mqttv3.MqttException;
 import org.eclipse.paho.client.mqttv3.MqttMessage;
 import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
+import org.jspecify.annotations.Nullable;
 
 /** MQTT 3.1.1, through Paho, for brokers that have nothing newer. */
 final class PahoClient3 implements PahoClient, MqttCallback {
@@ -24,7 +28,8 @@ final class PahoClient3 implements PahoClient, MqttCallback {
   }
 
   @Override
-  public boolean connect(MqttConfig.Broker settings, PahoSocket socket) throws MqttException {
+  public boolean connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
+      throws MqttException {
     MqttConnectOptions options = new MqttConnectOptions();
     options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
     options.setSocketFactory(socket.factory());
@@ -35,6 +40,9 @@ final class PahoClient3 implements PahoClient, MqttCallback {
       options.setPassword(settings.login().password().toCharArray());
     }
 
+    if (willTopic != null) {
+      options.setWill(willTopic, StatusBoard.OFFLINE.getBytes(UTF_8), 0, /* retained= */ true);
+    }
     client.setCallback(this);
     return finished(client.connect(options)).getSessionPresent();
   }
@@ -57,6 +65,22 @@ final class PahoClient3 implements PahoClient, MqttCallback {
         () -> {
           client.messageArrivedComplete(id, 1);
           return id;
+        });
+  }
+
+  @Override
+  public boolean retain(String topic, byte[] payload) {
+    return PahoClient.call(
+        () -> {
+          try {
+            client.publish(topic, payload, 0, /* retained= */ true);
+            return true;
+          } catch (MqttException e) {
+            if (e.getReasonCode() != MqttException.REASON_CODE_MAX_INFLIGHT) {
+              throw e;
+            }
+            return false;
+          }
         });
   }
 

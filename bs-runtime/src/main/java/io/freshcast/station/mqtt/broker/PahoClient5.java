@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.mqtt.StatusBoard;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
@@ -17,6 +18,7 @@ import org.eclipse.paho.mqttv5.common.MqttException;
 import org.eclipse.paho.mqttv5.common.MqttMessage;
 import org.eclipse.paho.mqttv5.common.MqttSubscription;
 import org.eclipse.paho.mqttv5.common.packet.MqttProperties;
+import org.jspecify.annotations.Nullable;
 
 /** MQTT 5, through Paho. */
 final class PahoClient5 implements PahoClient, MqttCallback {
@@ -32,7 +34,8 @@ final class PahoClient5 implements PahoClient, MqttCallback {
   }
 
   @Override
-  public boolean connect(MqttConfig.Broker settings, PahoSocket socket) throws MqttException {
+  public boolean connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
+      throws MqttException {
     MqttConnectionOptions options = new MqttConnectionOptions();
     options.setSocketFactory(socket.factory());
     options.setCleanStart(false);
@@ -44,6 +47,12 @@ final class PahoClient5 implements PahoClient, MqttCallback {
       options.setPassword(settings.login().password().getBytes(UTF_8));
     }
 
+    if (willTopic != null) {
+      options.setWill(
+          willTopic,
+          new MqttMessage(
+              StatusBoard.OFFLINE.getBytes(UTF_8), 0, /* retained= */ true, new MqttProperties()));
+    }
     client.setCallback(this);
     return finished(client.connect(options)).getSessionPresent();
   }
@@ -67,6 +76,23 @@ final class PahoClient5 implements PahoClient, MqttCallback {
         () -> {
           client.messageArrivedComplete(id, 1);
           return id;
+        });
+  }
+
+  @Override
+  public boolean retain(String topic, byte[] payload) {
+    return PahoClient.call(
+        () -> {
+          try {
+            client.publish(topic, payload, 0, /* retained= */ true);
+            return true;
+          } catch (MqttException e) {
+            if (e.getReasonCode()
+                != org.eclipse.paho.mqttv5.client.MqttClientException.REASON_CODE_MAX_INFLIGHT) {
+              throw e;
+            }
+            return false;
+          }
         });
   }
 

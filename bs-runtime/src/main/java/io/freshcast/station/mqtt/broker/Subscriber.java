@@ -8,14 +8,17 @@ import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.StatusTopics;
 import io.freshcast.station.intake.Intake;
+import io.freshcast.station.mqtt.StatusBoard;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
 import java.io.IOException;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
@@ -33,6 +36,7 @@ public final class Subscriber implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Subscriber.class);
   private static final long FIRST_PAUSE_MS = 100;
   private static final long LONGEST_PAUSE_MS = 5_000;
+  private static final long PUBLISH_RETRY_NS = 5_000_000;
 
   /** After so many unanswered attempts in MQTT 5, one is made in 3.1.1. */
   private static final int HANG_UPS_BEFORE_FALLBACK = 3;
@@ -46,8 +50,10 @@ public final class Subscriber implements AutoCloseable {
   private final Thread thread = new Thread(this::run, "freshcast-broker");
   private final CountDownLatch closing = new CountDownLatch(1);
   private final CompletableFuture<Boolean> caughtUp = new CompletableFuture<>();
-  private final Queue<Set<String>> reloads = new ConcurrentLinkedQueue<>();
-  private Set<String> wanted;
+  private final StatusBoard board;
+  private final Queue<Roster> reloads = new ConcurrentLinkedQueue<>();
+  private Roster roster;
+  private volatile boolean isCurrent;
   private volatile @Nullable String problem = "not connected yet";
   private volatile @Nullable Executor current;
   private boolean version5 = true;
@@ -57,12 +63,13 @@ public final class Subscriber implements AutoCloseable {
   public Subscriber(
       MqttConfig.Broker settings,
       Saved saved,
-      Set<String> filters,
+      StatusBoard board,
       Intake intake,
       Store store,
       Counters counters) {
     this.counters = counters;
-    wanted = filters;
+    this.board = board;
+    roster = intake.inbox().roster();
     // 23 letters and digits are all that every broker must accept.
     clientId =
         requireNonNullElse(
@@ -74,14 +81,20 @@ public final class Subscriber implements AutoCloseable {
     thread.start();
   }
 
-  public void setFilters(Set<String> filters) {
-    reloads.add(filters);
+  public void setRoster(Roster next) {
+    reloads.add(next);
+    setCurrent(false);
     wake();
   }
 
   /** Completes when the station first has all that the broker can give. */
   public CompletableFuture<Boolean> caughtUp() {
     return caughtUp;
+  }
+
+  /** Whether it is connected, and has caught up. */
+  public boolean isCurrent() {
+    return isCurrent;
   }
 
   /** What the broker has lost of late, in words. */
@@ -109,6 +122,13 @@ public final class Subscriber implements AutoCloseable {
     return closing.getCount() == 0;
   }
 
+  private void setCurrent(boolean now) {
+    if (isCurrent != now) {
+      isCurrent = now;
+      state.intake.nudge();
+    }
+  }
+
   private void wake() {
     Executor connection = current;
     if (connection != null) {
@@ -121,7 +141,7 @@ public final class Subscriber implements AutoCloseable {
         !isClosing();
         pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       while (!reloads.isEmpty()) {
-        wanted = reloads.remove();
+        roster = reloads.remove();
       }
       long startNs = System.nanoTime();
       try (BrokerConnection connection =
@@ -132,6 +152,7 @@ public final class Subscriber implements AutoCloseable {
         report(e);
       }
       current = null;
+      setCurrent(false);
       if (NANOSECONDS.toMillis(System.nanoTime() - startNs) > LONGEST_PAUSE_MS) {
         pauseMs = FIRST_PAUSE_MS;
       }
@@ -150,7 +171,7 @@ public final class Subscriber implements AutoCloseable {
     boolean asVersion5 = version5;
     boolean resumed;
     try {
-      resumed = connection.connect(settings);
+      resumed = connection.connect(settings, willTopic(roster));
     } catch (Exception e) {
       boolean mayBeOld =
           !speaksVersion5
@@ -167,14 +188,13 @@ public final class Subscriber implements AutoCloseable {
     problem = CATCHING_UP;
 
     try (BrokerSession session =
-        new BrokerSession(state, connection.client, connection, asVersion5, resumed, wanted)) {
+            new BrokerSession(
+                state, connection.client, connection, asVersion5, resumed, roster.filters());
+        StatusBoard.Reader status = board.mirror(this::wake)) {
       List<String> refused = null;
-      while (!isClosing()) {
-        while (!reloads.isEmpty()) {
-          wanted = reloads.remove();
-          session.setFilters(wanted);
-        }
-        long nextNs = session.poll();
+      while (!isClosing() && reload(session, connection)) {
+        long nextNs = Math.min(session.poll(), publish(status, connection.client));
+        setCurrent(session.isCurrent() && session.refusedFilters().isEmpty() && reloads.isEmpty());
         if (session.hasCaughtUp() && !session.refusedFilters().equals(refused)) {
           if (refused == null) {
             LOG.info(
@@ -189,6 +209,39 @@ public final class Subscriber implements AutoCloseable {
         connection.deliver(session, nextNs - state.clock.getAsLong());
       }
     }
+  }
+
+  /** Returns false if the will has changed, which takes a new connection. */
+  private boolean reload(BrokerSession session, BrokerConnection connection) {
+    for (Roster next = reloads.poll(); next != null; next = reloads.poll()) {
+      Roster before = roster;
+      roster = next;
+      if (!Objects.equals(willTopic(before), willTopic(next))) {
+        connection.withdrawWill();
+        return false;
+      }
+      session.setFilters(next.filters());
+      if (next.lifts(before)) {
+        session.replay();
+      }
+    }
+    return true;
+  }
+
+  /** Sends the station's own status, and returns when to try again with what is left. */
+  private long publish(StatusBoard.Reader status, PahoClient client) {
+    for (StatusBoard.Message next = status.peek(); next != null; next = status.peek()) {
+      if (!client.retain(next.topic(), next.payload())) {
+        return state.clock.getAsLong() + PUBLISH_RETRY_NS;
+      }
+      status.onSent(next);
+    }
+    return Long.MAX_VALUE;
+  }
+
+  private static @Nullable String willTopic(Roster of) {
+    StatusTopics topics = of.statusTopics();
+    return topics == null ? null : topics.station();
   }
 
   private void onSubscribed(List<String> refused) {

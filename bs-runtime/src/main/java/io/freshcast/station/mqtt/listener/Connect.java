@@ -47,10 +47,11 @@ record Connect(
               0,
               0,
               header.isWillRetain(),
-              false);
+              false,
+              seconds(payload.willProperties(), MqttProperties.PUBLICATION_EXPIRY_INTERVAL, 0));
       will =
           new Will(
-              message.toOffer(Offer.Retention.NONE, /* withheld= */ false),
+              message.toOffer(message.retention(), /* withheld= */ false, 0),
               seconds(payload.willProperties(), MqttProperties.WILL_DELAY_INTERVAL, 0));
     }
     return new Connect(

@@ -6,6 +6,7 @@ import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.mqtt.MqttFramer;
 import io.freshcast.station.mqtt.ReceiptTable;
+import io.freshcast.station.mqtt.StatusBoard;
 import io.freshcast.station.net.Binding;
 import io.freshcast.station.net.Bindings;
 import io.freshcast.station.net.Transport;
@@ -38,6 +39,7 @@ public final class MqttListener implements AutoCloseable {
 
   final ReceiptTable receipts;
   final SessionTable sessions;
+  final StatusBoard board;
 
   volatile boolean closing;
 
@@ -49,6 +51,7 @@ public final class MqttListener implements AutoCloseable {
       Intake intake,
       Store store,
       Saved saved,
+      StatusBoard board,
       Counters counters,
       RateLimitedLog log,
       Bindings bindings)
@@ -56,6 +59,7 @@ public final class MqttListener implements AutoCloseable {
     this.settings = settings;
     this.intake = intake;
     this.store = store;
+    this.board = board;
     this.counters = counters;
     complaints = log.kind(5);
     SSLContext tls = settings.tls().identity() == null ? null : settings.tls().context();
@@ -75,6 +79,7 @@ public final class MqttListener implements AutoCloseable {
 
   @Override
   public void close() {
+    thread.submit(() -> {}).awaitUninterruptibly(); // so that a last status goes out first
     closing = true;
     Transport.end(thread);
   }

@@ -7,7 +7,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.mqtt.MqttFramer;
 import io.freshcast.station.mqtt.Publish;
@@ -50,13 +49,15 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   /** A longer id is known by its hash, so that what is stored of a client stays small. */
   private static final int LONGEST_ID = 128;
 
-  private record Client(SessionTable.Session session, PublishReceiver receiver) {}
+  private record Client(
+      SessionTable.Session session, PublishReceiver receiver, StatusSubscriber status) {}
 
   private final MqttListener listener;
   private final MqttFramer framer;
   private final Channel channel;
   private final String address;
   private final PublishAckQueue ackQueue;
+  private final AckTimer ackTimer;
   private final Future<?> connectTimer;
 
   private @Nullable Client client;
@@ -70,6 +71,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     this.channel = channel;
     address = String.valueOf(channel.remoteAddress()).replaceFirst("^/", "");
     ackQueue = new PublishAckQueue(listener.store, channel.eventLoop(), this::acknowledge);
+    ackTimer = new AckTimer(ackQueue, channel.eventLoop());
     connectTimer = channel.eventLoop().schedule(() -> channel.close(), CONNECT_SECONDS, SECONDS);
   }
 
@@ -94,6 +96,9 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   @Override
   public void channelWritabilityChanged(ChannelHandlerContext context) {
     channel.config().setAutoRead(channel.isWritable());
+    if (client != null) {
+      client.status().send();
+    }
   }
 
   @Override
@@ -183,7 +188,8 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     client =
         new Client(
             opened.session(),
-            new PublishReceiver(id, listener.intake, listener.store, listener.receipts));
+            new PublishReceiver(id, listener.intake, listener.store, listener.receipts),
+            new StatusSubscriber(listener, opened.session(), channel));
     if (version5) {
       framer.speakVersion5();
     }
@@ -194,6 +200,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     }
     channel.writeAndFlush(
         Replies.welcome(opened.present() && hasSessionFlag, framer.maxPacketBytes(), assigned));
+    client.status().resume();
   }
 
   private void refuse(MqttConnectReturnCode code, String why) {
@@ -212,13 +219,15 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     boolean isRepeat = from.receiver().isRepeat(publish);
     boolean mayBeOld = from.receiver().mayBeOld(publish);
     if (!isRepeat && !(publish.qos() == 2 && unreleased.get(publish.id()))) {
-      refusal = from.receiver().take(publish, publish.toOffer(Offer.Retention.NONE, mayBeOld));
+      refusal = from.receiver().take(publish, publish.toOffer(publish.retention(), mayBeOld, 0));
     }
     if (publish.qos() == 2 && (refusal == null || !version5)) {
       unreleased.set(publish.id());
     }
     ackQueue.add(publish, refusal);
-    ackQueue.send();
+    if (publish.qos() > 0) {
+      ackTimer.onMessage();
+    }
     if (endOfRepeats != null) {
       endOfRepeats.cancel(false);
       endOfRepeats = null;
@@ -240,16 +249,8 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
         listener.receipts.remove(from.session().id, id);
         channel.writeAndFlush(Replies.completion(id));
       }
-      case SUBSCRIBE -> {
-        listener.complaints.warn(
-            () ->
-                "refused a subscription from "
-                    + address
-                    + ": the embedded listener only takes updates. For subscribers, run a broker"
-                    + " such as Mosquitto and set mqtt.url");
-        channel.writeAndFlush(Replies.refusalOf((MqttSubscribeMessage) message));
-      }
-      case UNSUBSCRIBE -> channel.writeAndFlush(Replies.answerTo((MqttUnsubscribeMessage) message));
+      case SUBSCRIBE -> from.status().subscribe((MqttSubscribeMessage) message, address);
+      case UNSUBSCRIBE -> from.status().unsubscribe((MqttUnsubscribeMessage) message);
       case DISCONNECT -> onGoodbye(from, message.variableHeader());
       default ->
           throw new ProtocolException("an unexpected " + message.fixedHeader().messageType());
@@ -288,6 +289,9 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     hasEnded = true;
     connectTimer.cancel(false);
     ackQueue.close();
+    if (client != null) {
+      client.status().close();
+    }
     return wasServed;
   }
 }

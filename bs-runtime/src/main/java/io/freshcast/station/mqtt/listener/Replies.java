@@ -12,8 +12,6 @@ import io.netty.handler.codec.mqtt.MqttProperties;
 import io.netty.handler.codec.mqtt.MqttPubReplyMessageVariableHeader;
 import io.netty.handler.codec.mqtt.MqttQoS;
 import io.netty.handler.codec.mqtt.MqttReasonCodes;
-import io.netty.handler.codec.mqtt.MqttSubscribeMessage;
-import io.netty.handler.codec.mqtt.MqttUnsubscribeMessage;
 import org.jspecify.annotations.Nullable;
 
 /** The packets that the listener sends. */
@@ -60,21 +58,6 @@ final class Replies {
 
   static MqttMessage completion(int id) {
     return reply(MqttMessageType.PUBCOMP, id, (byte) 0);
-  }
-
-  static MqttMessage refusalOf(MqttSubscribeMessage request) {
-    MqttMessageBuilders.SubAckBuilder answer =
-        MqttMessageBuilders.subAck().packetId(request.variableHeader().messageId());
-    request.payload().topicSubscriptions().forEach(unused -> answer.addGrantedQos(MqttQoS.FAILURE));
-    return answer.build();
-  }
-
-  static MqttMessage answerTo(MqttUnsubscribeMessage request) {
-    MqttMessageBuilders.UnsubAckBuilder answer =
-        MqttMessageBuilders.unsubAck().packetId(request.variableHeader().messageId());
-    short none = MqttReasonCodes.UnsubAck.NO_SUBSCRIPTION_EXISTED.byteValue();
-    request.payload().topics().forEach(unused -> answer.addReasonCode(none));
-    return answer.build();
   }
 
   static MqttMessage goodbye(MqttReasonCodes.Disconnect why) {

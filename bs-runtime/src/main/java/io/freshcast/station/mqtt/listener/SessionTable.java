@@ -8,6 +8,7 @@ import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
 import io.netty.handler.codec.mqtt.MqttProperties;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,6 +29,9 @@ final class SessionTable {
 
   private static final String NOTE = "session ";
 
+  /** Then come the client id, a NUL, which MQTT allows in neither, and the filter. */
+  private static final String FILTER_NOTE = "filter ";
+
   /** What is kept of one client id. */
   static final class Session {
     final String id;
@@ -35,6 +39,7 @@ final class SessionTable {
     /** The QoS 2 messages that have been taken, and not yet released. */
     final BitSet unreleased = new BitSet(0);
 
+    private final Map<String, Boolean> filters = new HashMap<>(0);
     private @Nullable Publisher connection;
     private long expirySeconds;
     private Connect.@Nullable Will will;
@@ -42,6 +47,11 @@ final class SessionTable {
 
     private Session(String id) {
       this.id = id;
+    }
+
+    /** Its subscriptions, each with whether it asked to keep the retain flag. */
+    Map<String, Boolean> filters() {
+      return Collections.unmodifiableMap(filters);
     }
 
     boolean isLasting() {
@@ -77,6 +87,31 @@ final class SessionTable {
                 onClosed(session);
               }
             });
+    saved
+        .notes()
+        .forEach(
+            (key, keepsFlag) -> {
+              int end = key.lastIndexOf('\0');
+              Session session =
+                  key.startsWith(FILTER_NOTE) && end > 0
+                      ? sessions.get(key.substring(FILTER_NOTE.length(), end))
+                      : null;
+              if (session != null) {
+                session.filters.put(key.substring(end + 1), keepsFlag != 0);
+              }
+            });
+  }
+
+  /** Adds a subscription, or with null removes it. */
+  void setFilter(Session session, String filter, @Nullable Boolean keepsFlag) {
+    Boolean old =
+        keepsFlag == null ? session.filters.remove(filter) : session.filters.put(filter, keepsFlag);
+    String key = FILTER_NOTE + session.id + '\0' + filter;
+    if (keepsFlag == null && old != null) {
+      store.note(key, null);
+    } else if (keepsFlag != null && session.isLasting()) {
+      store.note(key, keepsFlag ? 1L : 0L);
+    }
   }
 
   /** Gives a client its session, which it takes over from any earlier connection. */
@@ -140,6 +175,7 @@ final class SessionTable {
   private void end(Session session) {
     wake(session);
     publishWill(session);
+    List.copyOf(session.filters.keySet()).forEach(filter -> setFilter(session, filter, null));
     setExpiry(session, 0);
     sessions.remove(session.id);
   }

@@ -1,18 +1,18 @@
-package io.freshcast.station.mqtt.broker;
+package io.freshcast.station.mqtt;
 
 import io.freshcast.station.core.timer.TimerHeap;
 
 /**
- * Lets a broker's QoS 1 messages gather before they are stored and acknowledged, since each commit
- * writes a whole block. The values go out meanwhile, so this costs nothing unless the broker's
+ * Lets a sender's QoS 1 messages gather before they are stored and acknowledged, since each commit
+ * writes a whole block. The values go out meanwhile, so this costs nothing unless the sender's
  * window fills. It stays under the window that it has seen, and now and then tries for more.
  */
-final class AckDelay {
+public final class AckDelay {
   private static final long LONGEST_NS = 250_000_000;
   private static final long PROBE_NS = 20_000_000;
   private static final long PROBE_GAP_NS = 10_000_000_000L;
 
-  /** An eighth of it is left free. In MQTT 3 it is under Mosquitto's 20. */
+  /** An eighth of it is left free. */
   private final int largestWindow;
 
   private int window = 1;
@@ -21,11 +21,14 @@ final class AckDelay {
   private boolean probing;
   private long nextProbeNs = Long.MIN_VALUE;
 
-  AckDelay(boolean version5) {
-    largestWindow = version5 ? 32 : 18;
+  /**
+   * Most senders have a window of 20. In MQTT 5 a broker has the station's, which is {@code wide}.
+   */
+  public AckDelay(boolean wide) {
+    largestWindow = wide ? 32 : 18;
   }
 
-  void onMessage(int unacknowledged, long nowNs) {
+  public void onMessage(int unacknowledged, long nowNs) {
     waiting = unacknowledged;
     window = Math.min(largestWindow, Math.max(window, waiting));
     boolean mayProbe = window < largestWindow && nowNs >= nextProbeNs;
@@ -39,12 +42,12 @@ final class AckDelay {
     }
   }
 
-  long dueNs() {
+  public long dueNs() {
     return dueNs;
   }
 
   /** If the time ran out first, the window may be smaller than it seemed in a burst. */
-  void onSent(long nowNs) {
+  public void onSent(long nowNs) {
     nextProbeNs = probing ? nowNs + PROBE_GAP_NS : nextProbeNs;
     window = waiting < window - window / 8 ? waiting : window;
     probing = false;
