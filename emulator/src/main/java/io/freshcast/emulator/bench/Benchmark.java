@@ -17,6 +17,7 @@ public enum Benchmark {
   LATENESS,
   RATE,
   INGEST,
+  RULES,
   SCALE;
 
   public List<Figure> measure() throws IOException, InterruptedException {
@@ -26,6 +27,7 @@ public enum Benchmark {
       case LATENESS -> Lateness.measure();
       case RATE -> PacketRate.measure();
       case INGEST -> Ingest.measure();
+      case RULES -> RuleCost.measure();
       case SCALE -> Scale.measure();
     };
   }

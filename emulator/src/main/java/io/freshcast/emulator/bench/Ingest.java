@@ -22,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
 import java.util.function.LongSupplier;
 import org.eclipse.paho.mqttv5.client.IMqttToken;
 import org.eclipse.paho.mqttv5.client.MqttAsyncClient;
@@ -73,7 +74,7 @@ final class Ingest {
           bed.parts.add(
               Tools.start(List.of(Tools.find("mosquitto"), "-c", config.toString()), line -> {}));
       broker.awaitLine("running");
-      byte[] burst = burst();
+      byte[] burst = burst(MESSAGES, n -> "t/" + n % TOPICS, n -> Player.payload(n, 32));
       double bare = bare(port, burst);
       StationRuntime station =
           bed.start(bed.write("mqtt: {url: '127.0.0.1:" + port + "'}"), Events.NONE);
@@ -108,29 +109,33 @@ final class Ingest {
   private static double bestRate(int port, byte[] burst, LongSupplier count) throws IOException {
     double best = 0;
     for (int round = 0; round < ROUNDS; round++) {
-      long target = count.getAsLong() + MESSAGES;
-      try (Socket publisher = new Socket(InetAddress.getLoopbackAddress(), port)) {
-        long startNs = System.nanoTime();
-        publisher.getOutputStream().write(burst);
-        Testbed.await("every message", () -> count.getAsLong() >= target);
-        best = Math.max(best, 1e9 * MESSAGES / (System.nanoTime() - startNs));
-      }
+      best = Math.max(best, rate(port, burst, MESSAGES, count));
     }
     return best;
   }
 
+  static double rate(int port, byte[] burst, int messages, LongSupplier count) throws IOException {
+    long target = count.getAsLong() + messages;
+    try (Socket publisher = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      long startNs = System.nanoTime();
+      publisher.getOutputStream().write(burst);
+      Testbed.await("every message", () -> count.getAsLong() >= target);
+      return 1e9 * messages / (System.nanoTime() - startNs);
+    }
+  }
+
   /** A publisher's whole connection, encoded ahead so that it takes no CPU from the run. */
-  private static byte[] burst() {
+  static byte[] burst(int messages, IntFunction<String> topic, IntFunction<byte[]> payload) {
     EmbeddedChannel encoder = new EmbeddedChannel(MqttEncoder.INSTANCE);
     encoder.writeOutbound(
         MqttMessageBuilders.connect().clientId("burst").cleanSession(true).build());
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    for (int n = 0; n < MESSAGES; n++) {
+    for (int n = 0; n < messages; n++) {
       encoder.writeOutbound(
           MqttMessageBuilders.publish()
-              .topicName("t/" + n % TOPICS)
+              .topicName(topic.apply(n))
               .qos(MqttQoS.AT_MOST_ONCE)
-              .payload(Unpooled.wrappedBuffer(Player.payload(n, 32)))
+              .payload(Unpooled.wrappedBuffer(payload.apply(n)))
               .build());
       for (ByteBuf packet; (packet = encoder.readOutbound()) != null; packet.release()) {
         bytes.writeBytes(ByteBufUtil.getBytes(packet));

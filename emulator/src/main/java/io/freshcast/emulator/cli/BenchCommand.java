@@ -22,8 +22,8 @@ final class BenchCommand implements Callable<Integer> {
   @Parameters(
       paramLabel = "NAME",
       description =
-          "Any of decision, shortlist, lateness, rate, ingest and scale (default: all). ingest"
-              + " needs Mosquitto.")
+          "Any of decision, shortlist, lateness, rate, ingest, rules and scale (default: all)."
+              + " ingest needs Mosquitto.")
   private List<String> names = List.of();
 
   @Spec private CommandSpec spec;

@@ -22,6 +22,8 @@ final class Checks {
   private boolean lostSession;
   private boolean lostRetained;
   private boolean lostStore;
+  private boolean wasKilled;
+  private boolean wasRebooted;
   private boolean diskWasFull;
 
   Checks(World world) {
@@ -30,6 +32,7 @@ final class Checks {
 
   void onRestart() {
     recovering = true;
+    wasKilled = true;
   }
 
   /** A backlog that is cut off may end on a value older than an agent had before a kill. */
@@ -46,6 +49,22 @@ final class Checks {
   void onSessionLost(boolean withRetained) {
     lostSession = true;
     lostRetained |= withRetained;
+  }
+
+  void onReboot() {
+    wasRebooted = true;
+  }
+
+  /**
+   * Whether a device's value is the station's, or a later one that a kill took from the station.
+   */
+  boolean isAsNew(String topic, long shown, long atStation) {
+    Published.Last last = world.published.of(topic);
+    boolean mayBeLater =
+        shown > atStation
+            || (shown == 0 && (last.lastDeletion > atStation || world.published.expires(topic)))
+            || last.habit == Published.Habit.MIXED;
+    return shown == atStation || (wasKilled && atStation != Long.MAX_VALUE && mayBeLater);
   }
 
   void onStoreLost() {
@@ -73,6 +92,7 @@ final class Checks {
             || mayRollBack
             || lostRetained
             || topic.equals("big")
+            || world.published.expires(topic)
             || node.onceUnwanted.contains(topic)
             || world.gate.inbox.refusals().containsKey(topic);
     assertThat(excused).as("%s was blanked on %s", node.name, topic).isTrue();
@@ -86,6 +106,9 @@ final class Checks {
     }
     for (Node node : world.nodes) {
       User user = world.gate.core.session(node.name).user();
+      if (user.isInSync() && node.claims == 0) {
+        faults.add(node.name + " was never told that it is current");
+      }
       for (String topic : Published.TOPICS) {
         Pair pair =
             user.pairs().stream()
@@ -115,8 +138,15 @@ final class Checks {
     } else if (pair != null
         && Published.numberOf(shown) < Published.numberOf(pair.feed().payload())
         && !mayBeLaterDeletion(last, shown)
+        && !(shown == null && world.published.expires(topic) && wasKilled)
         && !(lostStore && last.habit == Published.Habit.MIXED)) {
       return "in sync, but never caught up with the station";
+    } else if (shown == null
+        && world.published.expires(topic)
+        && (world.broker != null
+            || wasRebooted
+            || world.published.hasExpired(topic, last.number))) {
+      return null; // behind a broker, a value of unknown age counts as expired
     } else if (!node.wants(topic) || last.payload == null || refused) {
       return null;
     } else if (Arrays.equals(requireNonNullElse(shown, new byte[0]), last.payload)) {

@@ -44,7 +44,7 @@ class FaultSimulationTest {
   @CsvSource({
     "FORGETS_ITS_IDENTITY,rolled back",
     "REUSES_VERSIONS,never caught up",
-    "IGNORES_THE_CLOCK,never caught up",
+    "TRUSTS_ANY_CLOCK,after its end",
     "ACKNOWLEDGES_BEFORE_STORING,never caught up"
   })
   void aPlantedBugIsCaught(World.Bug bug, String symptom) {

@@ -29,6 +29,7 @@ import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.mqtt.broker.BrokerState;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.StateLog;
+import io.freshcast.station.store.StationClock;
 import io.freshcast.station.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -36,6 +37,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -64,6 +66,8 @@ final class Gate implements CoreRunner {
   private final boolean strictSlots;
   private final Address group;
   private final Inbox.Limits limits;
+  private final Machine machine;
+  private final Map<String, Long> numbers = new HashMap<>();
   private TornDisk disk = new TornDisk();
   private TornDisk backup;
   private long startNs;
@@ -81,6 +85,7 @@ final class Gate implements CoreRunner {
     this.world = world;
     this.strictSlots = strictSlots;
     RandomGenerator random = world.random;
+    machine = new Machine(world);
     alarm = world.timeline.new Alarm(this::poll);
     flushAlarm = world.timeline.new Alarm(this::flush);
     Airtime budget =
@@ -98,6 +103,11 @@ final class Gate implements CoreRunner {
 
   boolean wants(String topic) {
     return !roster.wanting(topic).isEmpty();
+  }
+
+  /** The number of the value that the core has. */
+  long numberOf(String topic) {
+    return numbers.get(topic);
   }
 
   boolean hasRefused() {
@@ -190,12 +200,15 @@ final class Gate implements CoreRunner {
         new StationCore(
             settings, world.random.split(), new FakeLink(group, this::send), Events.NONE, counters);
     responder = core.newResponder(epoch, () -> null, world.random.split());
-    inbox = new Inbox(limits, new Roster(List.of()), epoch.floor(), counters);
+    StationClock clock = new StationClock(saved, machine.read());
+    inbox =
+        new Inbox(limits, roster(), new Inbox.Run(epoch.floor(), clock.startMs(), false), counters);
     saved.values().stream().sorted(Comparator.comparing(Change::topic)).forEach(inbox::restore);
     boolean durable = world.bug != World.Bug.ACKNOWLEDGES_BEFORE_STORING;
     Config.Storage storage =
         new Config.Storage(Path.of("state"), Duration.ofSeconds(1), durable, null);
     store = new Store(log, saved, epoch, storage, inbox, counters);
+    clock.save(store);
     intake = new Intake(inbox, this, limits, LOG);
     brokerState = new BrokerState(intake, store, saved, counters, world.timeline::nowNs);
     inventory = Inventory.OPEN;
@@ -204,14 +217,10 @@ final class Gate implements CoreRunner {
   }
 
   void reload() {
-    roster =
-        new Roster(
-            world.nodes.stream()
-                .map(node -> new UserSettings(node.name, node.filters, node.key, Profile.UNKNOWN))
-                .toList());
+    roster = roster();
     core.setRoster(roster, Map.of(), nowNs());
     responder.setRoster(roster);
-    inbox.setRoster(roster);
+    inbox.setRoster(roster, nowNs());
     world.published.onReload();
     if (line != null) {
       line.setFilters(roster.filters());
@@ -256,9 +265,18 @@ final class Gate implements CoreRunner {
     items.forEach(action);
   }
 
+  private Roster roster() {
+    return new Roster(
+        world.nodes.stream()
+            .map(node -> new UserSettings(node.name, node.filters, node.key, Profile.UNKNOWN))
+            .toList(),
+        world.published.rules,
+        null);
+  }
+
   private Epoch epochOf(Saved saved) {
-    boolean hasClock = world.hasClock && world.bug != World.Bug.IGNORES_THE_CLOCK;
-    long floor = saved.nextFloor(hasClock ? START.plusNanos(startNs) : Instant.EPOCH);
+
+    long floor = saved.nextFloor(world.hasClock ? START.plusNanos(startNs) : Instant.EPOCH);
     return switch (world.bug) {
       case FORGETS_ITS_IDENTITY -> new Epoch(world.random.nextLong(), 0, floor);
       case REUSES_VERSIONS -> new Epoch(saved.id(), 0, 0);
@@ -271,6 +289,7 @@ final class Gate implements CoreRunner {
     world.published.onCut(/* killed= */ true);
     world.checks.onRestart();
     disk = next;
+    machine.mayReboot();
     start();
   }
 
@@ -319,9 +338,19 @@ final class Gate implements CoreRunner {
     }
     hasRefused |= inbox.refusals().containsValue(Counters.Refusal.STORE_FULL);
     notices.addAll(brokerState.losses().notices());
-    inbox.takeForCore(Integer.MAX_VALUE).forEach(change -> core.apply(change, nowNs()));
-    core.setInventory(inventory);
-    long wakeNs = core.poll(nowNs());
+    long expiryNs = inbox.expire(Integer.MAX_VALUE, nowNs());
+    inbox
+        .takeForCore(Integer.MAX_VALUE)
+        .forEach(
+            change -> {
+              numbers.put(change.topic(), Published.numberOf(change.payload()));
+              core.apply(change, nowNs());
+            });
+    core.setInventory(
+        inventory,
+        inbox.isDrained() && (world.broker == null || (line != null && line.session.isCurrent())));
+    world.nodes.forEach(Node::noteWhetherCurrent);
+    long wakeNs = Math.min(core.poll(nowNs()), expiryNs);
     assertThat(wakeNs).as("the next wake").isGreaterThan(nowNs());
     alarm.ringBy(wakeNs == StationCore.NEVER ? wakeNs : startNs + wakeNs);
     alarm.ringBy(line == null && awayUntilNs > worldNs ? awayUntilNs : Long.MAX_VALUE);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Standing;
 import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Rejected;
@@ -14,6 +15,7 @@ import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.roster.FilterTree;
+import io.freshcast.station.core.state.Pair;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
 import java.util.HashMap;
@@ -42,6 +44,7 @@ final class Node implements Effects {
   Address address;
   long deafUntilNs;
   long muteUntilNs;
+  int claims;
 
   private final World world;
   private final Timeline.Alarm alarm;
@@ -51,6 +54,10 @@ final class Node implements Effects {
   private final Map<String, Long> versions = new HashMap<>();
   private AgentCore core;
   private long frozenUntilNs;
+  private long startNs;
+
+  /** Whether it has held just what the station had for it, from each time on. */
+  private final TreeMap<Long, Boolean> wasCurrent = new TreeMap<>();
 
   Node(World world, String name) {
     this.world = world;
@@ -79,12 +86,15 @@ final class Node implements Effects {
   }
 
   void restart() {
+    sink.values().removeIf(Delivery::expires); // as a folder does
+    startNs = nowNs();
     numbers.clear();
     versions.clear();
     address = world.air.freshAddress();
     core =
         new AgentCore(
             new AgentCore.Identity(name, key, 1, pollable), this, world.random.split(), nowNs());
+    core.watchStanding(nowNs());
     alarm.ringBy(nowNs());
   }
 
@@ -118,6 +128,37 @@ final class Node implements Effects {
   public void joined(int station, SessionParameters parameters) {}
 
   @Override
+  public void stands(Standing standing) {
+    if (standing.currentNs() != Standing.NEVER) {
+      claims++;
+      assertThat(standing.currentNs()).isGreaterThanOrEqualTo(startNs);
+      assertThat(wasCurrent.floorEntry(standing.currentNs()).getValue())
+          .as("%s was falsely current at %d", name, standing.currentNs())
+          .isTrue();
+    }
+  }
+
+  /** It may hold a later value than a station that has lost that. */
+  void noteWhetherCurrent() {
+    Map<String, Long> due = new HashMap<>();
+    for (Pair pair : world.gate.core.session(name).user().pairs()) {
+      due.put(
+          pair.topic().name(),
+          pair.topic().isOutdated() ? Long.MAX_VALUE : world.gate.numberOf(pair.topic().name()));
+    }
+    wasCurrent.put(
+        nowNs(),
+        due.keySet().containsAll(sink.keySet())
+            && due.entrySet().stream()
+                .allMatch(
+                    topic ->
+                        world.checks.isAsNew(
+                            topic.getKey(),
+                            Published.numberOf(shown(topic.getKey())),
+                            topic.getValue())));
+  }
+
+  @Override
   public Map<String, Long> inherited() {
     return sink.values().stream().collect(Collectors.toMap(Delivery::topic, Delivery::store));
   }
@@ -136,10 +177,15 @@ final class Node implements Effects {
       if (removed != null) {
         world.checks.onRemoved(this, topic, Published.numberOf(removed.payload()));
       }
+      noteWhetherCurrent();
       numbers.computeIfPresent(topic, (unused, number) -> number - 1); // the same may come back
       return;
     }
+    assertThat(world.published.hasExpired(topic, Published.numberOf(delivery.payload())))
+        .as("%s got %s after its end", name, topic)
+        .isFalse();
     sink.put(topic, delivery);
+    noteWhetherCurrent();
     LongBuffer words = ByteBuffer.wrap(delivery.payload()).asLongBuffer();
     assertThat(IntStream.range(0, words.limit()).mapToLong(words::get).distinct().count())
         .as("versions in one value")
@@ -153,6 +199,13 @@ final class Node implements Effects {
 
   private void poll() {
     alarm.ringBy(nowNs() < frozenUntilNs ? frozenUntilNs : core.poll(nowNs()));
+    if (nowNs() >= frozenUntilNs) {
+      sink.forEach(
+          (topic, value) ->
+              assertThat(world.published.hasExpired(topic, Published.numberOf(value.payload())))
+                  .as("%s keeps %s after its end", name, topic)
+                  .isFalse());
+    }
   }
 
   private long nowNs() {

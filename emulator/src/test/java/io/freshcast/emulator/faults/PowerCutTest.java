@@ -47,7 +47,10 @@ class PowerCutTest {
       Counters counters = new Counters();
       inbox =
           new Inbox(
-              new Inbox.Limits(true, 1 << 16, 10_000, 1 << 26), ROSTER, epoch.floor(), counters);
+              new Inbox.Limits(true, 1 << 16, 10_000, 1 << 26),
+              ROSTER,
+              new Inbox.Run(epoch.floor(), 0, false),
+              counters);
       for (Change value : saved.values()) {
         inbox.restore(value);
         stored.put(value.topic(), ByteBuffer.wrap(value.payload()).getLong());

@@ -1,11 +1,17 @@
 package io.freshcast.emulator.faults;
 
 import io.freshcast.station.core.inbox.PublishHistory;
+import io.freshcast.station.core.roster.TopicRule;
+import io.freshcast.station.core.roster.TopicRules;
+import io.freshcast.station.core.roster.TopicSettings;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 
 /**
  * The publishers, and the truth: the last message of each topic, and whether the station can still
@@ -14,6 +20,9 @@ import java.util.random.RandomGenerator;
 final class Published {
   static final List<String> TOPICS = List.of("a", "a/b", "a/c", "a/d", "e", "f/g", "big");
   static final int MAX_PAYLOAD = 5000;
+
+  /** A message may wait its turn in the broker's window, unnoticed for up to a second. */
+  private static final long TRANSIT_MS = 1200;
 
   /** How a topic is published. */
   enum Habit {
@@ -51,11 +60,30 @@ final class Published {
   }
 
   private final Map<String, Last> topics = new TreeMap<>();
+
+  /** In most worlds some topics expire. */
+  final TopicRules rules;
+
+  private final Map<Long, Long> publishedNs = new HashMap<>();
   private final World world;
   private long number;
 
   Published(World world) {
     this.world = world;
+    rules =
+        new TopicRules(
+            Stream.of("a/d", "f/g", "big")
+                .filter(unused -> world.random.nextInt(4) == 0)
+                .map(
+                    topic ->
+                        new TopicRule(
+                            topic,
+                            null,
+                            Duration.ofMillis(
+                                world.random.nextLong(200, 20_000)
+                                    * (world.random.nextInt(3) == 0 ? 1000 : 1)),
+                            null))
+                .toList());
     for (String topic : TOPICS) {
       Habit habit = world.broker == null ? Habit.PLAIN : world.pick(List.of(Habit.values()));
       topics.put(topic, new Last(habit, world.random.nextInt(2)));
@@ -67,6 +95,21 @@ final class Published {
 
   static long numberOf(byte[] payload) {
     return payload == null || payload.length == 0 ? 0 : ByteBuffer.wrap(payload).getLong();
+  }
+
+  boolean expires(String topic) {
+    return rules.of(topic).lifetimeMs() != TopicSettings.FOR_EVER;
+  }
+
+  /**
+   * Whether a value is past its end. A live message's age counts from when the station gets it, so
+   * its time on the way from the broker is allowed for.
+   */
+  boolean hasExpired(String topic, long valueNumber) {
+    return expires(topic)
+        && valueNumber > 0
+        && (world.timeline.nowNs() - publishedNs.get(valueNumber)) / World.MS
+            > rules.of(topic).lifetimeMs() + (world.broker == null ? 2 : TRANSIT_MS);
   }
 
   Last of(String topic) {
@@ -90,6 +133,7 @@ final class Published {
       payload.putLong(number);
     }
     last.payload = payload.array();
+    publishedNs.put(number, world.timeline.nowNs());
     last.lastDeletion = deletes ? number : last.lastDeletion;
     last.lastQos = world.version5 && random.nextInt(4) == 0 ? 1 - last.qos : last.qos;
     last.received = false;

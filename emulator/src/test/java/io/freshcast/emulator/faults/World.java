@@ -23,7 +23,7 @@ final class World {
     NONE,
     FORGETS_ITS_IDENTITY,
     REUSES_VERSIONS,
-    IGNORES_THE_CLOCK,
+    TRUSTS_ANY_CLOCK,
     ACKNOWLEDGES_BEFORE_STORING
   }
 
@@ -88,10 +88,10 @@ final class World {
       }
       timeline.runUntil(timeline.nowNs() + MS + random.nextLong(200 * MS));
     }
-    do {
-      timeline.runUntil(timeline.nowNs() + 2_000 * MS);
-    } while (!checks.faults().isEmpty() && timeline.nowNs() < FAULTS_NS + HEALING_NS);
-    timeline.runUntil(timeline.nowNs() + 3_000 * MS);
+    for (int calm = 0; calm < 3 && timeline.nowNs() < FAULTS_NS + HEALING_NS; ) {
+      timeline.runUntil(timeline.nowNs() + 1_500 * MS);
+      calm = checks.faults().isEmpty() ? calm + 1 : 0;
+    }
     assertThat(checks.faults()).as(version5 ? "MQTT 5" : "MQTT 3").isEmpty();
   }
 

@@ -46,6 +46,22 @@ class WireIT {
     broadcast(released, released);
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void itsAgentGetsAnExpiryAsADeletion(Release release) throws Exception {
+    Build released = release.build(site);
+    site.set("topics", "[{match: '#', expire-after: 3s}]");
+    Deployment deployment = Deployment.broadcast(site, "old", "new");
+    deployment.station(TODAY);
+    List<AgentOutput> agents =
+        List.of(deployment.agent(released, "old"), deployment.agent(TODAY, "new"));
+    agents.forEach(agent -> agent.process().awaitErr("joined"));
+    deployment.publish(FIRST);
+    agents.forEach(agent -> agent.awaitValues(FIRST));
+    agents.forEach(
+        agent -> agent.awaitValues(FIRST.stream().map(Value::topic).map(Value::deletion).toList()));
+  }
+
   private void unicast(Build station, Build agent) throws Exception {
     Deployment deployment = Deployment.unicast(site, "u");
     deployment.station(station);

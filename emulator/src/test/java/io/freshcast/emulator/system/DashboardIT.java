@@ -79,6 +79,7 @@ class DashboardIT {
       Site.offer(station, TAG, "value " + version);
       awaitText("topics", TAG + " 0 " + version + " " + version);
     }
+    awaitText("busiest", TAG);
     assertThat(browser.findElements(By.cssSelector("img, b"))).isEmpty();
 
     link.begin(System.nanoTime());
