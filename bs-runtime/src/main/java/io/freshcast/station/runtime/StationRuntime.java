@@ -13,7 +13,7 @@ import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.metrics.Metrics;
 import io.freshcast.station.mqtt.StatusBoard;
-import io.freshcast.station.mqtt.broker.Subscriber;
+import io.freshcast.station.mqtt.client.Subscriber;
 import io.freshcast.station.mqtt.listener.MqttListener;
 import io.freshcast.station.net.Bindings;
 import io.freshcast.station.record.Recorder;

@@ -49,7 +49,7 @@ class FaultSimulationTest {
   })
   void aPlantedBugIsCaught(World.Bug bug, String symptom) {
     assertThat(
-            failures(IntStream.rangeClosed(1, 1000), bug)
+            failures(IntStream.rangeClosed(1, 1000).parallel(), bug)
                 .anyMatch(failure -> failure.contains(symptom)))
         .isTrue();
   }

@@ -1,6 +1,7 @@
 package io.freshcast.station.core.recovery;
 
 import io.freshcast.station.core.channel.PathDelay;
+import io.freshcast.station.core.channel.StallFilter;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.User;

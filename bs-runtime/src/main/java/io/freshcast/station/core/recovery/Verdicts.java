@@ -6,6 +6,7 @@ import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.channel.Sample;
+import io.freshcast.station.core.channel.StallFilter;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;

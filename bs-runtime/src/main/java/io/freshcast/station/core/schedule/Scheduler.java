@@ -10,7 +10,6 @@ import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;
-import io.freshcast.station.core.policy.BacklogGate;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.policy.PolicyName;

@@ -45,6 +45,10 @@ public final class BrokerState {
     storedMs = upToDateMs;
   }
 
+  public long nowNs() {
+    return clock.getAsLong();
+  }
+
   public Losses losses() {
     return losses;
   }

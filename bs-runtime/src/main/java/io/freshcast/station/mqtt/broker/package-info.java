@@ -1,4 +1,7 @@
-/** The station as the client of a broker. It catches up on what it missed while it was away. */
+/**
+ * The station's side of a broker session, with no I/O. It catches up on what the station missed
+ * while it was away.
+ */
 @NullMarked
 package io.freshcast.station.mqtt.broker;
 

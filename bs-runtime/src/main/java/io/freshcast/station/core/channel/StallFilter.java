@@ -1,4 +1,4 @@
-package io.freshcast.station.core.recovery;
+package io.freshcast.station.core.channel;
 
 import org.jspecify.annotations.Nullable;
 
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A channel that has suddenly slowed begins the same way. But there the answers that other users
  * were asked for since are late too, and so is the same user's next.
  */
-final class StallFilter {
+public final class StallFilter {
   /** An answer is late at so many times the usual round trip. */
   private static final int JUMP = 8;
 
@@ -21,7 +21,7 @@ final class StallFilter {
   private static final int BURST_SHARE = 4;
 
   /** One user's last stall. */
-  static final class Stall {
+  public static final class Stall {
     private long wokeNs;
     private long burstEndNs;
     private long rttNs;
@@ -37,14 +37,14 @@ final class StallFilter {
   /** When the newest datagram left that has been answered. */
   private long answeredNs;
 
-  void onAsked(Stall user, long nowNs) {
+  public void onAsked(Stall user, long nowNs) {
     otherAskedNs = user.equals(lastAsked) ? otherAskedNs : lastAskedNs;
     lastAsked = user;
     lastAskedNs = nowNs;
   }
 
   /** Takes the answer to a datagram that left at {@code sentNs}. */
-  boolean isStalled(Stall stall, long sentNs, long rttNs, long usualRttNs, long nowNs) {
+  public boolean isStalled(Stall stall, long sentNs, long rttNs, long usualRttNs, long nowNs) {
     if (sentNs < stall.wokeNs && nowNs < stall.burstEndNs && rttNs < stall.rttNs + usualRttNs) {
       return true;
     }

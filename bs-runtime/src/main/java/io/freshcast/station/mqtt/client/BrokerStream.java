@@ -1,7 +1,8 @@
-package io.freshcast.station.mqtt.broker;
+package io.freshcast.station.mqtt.client;
 
 import io.freshcast.station.mqtt.MqttFramer;
 import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.broker.Answer;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt.broker;
+package io.freshcast.station.mqtt.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

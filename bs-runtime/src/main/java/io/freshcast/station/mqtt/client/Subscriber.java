@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt.broker;
+package io.freshcast.station.mqtt.client;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -12,6 +12,8 @@ import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.StatusTopics;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.mqtt.StatusBoard;
+import io.freshcast.station.mqtt.broker.BrokerSession;
+import io.freshcast.station.mqtt.broker.BrokerState;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
 import java.io.IOException;
@@ -46,6 +48,7 @@ public final class Subscriber implements AutoCloseable {
   private final MqttConfig.Broker settings;
   private final String clientId;
   private final BrokerState state;
+  private final Intake intake;
   private final Counters counters;
   private final Thread thread = new Thread(this::run, "freshcast-broker");
   private final CountDownLatch closing = new CountDownLatch(1);
@@ -67,6 +70,7 @@ public final class Subscriber implements AutoCloseable {
       Intake intake,
       Store store,
       Counters counters) {
+    this.intake = intake;
     this.counters = counters;
     this.board = board;
     roster = intake.inbox().roster();
@@ -125,7 +129,7 @@ public final class Subscriber implements AutoCloseable {
   private void setCurrent(boolean now) {
     if (isCurrent != now) {
       isCurrent = now;
-      state.intake.nudge();
+      intake.nudge();
     }
   }
 
@@ -145,7 +149,7 @@ public final class Subscriber implements AutoCloseable {
       }
       long startNs = System.nanoTime();
       try (BrokerConnection connection =
-          new BrokerConnection(settings, clientId, state.intake.maxPayloadBytes(), version5)) {
+          new BrokerConnection(settings, clientId, intake.maxPayloadBytes(), version5)) {
         current = connection;
         serve(connection);
       } catch (Exception e) {
@@ -201,12 +205,12 @@ public final class Subscriber implements AutoCloseable {
                 "connected to {} with MQTT {}, and subscribed to {} filters",
                 settings.url(),
                 asVersion5 ? "5" : "3.1.1",
-                state.subscribed.size());
+                roster.filters().size() - session.refusedFilters().size());
           }
           refused = session.refusedFilters();
           onSubscribed(refused);
         }
-        connection.deliver(session, nextNs - state.clock.getAsLong());
+        connection.deliver(session, nextNs - state.nowNs());
       }
     }
   }
@@ -232,7 +236,7 @@ public final class Subscriber implements AutoCloseable {
   private long publish(StatusBoard.Reader status, PahoClient client) {
     for (StatusBoard.Message next = status.peek(); next != null; next = status.peek()) {
       if (!client.retain(next.topic(), next.payload())) {
-        return state.clock.getAsLong() + PUBLISH_RETRY_NS;
+        return state.nowNs() + PUBLISH_RETRY_NS;
       }
       status.onSent(next);
     }

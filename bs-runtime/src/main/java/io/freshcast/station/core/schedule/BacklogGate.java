@@ -1,5 +1,6 @@
-package io.freshcast.station.core.policy;
+package io.freshcast.station.core.schedule;
 
+import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.state.Attachment;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * first. Here they are shown to the policy one at a time, heaviest first: whenever it has nothing
  * else to send, and after every few live packets, so that the backlog ends under any load.
  */
-public final class BacklogGate implements Policy {
+final class BacklogGate implements Policy {
   /** A user with no more topics than this holds nobody up for long. */
   private static final int FEW_TOPICS = 16;
 
@@ -38,7 +39,7 @@ public final class BacklogGate implements Policy {
 
   private int livePackets;
 
-  public BacklogGate(Policy policy) {
+  BacklogGate(Policy policy) {
     this.policy = policy;
   }
 

@@ -1,7 +1,8 @@
-package io.freshcast.station.mqtt.broker;
+package io.freshcast.station.mqtt.client;
 
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.mqtt.broker.Requests;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;

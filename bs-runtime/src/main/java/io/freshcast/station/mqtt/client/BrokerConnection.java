@@ -1,4 +1,4 @@
-package io.freshcast.station.mqtt.broker;
+package io.freshcast.station.mqtt.client;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
@@ -7,6 +7,8 @@ import io.freshcast.input.Failures;
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.broker.Answer;
+import io.freshcast.station.mqtt.broker.BrokerSession;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
