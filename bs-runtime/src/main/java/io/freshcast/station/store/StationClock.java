@@ -64,8 +64,10 @@ public final class StationClock {
     Map<String, Long> notes = saved.notes();
     long lastStartMs = notes.getOrDefault(START, 0L);
     long byTimeOfDayMs = start.timeOfDayMs() + notes.getOrDefault(TIME_OF_DAY, 0L);
-    if (Long.valueOf(start.boot()).equals(notes.get(BOOT))) {
-      startMs = start.uptimeMs() + notes.getOrDefault(OFFSET, 0L);
+    long byUptimeMs = start.uptimeMs() + notes.getOrDefault(OFFSET, 0L);
+    // A container may have an uptime of its own, which starts again with no new boot.
+    if (Long.valueOf(start.boot()).equals(notes.get(BOOT)) && byUptimeMs >= lastStartMs) {
+      startMs = byUptimeMs;
     } else if (start.trusted()
         && notes.containsKey(TIME_OF_DAY)
         && byTimeOfDayMs >= lastStartMs + start.uptimeMs()) {
