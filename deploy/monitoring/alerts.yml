@@ -13,6 +13,11 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "No updates come from the broker."}
 
+      - alert: FreshcastBrokerLostUpdates
+        expr: increase(freshcast_broker_losses_total[1h]) > 0
+        labels: {severity: warning}
+        annotations: {summary: "The broker may have lost updates. The station's status says what to change."}
+
       - alert: FreshcastStoreFailing
         expr: freshcast_store_up == 0
         for: 1m
