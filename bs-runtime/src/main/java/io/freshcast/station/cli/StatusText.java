@@ -84,12 +84,13 @@ final class StatusText {
                 + Columns.time(channel.queueDelaySeconds());
     return String.format(
         Locale.ROOT,
-        "channel: %s, %s; values %s, repeats %s, ACKs %s, control %s%n",
+        "channel: %s, %s; values %s, repeats %s, ACKs %s, control %s; keep-alive %s%n",
         channel.full() ? "FULL" : "has room",
         learnt,
         Columns.percent(channel.valuesShare()),
         Columns.percent(channel.repeatsShare()),
         Columns.percent(channel.acksShare()),
-        Columns.percent(channel.controlShare()));
+        Columns.percent(channel.controlShare()),
+        Columns.time(channel.keepAliveSeconds()));
   }
 }

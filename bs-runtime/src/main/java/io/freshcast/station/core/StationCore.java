@@ -260,6 +260,11 @@ public final class StationCore {
     return pacer.isSpent() ? NEVER : channel.opensNs();
   }
 
+  /** How often an idle agent is told to speak. */
+  public long keepAliveNs() {
+    return keepAlive.polledNs();
+  }
+
   public Channel channel() {
     return channel;
   }

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *     are too.
  * @param full whether values change faster than the channel or the budget can deliver them
  * @param contended whether other traffic keeps the queue full
+ * @param keepAliveSeconds how often an idle agent is told to speak
  */
 public record ChannelStatus(
     @Nullable Double bitsPerSecond,
@@ -22,4 +23,5 @@ public record ChannelStatus(
     double acksShare,
     double controlShare,
     boolean full,
-    boolean contended) {}
+    boolean contended,
+    double keepAliveSeconds) {}

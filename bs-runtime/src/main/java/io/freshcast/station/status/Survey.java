@@ -63,6 +63,7 @@ final class Survey {
   private @Nullable Double bitsPerSecond;
   private double queueDelaySeconds;
   private boolean contended;
+  private double keepAliveSeconds;
   private final long slotNs;
   private final Baseline baseline;
   private final Map<String, Counters.Refusal> refusals;
@@ -105,6 +106,7 @@ final class Survey {
           bitsPerSecond = channel.isMeasured() ? 8e9 / channel.nsPerByte() : null;
           queueDelaySeconds = channel.queueDelayNs() / 1e9;
           contended = channel.isContended();
+          keepAliveSeconds = core.keepAliveNs() / 1e9;
           return core;
         });
   }
@@ -122,7 +124,8 @@ final class Survey {
         share.applyAsDouble(Counters.Use.ACKS),
         share.applyAsDouble(Counters.Use.CONTROL),
         offeredLoad > 1 && Math.max(slotShare(), requireNonNullElse(busy, 0.0)) > BUSY,
-        contended);
+        contended,
+        keepAliveSeconds);
   }
 
   /** The λ of each topic that has one. */

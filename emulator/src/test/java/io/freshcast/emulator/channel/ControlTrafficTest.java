@@ -22,6 +22,8 @@ import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Joining, confirming and idling on a slow channel. */
 class ControlTrafficTest {
@@ -77,8 +79,30 @@ class ControlTrafficTest {
         .containsOnly(0);
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {1, 200, 2000})
+  void usersThatAreSwitchedOffDoNotSlowTheOthersKeepAlives(int users) {
+    start("256kbit/s", users, 2, 0, n -> "#", n -> true);
+    run(60);
+
+    assertThat(cell.station().keepAliveNs()).isLessThan(3 * Load.SECOND);
+    for (int second = 0; second < 60; second += 4) {
+      assertThat(busyShareOfNext(4)).isPositive();
+    }
+  }
+
   private void start(
       String rate, int users, double loss, IntFunction<String> filters, IntPredicate pollable) {
+    start(rate, users, users, loss, filters, pollable);
+  }
+
+  private void start(
+      String rate,
+      int users,
+      int switchedOn,
+      double loss,
+      IntFunction<String> filters,
+      IntPredicate pollable) {
     StationCore.Settings settings =
         new StationCore.Settings(Config.noCeiling(1200), false, PolicyName.WHITTLE, null, null);
     cell =
@@ -99,7 +123,7 @@ class ControlTrafficTest {
             .toList();
     cell.setUsers(roster);
     cell.begin();
-    for (int n = 0; n < users; n++) {
+    for (int n = 0; n < Math.min(users, switchedOn); n++) {
       UserSettings user = roster.get(n);
       cell.startAgent(
           user,

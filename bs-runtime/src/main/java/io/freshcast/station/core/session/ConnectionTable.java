@@ -71,6 +71,7 @@ public final class ConnectionTable {
       }
       connection = new Connection(session, admission);
       byKeyId.put(connection.keyId, connection);
+      keepAlive.setConnections(byKeyId.size());
       if (session.pending.size() == MAX_PENDING) {
         close(session.pending.remove(0));
       }
@@ -281,5 +282,6 @@ public final class ConnectionTable {
   private void close(Connection connection) {
     connection.closed = true;
     byKeyId.remove(connection.keyId);
+    keepAlive.setConnections(byKeyId.size());
   }
 }

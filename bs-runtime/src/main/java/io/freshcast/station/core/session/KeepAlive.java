@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * How often a polled agent speaks when it is not asked. It follows from the learnt rate and the
- * number of users, so that an idle cell takes a fixed share of any channel. Any thread may read it.
+ * number of connections, so that an idle cell takes a fixed share of any channel. Any thread may
+ * read it.
  */
 public final class KeepAlive {
   private static final double IDLE_SHARE = 0.0125;
@@ -23,6 +24,8 @@ public final class KeepAlive {
 
   private volatile int users;
 
+  private volatile int connections;
+
   /** {@code given} is the operator's choice, which holds for every agent. */
   public KeepAlive(Airtime airtime, @Nullable Duration given) {
     this.airtime = airtime;
@@ -35,9 +38,11 @@ public final class KeepAlive {
   }
 
   /** In an idle cell each agent sends two keep-alives and a ping for each pong, or fewer. */
-  long polledNs() {
+  public long polledNs() {
     double idleBytes = 2.0 * airtime.ackBytes();
-    double sharedNs = Math.min(LONGEST_NS, users * idleBytes * nsPerByte / IDLE_SHARE);
+    // Room is left for as many again, so that few need be told anew while a crowd joins.
+    int agents = Math.min(users, 2 * connections + 1);
+    double sharedNs = Math.min(LONGEST_NS, agents * idleBytes * nsPerByte / IDLE_SHARE);
     return given != null
         ? given.toNanos()
         : Math.max(fixedNs(), Math.round(sharedNs / 1e6) * 1_000_000);
@@ -51,6 +56,10 @@ public final class KeepAlive {
 
   public void setUsers(int count) {
     users = count;
+  }
+
+  void setConnections(int count) {
+    connections = count;
   }
 
   /**
