@@ -63,7 +63,12 @@ final class RulesText {
   }
 
   private static String lifetime(Duration lifetime) {
-    return lifetime.equals(TopicRules.NEVER) ? "never" : Quantities.durationText(lifetime);
+    if (lifetime.equals(TopicRules.NEVER)) {
+      return "never";
+    }
+    return lifetime.equals(Duration.ofHours(lifetime.toHours()))
+        ? lifetime.toHours() + "h"
+        : Quantities.durationText(lifetime);
   }
 
   private static String fields(Set<String> fields) {

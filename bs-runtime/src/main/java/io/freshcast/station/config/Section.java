@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -152,16 +153,8 @@ public final class Section {
   public void finish() {
     for (String key : node.fields().keySet()) {
       if (!asked.containsKey(key)) {
-        String[] parts = key.split("\\.", 2);
-        throw unknown(
-            key,
-            parts.length == 2 && children.containsKey(parts[0])
-                ? "; write '"
-                    + parts[0]
-                    + ":', and '"
-                    + Printable.of(parts[1])
-                    + ":' indented on the next line"
-                : Spelling.hint(key, asked.keySet()));
+
+        throw unknown(key, hint(key));
       }
     }
     children.values().forEach(Section::finish);
@@ -199,8 +192,31 @@ public final class Section {
         return unknown(other, Spelling.hint(other, List.of(key)));
       }
     }
+    if (has(key)) {
+      return error(key, "has no value (put quotes around one that begins with #)");
+    }
+    String found =
+        node.fields().keySet().stream()
+            .limit(4)
+            .map(Printable::quoted)
+            .collect(Collectors.joining(", "));
     return error(
-        key, has(key) ? "has no value (put quotes around one that begins with #)" : "is missing");
+        key, "is missing" + (prefix.isEmpty() || found.isEmpty() ? "" : " beside " + found));
+  }
+
+  private String hint(String key) {
+    String[] parts = key.split("\\.", 2);
+    if (parts.length == 2 && children.containsKey(parts[0])) {
+      return "; write '%s:', and '%s:' indented on the next line"
+          .formatted(parts[0], Printable.of(parts[1]));
+    }
+    String owners =
+        asked.keySet().stream()
+            .filter(name -> children.containsKey(name) && children.get(name).asked.containsKey(key))
+            .collect(Collectors.joining("' or '"));
+    return owners.isEmpty()
+        ? Spelling.hint(key, asked.keySet())
+        : "; it belongs under '" + owners + "'";
   }
 
   private BadInput unknown(String key, String hint) {
@@ -224,7 +240,8 @@ public final class Section {
   private <T> T scalar(String key, Yaml.Node value, Function<String, T> parse) {
     try {
       if (!(value instanceof Yaml.Scalar scalar)) {
-        throw new BadInput("expected a single value (put quotes around an IPv6 address)");
+        throw new BadInput(
+            "expected a single value (put quotes around one that begins with [ or {)");
       } else if (scalar.text() == null) {
         throw new BadInput("has no value (put quotes around one that begins with #)");
       }

@@ -7,6 +7,7 @@ import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.inbox.Inbox;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.log.RateLimitedLog;
 import java.util.Collection;
 import java.util.Map;
@@ -20,6 +21,7 @@ public final class Intake {
   private final Inbox.Limits limits;
 
   private final RateLimitedLog.Kind refusals;
+  private final RateLimitedLog.Kind undated;
 
   public Intake(Inbox inbox, CoreRunner slots, Inbox.Limits limits, RateLimitedLog log) {
     this.inbox = inbox;
@@ -27,10 +29,18 @@ public final class Intake {
     this.limits = limits;
 
     refusals = log.kind(5);
+    undated = log.kind(5);
   }
 
   /** Returns why an update was refused, if it was. */
   public Counters.@Nullable Refusal offer(Offer offer) {
+    if (expiresForWantOfAnAge(offer)) {
+      undated.info(
+          () ->
+              "the broker's retained value of "
+                  + Printable.quoted(offer.topic())
+                  + " is not sent, since its age is unknown and expire-after applies");
+    }
     Counters.Refusal refusal = inbox.offer(withFingerprint(offer), slots.nowNs());
     slots.nudge();
     if (refusal != null) {
@@ -90,6 +100,12 @@ public final class Intake {
 
   public int maxPayloadBytes() {
     return limits.maxPayloadBytes();
+  }
+
+  private boolean expiresForWantOfAnAge(Offer offer) {
+    return offer.age().mostMs() >= Offer.Age.UNKNOWN_MS
+        && inbox.roster().rules().of(offer.topic()).lifetimeMs() != TopicSettings.FOR_EVER
+        && inbox.history(offer.topic()) == null;
   }
 
   /** JSON is read here, so that the slot thread never waits for that. */

@@ -91,6 +91,8 @@ class ConfigTest {
           topics:;  - {match: a, expire: 3s}  | :4: unknown key 'topics.expire'
           topics:;  - {match: a, expire-after: 3}  | :4: topics.expire-after: '3' is not a time with a unit
           topics:;  - {match: a}              | :4: topics.match: the rule sets nothing
+          topics:;  - {topic: a, weight: 2}   | :4: topics.match: is missing beside 'topic', 'weight'
+          status-topic: a                     | :3: unknown key 'status-topic'; it belongs under 'mqtt'
           topics:;  - match: a;    ignore-fields: x, y | :5: topics.ignore-fields: 'x, y' looks like a list
           mqtt: {status-topic: 'a/#'}         | :3: mqtt.status-topic: 'a/#' must be a plain topic
           policy: mdp                         | :3: the policy mdp needs user 'a' to have both probabilities

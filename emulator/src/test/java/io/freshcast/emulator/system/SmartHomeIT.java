@@ -87,6 +87,7 @@ class SmartHomeIT {
     agent.awaitOut("22.0");
     assertThat(agent.out().lines().filter(line -> line.contains("zigbee2mqtt"))).hasSize(2);
     assertThat(agent.out()).doesNotContain("unknown age", "freshcast/");
+    station.awaitErr("retained value of 'gate/front/set' is not sent");
 
     site.user("spare").config(); // which also lifts the exclusion
     station.signal("HUP");
