@@ -79,6 +79,21 @@ class ControlTrafficTest {
         .containsOnly(0);
   }
 
+  @Test
+  void topicsThatShareDatagramsAreNotChargedMoreAirThanThereIs() {
+    start("64kbit/s", 6, 0.1, n -> "own/" + n, n -> true);
+    for (int version = 1; version <= 20_000; version++) {
+      cell.publish("own/" + version % 6, version, new byte[8]);
+      run(0.005);
+    }
+
+    assertThat(
+            cell.station().topics().stream()
+                .mapToDouble(topic -> topic.airShare(timeline.nowNs()))
+                .sum())
+        .isBetween(0.7, 1.0);
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1, 200, 2000})
   void usersThatAreSwitchedOffDoNotSlowTheOthersKeepAlives(int users) {

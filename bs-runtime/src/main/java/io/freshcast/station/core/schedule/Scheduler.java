@@ -339,7 +339,9 @@ public final class Scheduler {
       }
     }
     double packetNs = packetNs(feed.version());
-    ledger.onSent(feed, packetNs / settings.airtime().slotNs(), nowNs);
+    double airNs =
+        settings.polls() && sent.linkBytes() > 0 ? channel.costNs(sent.linkBytes()) : packetNs;
+    ledger.onSent(feed, airNs / settings.airtime().slotNs(), nowNs);
     if (!settings.polls()) {
       holdOff.onSent(feed, nowNs);
     } else if (!sent.isProbe()) {

@@ -19,6 +19,7 @@ public final class Transmission {
   private @Nullable User asked;
   private int depth;
   private boolean probe;
+  private int linkBytes;
 
   /** With {@code polls}, the top bit of the spread byte is kept for requests. */
   Transmission(boolean polls) {
@@ -60,6 +61,16 @@ public final class Transmission {
         : Math.min(feed().audienceSize() - 1, mostSpread);
   }
 
+  /** Notes what it took once framed. In another's datagram it has no headers to pay for. */
+  public void setLinkBytes(int bytes) {
+    linkBytes = bytes;
+  }
+
+  /** Returns 0 if it was never framed, as in the paper's model. */
+  int linkBytes() {
+    return linkBytes;
+  }
+
   Transmission set(
       @Nullable Feed chosenFeed, int chosenFragment, @Nullable User user, boolean isProbe) {
     feed = chosenFeed;
@@ -67,6 +78,7 @@ public final class Transmission {
     asked = user;
     depth = user == null ? 0 : requireNonNull(Polling.of(user)).depth();
     probe = isProbe;
+    linkBytes = 0;
     return this;
   }
 }

@@ -138,8 +138,8 @@ public final class Framer {
         transmitter.add(key.id(), key.key(), lifetime, useOf(transmission));
       }
       long number = transmitter.add(key.id(), key.key(), update, useOf(transmission));
+      transmission.setLinkBytes(transmitter.end(Counters.Count.PACKETS_VALUE));
       scheduler.onSent(transmission, number, key.id(), departure, nowNs);
-      transmitter.end(Counters.Count.PACKETS_VALUE);
     } else {
       scheduler.onWithheld(feed, nowNs);
       transmitter.end(Counters.Count.PACKETS_CONTROL);
