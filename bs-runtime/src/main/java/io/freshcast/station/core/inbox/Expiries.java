@@ -1,8 +1,11 @@
 package io.freshcast.station.core.inbox;
 
+import static java.util.Objects.requireNonNull;
+
 import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.state.Expiry;
 import io.freshcast.station.core.timer.TimerHeap;
+import org.jspecify.annotations.Nullable;
 
 /** When each entry's value ends, on the clock of this run. */
 final class Expiries {
@@ -19,12 +22,20 @@ final class Expiries {
     return zeroMs + nowNs / NS_A_MS;
   }
 
+  /** No value ends before this. */
   long nextNs() {
     return heap.nextNs();
   }
 
-  Entry first() {
-    return heap.first();
+  /**
+   * Returns the entry whose timer is next if its value has ended. Most ends are put off many times,
+   * so a timer is only moved once it has fired.
+   */
+  @Nullable Entry fire(long nowNs) {
+    Entry entry = heap.first();
+    long endNs = requireNonNull(entry.expiry).atNs();
+    heap.set(entry, endNs);
+    return endNs <= nowNs ? entry : null;
   }
 
   /** Follows a change of an entry's value, lifetime or settings. See {@link Expiry#renews}. */
@@ -37,7 +48,7 @@ final class Expiries {
       heap.cancel(entry);
     } else {
       entry.expiry = new Expiry(Math.max(0, endMs - zeroMs) * NS_A_MS, renews);
-      heap.set(entry, entry.expiry.atNs());
+      heap.setIfSooner(entry, entry.expiry.atNs());
     }
   }
 }

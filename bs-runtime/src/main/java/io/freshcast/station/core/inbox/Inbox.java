@@ -97,10 +97,13 @@ public final class Inbox {
     return refusal;
   }
 
-  /** Deletes up to so many values that have grown too old, and returns when the next will have. */
+  /** Deletes up to so many values that have grown too old, and returns when to call again. */
   public synchronized long expire(int limit, long nowNs) {
     for (int n = 0; n < limit && expiries.nextNs() <= nowNs; n++) {
-      Entry entry = expiries.first();
+      Entry entry = expiries.fire(nowNs);
+      if (entry == null) {
+        continue;
+      }
       counters.add(Counters.Count.VALUES_EXPIRED);
       if (entry.wanted) {
         setValue(entry, null);

@@ -46,6 +46,14 @@ public final class TimerHeap<T extends TimerHeap.Entry> {
     sift(entry, timeNs, place);
   }
 
+  /** Sets a time unless the entry has an earlier one. */
+  public void setIfSooner(T entry, long timeNs) {
+    int place = ((Entry) entry).place;
+    if (place < 0 || timeNs < timesNs[place]) {
+      set(entry, timeNs);
+    }
+  }
+
   public void cancel(Entry entry) {
     int place = entry.place;
     if (place >= 0) {
