@@ -53,6 +53,28 @@ class RateControlTest {
     assertThat((fast.downNs() + fast.upNs()) / 2e9).isGreaterThan(0.85);
   }
 
+  /** The queue then holds many more requests than the station remembers. */
+  @Test
+  void itRecoversFromAFallToASixtyFourth() {
+    IntStream.rangeClosed(1, 12)
+        .parallel()
+        .forEach(
+            seed -> {
+              Load load =
+                  Load.with(
+                      it -> {
+                        it.rates = "1228800bit/s,5s=19200bit/s";
+                        it.users = 1 + seed % 4;
+                        it.topics = it.users;
+                        it.size = 40;
+                      });
+              HalfDuplex.Totals late = between(load.simulation(seed), 90, 120);
+              assertThat(late.waitedNs() / 1e9 / late.downFrames())
+                  .as("seed %d", seed)
+                  .isLessThan(0.5);
+            });
+  }
+
   @Test
   void radioLossIsNotCongestion() {
     Result.Air air = Load.with(it -> it.worstLoss = 0.7).run(60, 1).air();

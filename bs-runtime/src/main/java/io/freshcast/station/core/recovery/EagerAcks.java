@@ -82,7 +82,7 @@ final class EagerAcks {
           user, packet.departure, Presence.of(user).misses() + 1, LinkEstimate.of(user).p(), nowNs);
     }
     if (recovery.missing.size() == MAX_MISSING) {
-      recovery.missing.remove();
+      recovery.missing.removeLast(); // behind a long queue, it is the oldest that are answered next
     }
     recovery.missing.add(packet);
     FeedRecovery.of(packet.pair.feed()).release();

@@ -177,7 +177,8 @@ public final class Polling {
   AckRequest onTimeout() {
     AckRequest request = pending.remove();
     if (overdue.size() == MAX_OVERDUE) {
-      overdue.remove();
+      // The oldest stay, or behind a long queue no answer would be timed and the rate never fall.
+      overdue.removeLast();
     }
     overdue.add(request);
     unanswered++;
