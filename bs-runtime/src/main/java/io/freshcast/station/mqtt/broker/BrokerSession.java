@@ -140,6 +140,9 @@ public final class BrokerSession implements AutoCloseable {
 
     if (publish.qos() > 0 && !drain.isRunning()) {
       ackDelay.onMessage(acks.size(), state.clock.getAsLong());
+      if (catchUp == null || catchUp.isOnlyChecking()) {
+        congestion.onWaiting(state.clock.getAsLong());
+      }
     }
   }
 
@@ -265,9 +268,10 @@ public final class BrokerSession implements AutoCloseable {
                 .onReplay(publish, /* checked= */ false);
     if (isNews) {
       // A replay is no older than the outage only if the station would have seen it before that.
+      // MQTT 3 does not say which of the messages that it saw were retained.
       PublishHistory history = state.intake.inbox().history(publish.topic());
       long ageMs =
-          history == null || history.retained() == publish.mark()
+          !version5 || history == null || history.hasSeen(publish.mark())
               ? Offer.Age.UNKNOWN_MS
               : state.longestWaitMs();
       receiver.take(
@@ -279,6 +283,7 @@ public final class BrokerSession implements AutoCloseable {
 
   private void onUpdate(Publish publish) {
     boolean inBacklog = catchUp != null && catchUp.isInBacklog();
+    boolean mayHaveWaited = inBacklog || !congestion.isCalm(state.clock.getAsLong());
     Publish update = version5 ? publish : withRetainFlag(publish);
     if (catchUp != null && inBacklog) {
       catchUp.reconciler.beforeBacklog(publish);
@@ -288,7 +293,7 @@ public final class BrokerSession implements AutoCloseable {
         update.toOffer(
             update.retention(),
             inBacklog && releaseNs != TimerHeap.NEVER,
-            inBacklog && publish.qos() > 0 ? state.longestWaitMs() : 0));
+            mayHaveWaited && publish.qos() > 0 ? state.longestWaitMs() : 0));
     if (catchUp != null && inBacklog) {
       catchUp.reconciler.onBacklog(update);
     } else if (catchUp != null) {

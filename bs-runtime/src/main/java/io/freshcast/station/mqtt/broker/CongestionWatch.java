@@ -33,6 +33,11 @@ final class CongestionWatch {
   /** Takes a live QoS 1 message. */
   void onMessage(long nowNs) {
     sinceAcknowledged++;
+    onWaiting(nowNs);
+  }
+
+  /** Takes any message whose acknowledgement keeps a place in the broker's window. */
+  void onWaiting(long nowNs) {
     waitingSinceNs = Math.min(waitingSinceNs, nowNs);
   }
 
