@@ -59,7 +59,7 @@ public sealed interface Frame {
   /**
    * What a pong says of the latest record that the station has had from the agent.
    *
-   * @param number the low byte of that record's number
+   * @param number the low 16 bits of that record's number
    * @param arrivalMs when it arrived on the station's clock, rounded up
    * @param current whether the agent held the latest of all its topics when it sent that record
    */

@@ -35,7 +35,7 @@ public final class FrameCodec {
   public static final int TOPIC_OVERHEAD_BYTES = 1 + Integer.BYTES + Wire.KEY_BYTES;
 
   /** The most that a {@link Frame.Pong} takes. */
-  public static final int PONG_BYTES = 2 + 5 + 7;
+  public static final int PONG_BYTES = 2 + 5 + 8;
 
   /** The most that a {@link Frame.Lifetime} takes. */
   public static final int LIFETIME_BYTES = 1 + 8 + 7;
@@ -163,7 +163,7 @@ public final class FrameCodec {
             | (echo == null ? 0 : HAS_ECHO | (echo.current() ? CURRENT : 0));
     putKeepAlive(pong.keepAliveNs(), out.put(PONG).put((byte) flags));
     if (echo != null) {
-      Fields.putVarint(out.put((byte) echo.number()), echo.arrivalMs());
+      Fields.putVarint(out.putShort((short) echo.number()), echo.arrivalMs());
     }
   }
 
@@ -196,7 +196,9 @@ public final class FrameCodec {
         (flags & HAS_ECHO) == 0
             ? null
             : new Frame.Echo(
-                in.get() & 0xff, Fields.varint(in, 0, MAX_CLOCK_MS), (flags & CURRENT) != 0));
+                in.getShort() & 0xffff,
+                Fields.varint(in, 0, MAX_CLOCK_MS),
+                (flags & CURRENT) != 0));
   }
 
   private static long version(ByteBuffer in) throws Rejected {

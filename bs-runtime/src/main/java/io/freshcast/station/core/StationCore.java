@@ -262,7 +262,7 @@ public final class StationCore {
 
   /** How often an idle agent is told to speak. */
   public long keepAliveNs() {
-    return keepAlive.polledNs();
+    return channel.learns() ? keepAlive.polledNs() : keepAlive.fixedNs();
   }
 
   public Channel channel() {

@@ -78,7 +78,9 @@ final class Checks {
     boolean excused =
         mayRollBack
             || last.habit == Published.Habit.MIXED
-            || (last.habit == Published.Habit.PLAIN && lostStore && world.version5)
+            || (last.habit == Published.Habit.PLAIN
+                && lostStore
+                && (world.version5 || world.broker == null))
             || node.onceUnwanted.contains(topic);
     assertThat(excused).as("%s was rolled back on %s", node.name, topic).isTrue();
   }
@@ -89,6 +91,7 @@ final class Checks {
     boolean excused =
         last.habit != Published.Habit.RETAINED
             || last.lastDeletion > number
+            || (lostStore && last.lastDeletion > 0) // a backup may hold an earlier deletion
             || mayRollBack
             || lostRetained
             || topic.equals("big")

@@ -42,7 +42,7 @@ final class Uplink {
   private final long[] echoes = new long[32];
   private int sent;
 
-  /** When each of the last records left, by the low byte of its number. */
+  /** When each of the last records left, by its number. */
   private final long[] sentNs = new long[32];
 
   private long lastNumber;
@@ -129,11 +129,11 @@ final class Uplink {
   }
 
   /**
-   * When the record with this low byte left, or {@link Standing#NEVER} if that is not known. A pong
-   * is far too quick to be about one of 256 records earlier, but for a stall, which sends none.
+   * When the record with these low 16 bits left, or {@link Standing#NEVER} if that is not known.
+   * Eight would not do, since an agent can send 256 records while a pong waits in a queue.
    */
-  long sentNs(int lowByte) {
-    long back = (lastNumber - lowByte) & 0xff;
+  long sentNs(int lowBits) {
+    long back = (lastNumber - lowBits) & 0xffff;
     return back < Math.min(lastNumber, sentNs.length)
         ? sentNs[(int) ((lastNumber - back) % sentNs.length)]
         : Standing.NEVER;

@@ -187,7 +187,7 @@ public final class ConnectionTable {
               && next.session.user().isInSync();
       Frame.Echo echo =
           new Frame.Echo(
-              (int) next.window.highest() & 0xff, next.heardNs / 1_000_000 + 1, wasCurrent);
+              (int) next.window.highest() & 0xffff, next.heardNs / 1_000_000 + 1, wasCurrent);
       transmitter.add(
           next.keyId,
           next.keys.down(),

@@ -33,7 +33,7 @@ public final class KeepAlive {
   }
 
   /** The keep-alive of an agent that cannot be told a new one later. */
-  long fixedNs() {
+  public long fixedNs() {
     return given != null ? given.toNanos() : airtime.keepAliveNs(users);
   }
 
