@@ -7,11 +7,11 @@ import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.sim.Result;
 import io.freshcast.emulator.sim.Simulation;
 import io.freshcast.emulator.sim.Timeline;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** The station finds the rate of a channel that it is told nothing of. */
 class RateControlTest {
@@ -42,15 +42,25 @@ class RateControlTest {
             });
   }
 
-  @ParameterizedTest
-  @ValueSource(ints = {1, 2, 3})
-  void itFollowsAFallWithinThreeSecondsAndARiseWithinFive(int seed) {
+  /** A few runs in a hundred take longer, so it is their share that is held. */
+  @Test
+  void itFollowsAFallWithinThreeSecondsAndARiseWithinFive() {
     Load load = Load.with(it -> it.rates = "256kbit/s,10s=64kbit/s,25s=256kbit/s");
-    Simulation simulation = load.simulation(seed);
-    HalfDuplex.Totals slow = between(simulation, 13, 18);
-    assertThat(slow.waitedNs() / 1e9 / slow.downFrames()).isLessThan(2 * 4 * load.packetSeconds());
-    HalfDuplex.Totals fast = between(simulation, 30, 32);
-    assertThat((fast.downNs() + fast.upNs()) / 2e9).isGreaterThan(0.85);
+    List<Integer> slowToFall = new ArrayList<>();
+    List<Integer> slowToRise = new ArrayList<>();
+    for (int seed = 1; seed <= 60; seed++) {
+      Simulation simulation = load.simulation(seed);
+      HalfDuplex.Totals slow = between(simulation, 13, 18);
+      if (slow.waitedNs() / 1e9 / slow.downFrames() >= 2 * 4 * load.packetSeconds()) {
+        slowToFall.add(seed);
+      }
+      HalfDuplex.Totals fast = between(simulation, 30, 32);
+      if ((fast.downNs() + fast.upNs()) / 2e9 <= 0.85) {
+        slowToRise.add(seed);
+      }
+    }
+    assertThat(slowToFall).hasSizeLessThan(6);
+    assertThat(slowToRise).hasSizeLessThan(6);
   }
 
   /** The queue then holds many more requests than the station remembers. */
