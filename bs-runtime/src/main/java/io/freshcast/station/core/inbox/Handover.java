@@ -58,7 +58,9 @@ final class Handover {
   private void setWithheld(Entry entry, boolean isWithheld) {
     withheld += (isWithheld ? 1 : 0) - (entry.withheld ? 1 : 0);
     entry.withheld = isWithheld;
-    if (!isWithheld) {
+    if (isWithheld) {
+      forCore.remove(entry.topic, entry); // or the core would take it in place of the change before
+    } else {
       forCore.put(entry.topic, entry);
     }
   }

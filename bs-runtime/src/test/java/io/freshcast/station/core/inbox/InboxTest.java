@@ -46,6 +46,18 @@ class InboxTest {
   }
 
   @Test
+  void aWithheldValueDoesNotTakeTheTurnOfTheChangeBeforeIt() {
+    offer("t", 1);
+    inbox.offer(new Offer("t", new byte[2], 2, Offer.Retention.NONE, true, Offer.Age.NEW, 0), 0);
+    assertThat(inbox.takeForCore(9)).isEmpty();
+
+    inbox.release("t");
+    assertThat(inbox.takeForCore(9))
+        .extracting(change -> change.payload().length)
+        .containsExactly(2);
+  }
+
+  @Test
   void eachLimitIsACountedRefusalThatLeavesOtherTopicsAlone() {
     assertThat(
             Stream.of(
