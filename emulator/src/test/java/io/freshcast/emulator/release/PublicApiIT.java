@@ -30,10 +30,18 @@ class PublicApiIT {
   @ParameterizedTest
   @EnumSource
   void noPublicMemberIsGone(Release release) throws Exception {
-    Names.assertKept("public members", members(release.build(site)), members(TODAY));
+    Names.assertKept("public members", members(release.build(site), API), members(TODAY, API));
   }
 
-  private static Set<String> members(Build build) throws Exception {
+  @ParameterizedTest
+  @EnumSource(from = "SECOND")
+  void noPublicMemberOfTheAgentsStatusIsGone(Release release) throws Exception {
+    List<String> status = List.of("io.freshcast.agent.AgentStatus");
+    Names.assertKept(
+        "public members", members(release.build(site), status), members(TODAY, status));
+  }
+
+  private static Set<String> members(Build build, List<String> classes) throws Exception {
     List<URL> jars = new ArrayList<>();
     for (Path jar : build.libraries()) {
       jars.add(jar.toUri().toURL());
@@ -42,7 +50,7 @@ class PublicApiIT {
     // The tests' own loader would answer with today's classes for either build.
     try (URLClassLoader loader =
         new URLClassLoader(jars.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
-      for (String name : API) {
+      for (String name : classes) {
         collect(loader.loadClass(name), members);
       }
     }

@@ -10,9 +10,17 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Every release, by its commit. Each test in this package runs once for each. */
+/**
+ * Every release, by its commit, the oldest first. Each test in this package runs once for each
+ * release that has what it tests.
+ */
 enum Release {
-  V0_1_0("bd0abbc2ec3fc89d85ec05276312adf091514233"),
+  /** It calls itself 0.1.0, and its store is {@code state.mv}. */
+  FIRST("bd0abbc2ec3fc89d85ec05276312adf091514233"),
+  /**
+   * It also calls itself 0.1.0. It adds modems, the agent's state folder and devices that sleep.
+   */
+  SECOND("e5e3234ad136c53fe63c2c9639b58cbf77484118"),
   ;
 
   private final String commit;
