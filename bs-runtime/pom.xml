@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.freshcast</groupId>
     <artifactId>freshcast</artifactId>
-    <version>0.1.0</version>
+    <version>${revision}</version>
   </parent>
   <artifactId>bs-runtime</artifactId>
   <description>The base station, as a library and as the freshcast-station program.</description>

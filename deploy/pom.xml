@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.freshcast</groupId>
     <artifactId>freshcast</artifactId>
-    <version>0.1.0</version>
+    <version>${revision}</version>
   </parent>
   <artifactId>deploy</artifactId>
   <description>The tar.gz and the two Debian packages.</description>
@@ -39,6 +39,7 @@
               <arguments>
                 <argument>${project.basedir}</argument>
                 <argument>${project.build.directory}/stage</argument>
+                <argument>${project.version}</argument>
               </arguments>
             </configuration>
           </execution>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.freshcast</groupId>
     <artifactId>freshcast</artifactId>
-    <version>0.1.0</version>
+    <version>${revision}</version>
   </parent>
   <artifactId>platform</artifactId>
   <description>What the programs share outside the protocol: reading what people type, signals, files, KISS modems, and the socket under Paho.</description>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.freshcast</groupId>
     <artifactId>freshcast</artifactId>
-    <version>0.1.0</version>
+    <version>${revision}</version>
   </parent>
   <artifactId>protocol</artifactId>
   <description>The wire protocol: frames, the handshake and sealing.</description>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.freshcast</groupId>
     <artifactId>freshcast</artifactId>
-    <version>0.1.0</version>
+    <version>${revision}</version>
   </parent>
   <artifactId>user-agent</artifactId>
   <description>The receiver, as a library and as the freshcast-agent program.</description>

@@ -21,15 +21,17 @@ import picocli.CommandLine;
 public final class Stage {
   private final Path deploy;
   private final Path stage;
+  private final String version;
 
-  private Stage(Path deploy, Path stage) {
+  private Stage(Path deploy, Path stage, String version) {
     this.deploy = deploy;
     this.stage = stage;
+    this.version = version;
   }
 
-  /** Takes the deploy folder, and the folder to fill. */
+  /** Takes the deploy folder, the folder to fill, and the version. */
   public static void main(String[] args) throws IOException {
-    Stage stage = new Stage(Path.of(args[0]), Path.of(args[1]));
+    Stage stage = new Stage(Path.of(args[0]), Path.of(args[1]), args[2]);
     stage.add(
         "bs-runtime", new CommandLine(new io.freshcast.station.cli.Main()), /* debian= */ true);
     stage.add("user-agent", new CommandLine(new io.freshcast.agent.cli.Main()), /* debian= */ true);
@@ -91,7 +93,10 @@ public final class Stage {
   }
 
   private byte[] filled(String file, String name) throws IOException {
-    return Files.readString(deploy.resolve(file)).replace("@PACKAGE@", name).getBytes(UTF_8);
+    return Files.readString(deploy.resolve(file))
+        .replace("@PACKAGE@", name)
+        .replace("@VERSION@", version)
+        .getBytes(UTF_8);
   }
 
   private static void write(Path file, byte[] content) throws IOException {
