@@ -11,6 +11,7 @@ import io.freshcast.input.BadInput;
 import io.freshcast.input.Failures;
 import io.freshcast.input.Printable;
 import io.freshcast.input.Spelling;
+import io.freshcast.platform.BuildStamp;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.util.Set;
@@ -108,8 +109,6 @@ public final class Console implements CommandLine.IVersionProvider {
 
   @Override
   public String[] getVersion() {
-    return new String[] {
-      spec.root().name() + " " + Console.class.getPackage().getImplementationVersion()
-    };
+    return new String[] {BuildStamp.CURRENT.versionLine(spec.root().name())};
   }
 }

@@ -1,8 +1,7 @@
 package io.freshcast.station.status;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.freshcast.modem.ModemSettings;
+import io.freshcast.platform.BuildStamp;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.channel.Airtime;
@@ -147,7 +146,7 @@ public final class Surveyor {
     }
     problems.addAll(outside.notices());
     return new Summary(
-        requireNonNullElse(Surveyor.class.getPackage().getImplementationVersion(), "unpackaged"),
+        BuildStamp.CURRENT.version(),
         survey.seconds,
         config.policy().toString(),
         config.airtime().slotNs() / 1e9,

@@ -1,6 +1,7 @@
 package io.freshcast.agent.cli;
 
 import io.freshcast.input.Failures;
+import io.freshcast.platform.BuildStamp;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -34,6 +35,6 @@ public final class Main implements CommandLine.IVersionProvider {
 
   @Override
   public String[] getVersion() {
-    return new String[] {NAME + " " + Main.class.getPackage().getImplementationVersion()};
+    return new String[] {BuildStamp.CURRENT.versionLine(NAME)};
   }
 }
