@@ -2,6 +2,7 @@ package io.freshcast.emulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.station.config.Config;
 import java.io.IOException;
@@ -40,7 +41,7 @@ class ManualTest {
         new HashMap<>(
             Config.parse(site.file("s.yaml"), "mqtt: {url: localhost}\nusers:").effective());
     settings.putAll(Config.parse(site.file("s.yaml"), "users:").effective());
-    String manual = Files.readString(Site.CHECKOUT.resolve("docs/configuration.md"));
+    String manual = Files.readString(Checkout.ROOT.resolve("docs/configuration.md"));
     assertThat(
             Pattern.compile("(?m)^\\| `([a-z.-]+)` \\|")
                 .matcher(manual.substring(0, manual.indexOf("## Users")))
@@ -69,11 +70,11 @@ class ManualTest {
   /** A link names a file, and perhaps one of its headings. */
   @Test
   void everyLinkLeadsSomewhere() throws IOException {
-    try (Stream<Path> docs = Files.list(Site.CHECKOUT.resolve("docs"))) {
+    try (Stream<Path> docs = Files.list(Checkout.ROOT.resolve("docs"))) {
       for (Path page :
           Stream.concat(
                   docs.filter(file -> file.toString().endsWith(".md")),
-                  Stream.of(Site.CHECKOUT.resolve("README.md")))
+                  Stream.of(Checkout.ROOT.resolve("README.md")))
               .toList()) {
         for (MatchResult link :
             Pattern.compile("]\\((?!http)([^)#]*)#?([^)]*)\\)")
@@ -101,7 +102,7 @@ class ManualTest {
 
   private static List<String> listed(String page, String name) throws IOException {
     return Pattern.compile("(?m)^\\| `(" + name + ")`")
-        .matcher(Files.readString(Site.CHECKOUT.resolve("docs/" + page)))
+        .matcher(Files.readString(Checkout.ROOT.resolve("docs/" + page)))
         .results()
         .map(row -> row.group(1))
         .toList();

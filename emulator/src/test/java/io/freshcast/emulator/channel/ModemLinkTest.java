@@ -12,8 +12,8 @@ import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Result;
 import io.freshcast.emulator.sim.Simulation;
 import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.SimulatedCell;
-import io.freshcast.emulator.support.Site;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.AgentParameters;
@@ -171,7 +171,7 @@ class ModemLinkTest {
     Simulation day =
         new Simulation(
             Scenario.read(
-                Site.CHECKOUT.resolve("scenarios/modem/" + name + ".yaml"), Recordings.NONE),
+                Checkout.ROOT.resolve("scenarios/modem/" + name + ".yaml"), Recordings.NONE),
             PolicyName.WHITTLE,
             1);
     Result result = day.run(86_400);

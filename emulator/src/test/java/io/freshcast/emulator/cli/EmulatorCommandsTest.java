@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.freshcast.emulator.support.Site;
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.station.cli.Console;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.status.Json;
@@ -22,7 +22,7 @@ class EmulatorCommandsTest {
 
   private final StringWriter out = new StringWriter();
   private final StringWriter err = new StringWriter();
-  private final String threeUsers = Site.CHECKOUT.resolve("scenarios/three-users.yaml").toString();
+  private final String threeUsers = Checkout.ROOT.resolve("scenarios/three-users.yaml").toString();
 
   @Test
   void simulatePrintsTheFixedJsonFields() throws IOException {

@@ -2,29 +2,32 @@ package io.freshcast.emulator.link;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.emulator.support.Site;
 import io.freshcast.protocol.handshake.AgentParameters;
 import io.freshcast.protocol.handshake.Handshake;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class RelayTest {
+  private static final InetSocketAddress ANY_PORT =
+      new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+
   @Test
   void eachStartOfAnAgentMeetsOtherLosses() throws IOException {
     byte[] hello =
         new Handshake("u", new byte[32], AgentParameters.POLLABLE, new Random(1)).hello();
     byte[] marker =
         new Handshake("clean", new byte[32], AgentParameters.POLLABLE, new Random(1)).hello();
-    try (DatagramSocket station = new DatagramSocket(Site.ANY_PORT);
+    try (DatagramSocket station = new DatagramSocket(ANY_PORT);
         Relay relay =
             new Relay(
                 new Relay.Settings(
-                    Site.ANY_PORT,
+                    ANY_PORT,
                     (InetSocketAddress) station.getLocalSocketAddress(),
                     null,
                     name -> Conditions.losing(0, name.equals("u") ? 0.5 : 0),
@@ -33,7 +36,7 @@ class RelayTest {
       relay.begin(System.nanoTime());
       for (int start = 0; start <= 40; start++) {
         byte[] datagram = start < 40 ? hello : marker;
-        try (DatagramSocket agent = new DatagramSocket(Site.ANY_PORT)) {
+        try (DatagramSocket agent = new DatagramSocket(ANY_PORT)) {
           agent.send(new DatagramPacket(datagram, datagram.length, relay.address()));
         }
       }

@@ -2,6 +2,7 @@ package io.freshcast.emulator.release;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.Child;
 import io.freshcast.emulator.support.Site;
 import java.io.IOException;
@@ -12,7 +13,7 @@ import java.util.stream.Stream;
 
 /** A source tree with its jars built: a release's, or today's. */
 record Build(Path root) {
-  static final Build TODAY = new Build(Site.CHECKOUT);
+  static final Build TODAY = new Build(Checkout.ROOT);
 
   /** Starts {@code station}, {@code agent} or {@code emulator} through its launcher. */
   Child run(Site site, String program, Object... arguments) throws IOException {

@@ -2,6 +2,7 @@ package io.freshcast.emulator.release;
 
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.Child;
 import io.freshcast.emulator.support.Site;
 import java.io.IOException;
@@ -31,7 +32,7 @@ enum Release {
 
   /** Builds it unless that has been done, or skips the test if the history lacks it. */
   Build build(Site site) throws IOException, InterruptedException {
-    Path root = Site.CHECKOUT.resolve("emulator/target/releases/" + commit);
+    Path root = Checkout.ROOT.resolve("emulator/target/releases/" + commit);
     Path finished = root.resolve(".built");
     if (Files.notExists(finished)) {
       assumeInHistory(site);
@@ -44,7 +45,7 @@ enum Release {
 
   private void assumeInHistory(Site site) throws IOException, InterruptedException {
     // Through env, a missing git is one more failing status.
-    Child git = site.run("env", "git", "-C", Site.CHECKOUT, "cat-file", "-e", commit + "^{commit}");
+    Child git = site.run("env", "git", "-C", Checkout.ROOT, "cat-file", "-e", commit + "^{commit}");
     assumeTrue(
         git.status() == 0,
         "%s needs commit %s, from a clone with the whole history (git fetch --unshallow). %s"
@@ -53,7 +54,7 @@ enum Release {
 
   private void extract(Site site, Path root) throws IOException, InterruptedException {
     Path archive = site.file("release.tar");
-    site.run("git", "-C", Site.CHECKOUT, "archive", "--output", archive, commit).succeeds();
+    site.run("git", "-C", Checkout.ROOT, "archive", "--output", archive, commit).succeeds();
     // -m dates the sources now, so they are older than their jars and no launcher rebuilds.
     site.run("tar", "-xmf", archive, "-C", root).succeeds();
   }

@@ -1,11 +1,11 @@
-package io.freshcast.emulator.system;
+package io.freshcast.emulator.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.EveryPolicy;
-import io.freshcast.emulator.support.Site;
 import io.freshcast.station.core.policy.PolicyName;
 import java.util.Collections;
 import java.util.Map;
@@ -16,9 +16,12 @@ class RealDataIT {
   void whittleIsBestOnSmartHomeUpdatesOverGrenoblesLinks() {
     Scenario scenario =
         Scenario.read(
-            Site.CHECKOUT.resolve("scenarios/smart-home.yaml"),
+            Checkout.ROOT.resolve("scenarios/smart-home.yaml"),
             new Recordings(
-                Site.data("traces/smart-home"), Site.data("traces/grenoble.k7.gz"), null, null));
+                Checkout.data("traces/smart-home"),
+                Checkout.data("traces/grenoble.k7.gz"),
+                null,
+                null));
     Map<PolicyName, Double> aos = EveryPolicy.weightedAos(scenario, 200_000);
     assertThat(aos.get(PolicyName.WHITTLE)).as("%s", aos).isEqualTo(Collections.min(aos.values()));
     assertThat(aos.get(PolicyName.FIFO))

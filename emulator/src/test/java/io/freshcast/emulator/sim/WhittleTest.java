@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.freshcast.emulator.paper.Setups;
 import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.EveryPolicy;
-import io.freshcast.emulator.support.Site;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.util.Collections;
@@ -41,7 +41,7 @@ class WhittleTest {
   })
   void itReachesItsTarget(String name, double target) {
     Scenario scenario =
-        Scenario.read(Site.CHECKOUT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
+        Scenario.read(Checkout.ROOT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
     assertThat(new Simulation(scenario, PolicyName.WHITTLE, 1).run(300_000).meanAos())
         .isLessThan(target);
   }
@@ -50,7 +50,7 @@ class WhittleTest {
   @ValueSource(strings = {"mixed-links", "shared-topics", "large-values", "flaky-uplink"})
   void itBeatsEveryBaselineOnOtherMixes(String name) {
     Scenario scenario =
-        Scenario.read(Site.CHECKOUT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
+        Scenario.read(Checkout.ROOT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
     Map<PolicyName, Double> aos = EveryPolicy.weightedAos(scenario, 15_000);
     assertThat(aos.get(PolicyName.WHITTLE)).as("%s", aos).isEqualTo(Collections.min(aos.values()));
   }
@@ -195,7 +195,7 @@ class WhittleTest {
   @Test
   void aSeedFixesTheResultAndEveryPolicySeesTheSameUpdates() {
     Scenario scenario =
-        Scenario.read(Site.CHECKOUT.resolve("scenarios/mixed-links.yaml"), Recordings.NONE);
+        Scenario.read(Checkout.ROOT.resolve("scenarios/mixed-links.yaml"), Recordings.NONE);
     Result first = run(scenario, PolicyName.WHITTLE, 20_000);
     assertThat(run(scenario, PolicyName.WHITTLE, 20_000)).isEqualTo(first);
     assertThat(run(scenario, PolicyName.FIFO, 20_000).updates()).isEqualTo(first.updates());

@@ -1,7 +1,6 @@
 package io.freshcast.emulator.support;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.agent.core.Delivery;
@@ -43,7 +42,6 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 public final class Site implements BeforeEachCallback, AfterEachCallback {
   public static final InetSocketAddress ANY_PORT =
       new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-  public static final Path CHECKOUT = Path.of("..").toAbsolutePath().normalize();
 
   private final Parts parts = new Parts();
   private final Map<String, String> settings = new LinkedHashMap<>();
@@ -67,11 +65,6 @@ public final class Site implements BeforeEachCallback, AfterEachCallback {
   @Override
   public void afterEach(ExtensionContext context) {
     parts.close();
-  }
-
-  public static Path data(String name) {
-    return Path.of(
-        requireNonNull(System.getProperty("freshcast.data"), "-Dfreshcast.data=FOLDER"), name);
   }
 
   public <T extends AutoCloseable> T closing(T part) {
@@ -157,7 +150,7 @@ public final class Site implements BeforeEachCallback, AfterEachCallback {
                 .map(
                     word ->
                         word.matches("freshcast-[a-z]+")
-                            ? CHECKOUT.resolve("deploy/bin/" + word).toString()
+                            ? Checkout.ROOT.resolve("deploy/bin/" + word).toString()
                             : word)
                 .toList()));
   }

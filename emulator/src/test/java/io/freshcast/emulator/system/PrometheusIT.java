@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.freshcast.emulator.live.StationFiles;
+import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.Child;
 import io.freshcast.emulator.support.Site;
 import io.freshcast.input.Addresses;
@@ -19,7 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class PrometheusIT {
-  private static final Path MONITORING = Site.CHECKOUT.resolve("deploy/monitoring");
+  private static final Path MONITORING = Checkout.ROOT.resolve("deploy/monitoring");
 
   @RegisterExtension final Site site = new Site();
 

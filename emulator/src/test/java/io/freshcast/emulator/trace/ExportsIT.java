@@ -2,7 +2,7 @@ package io.freshcast.emulator.trace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.emulator.support.Site;
+import io.freshcast.emulator.support.Checkout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -14,6 +14,6 @@ class ExportsIT {
   }
 
   private static UpdateTrace read(String name) {
-    return UpdateTrace.read(Site.data("tables").resolve(name), null);
+    return UpdateTrace.read(Checkout.data("tables").resolve(name), null);
   }
 }
