@@ -19,6 +19,7 @@
     <module>user-agent</module>
     <module>bs-runtime</module>
     <module>emulator</module>
+    <module>system-tests</module>
     <module>examples</module>
     <module>deploy</module>
   </modules>

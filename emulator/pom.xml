@@ -60,6 +60,25 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
       </plugin>
+      <!-- The helpers and JUnit's settings, which the module system-tests uses too. -->
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>test-jar</goal>
+            </goals>
+            <configuration>
+              <!-- That module needs the jar to exist even under -Dmaven.test.skip. -->
+              <skip>false</skip>
+              <includes>
+                <include>io/freshcast/emulator/support/**</include>
+                <include>junit-platform.properties</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 
