@@ -1,0 +1,232 @@
+package io.freshcast.system;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaFieldAccess;
+import com.tngtech.archunit.core.domain.JavaPackage;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import io.freshcast.station.core.budget.Pacer;
+import io.freshcast.station.core.estimate.Estimator;
+import io.freshcast.station.core.liveness.LivenessMonitor;
+import io.freshcast.station.core.recovery.HoldOff;
+import io.freshcast.station.core.recovery.LossDetector;
+import io.freshcast.station.core.state.Ledger;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses ALL =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.freshcast");
+  private static final String[] SHARED = {
+    "io.freshcast.protocol..", "io.freshcast.input", "io.freshcast.platform", "io.freshcast.modem"
+  };
+
+  private static final String CORE = "io.freshcast.station.core";
+
+  /** The parts of the station's core, from the bottom up. */
+  private static final List<List<String>> LAYERS =
+      List.of(
+          List.of("timer", "link", "roster"),
+          List.of("channel"),
+          List.of("state", "budget"),
+          List.of("observe", "estimate"),
+          List.of("liveness", "inbox"),
+          List.of("recovery"),
+          List.of("policy"),
+          List.of("schedule"),
+          List.of("session"));
+
+  @Test
+  void theSharedModulesUseOnlyTheJdk() {
+    classes()
+        .that()
+        .resideInAnyPackage(SHARED)
+        .and()
+        .doNotHaveSimpleName("SerialLine")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(sharedAnd())
+        .check(ALL);
+  }
+
+  @Test
+  void theAgentStaysLight() {
+    classes()
+        .that()
+        .resideInAPackage("io.freshcast.agent..")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(sharedAnd("io.freshcast.agent..", "picocli..", "org.eclipse.paho.."))
+        .check(ALL);
+  }
+
+  @Test
+  void dependenciesPointOneWay() {
+    noClasses()
+        .that()
+        .resideInAPackage("io.freshcast.station..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.freshcast.agent..", "io.freshcast.emulator..")
+        .check(ALL);
+    slices().matching("io.freshcast.(**)").should().beFreeOfCycles().check(ALL);
+  }
+
+  @Test
+  void theCoresOwnNoSocketThreadFileLogOrClock() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(
+            "io.freshcast.protocol..", "..agent.core", "..station.core..", "..station.theory")
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(
+            "(io\\.netty|org\\.slf4j|java\\.nio\\.(file|channels))\\..*|java\\.net\\..*|java\\.lang\\.Thread|.*Executor.*|java\\.time\\.(Clock|Instant)")
+        .orShould()
+        .callMethod(System.class, "nanoTime")
+        .orShould()
+        .callMethod(System.class, "currentTimeMillis")
+        .check(ALL);
+  }
+
+  @Test
+  void onlyTheProgramsUseTheOptionalLibraries() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("..cli")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("picocli..", "ch.qos.logback..")
+        .check(ALL);
+  }
+
+  @Test
+  void theCoresImportNoAdapter() {
+    for (String core :
+        List.of(
+            "io.freshcast.station.core..", "io.freshcast.agent.core", "io.freshcast.protocol..")) {
+      classes()
+          .that()
+          .resideInAPackage(core)
+          .should()
+          .onlyDependOnClassesThat()
+          .resideInAnyPackage(
+              core, "io.freshcast.protocol..", "java..", "javax..", "org.jspecify..")
+          .check(ALL);
+    }
+  }
+
+  @Test
+  void updatesAndStatusDoNotDependOnTheLinkOrOnMqtt() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("..station.mqtt..", "..station.status", "..station.intake")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..station.udp", "..station.modem", "..station.loop")
+        .check(ALL);
+    noClasses()
+        .that()
+        .resideInAnyPackage("io.freshcast.station", "..station.intake")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..station.mqtt..")
+        .check(ALL);
+  }
+
+  @Test
+  void eachPartOfTheCoreUsesOnlyThoseBelowIt() {
+    assertThat(ALL.getPackage(CORE).getSubpackages().stream().map(JavaPackage::getRelativeName))
+        .containsExactlyInAnyOrderElementsOf(LAYERS.stream().flatMap(List::stream).toList());
+    List<String> below = new ArrayList<>();
+    for (List<String> layer : LAYERS) {
+      for (String part : layer) {
+        classes()
+            .that()
+            .resideInAPackage(CORE + "." + part)
+            .should()
+            .onlyDependOnClassesThat(
+                resideOutsideOfPackage(CORE + "..")
+                    .or(resideInAPackage(CORE + "." + part))
+                    .or(resideInAnyPackage(below.toArray(String[]::new))))
+            .check(ALL);
+      }
+      layer.forEach(part -> below.add(CORE + "." + part));
+    }
+  }
+
+  @Test
+  void aPolicyChangesNothing() {
+    noClasses()
+        .that()
+        .resideInAPackage(CORE + ".policy")
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(
+            Ledger.class,
+            Estimator.class,
+            LivenessMonitor.class,
+            LossDetector.class,
+            HoldOff.class,
+            Pacer.class)
+        .check(ALL);
+  }
+
+  @Test
+  void eachFieldOfTheCoresHasOneWriter() {
+    Map<String, Set<String>> writers = new TreeMap<>();
+    ALL.that(resideInAnyPackage(CORE + "..", "..agent.core")).stream()
+        .flatMap(type -> type.getFieldAccessesFromSelf().stream())
+        .filter(access -> access.getAccessType() == JavaFieldAccess.AccessType.SET)
+        .filter(
+            access ->
+                !(access.getOrigin().isConstructor()
+                    && access.getOriginOwner().equals(access.getTargetOwner())))
+        .forEach(
+            access ->
+                writers
+                    .computeIfAbsent(access.getTarget().getFullName(), unused -> new TreeSet<>())
+                    .add(access.getOriginOwner().getName().replaceFirst("\\$.*", "")));
+    assertThat(writers)
+        .isNotEmpty()
+        .allSatisfy((field, classes) -> assertThat(classes).as(field).hasSize(1));
+  }
+
+  @Test
+  void eachPackageIsSmallAndSaysWhatItOwns() {
+    Map<JavaPackage, Long> files =
+        ALL.stream()
+            .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+            .collect(Collectors.groupingBy(JavaClass::getPackage, Collectors.counting()));
+    assertThat(files)
+        .allSatisfy(
+            (folder, count) -> {
+              assertThat(count).as(folder.getName()).isLessThanOrEqualTo(15);
+              assertThat(folder.tryGetPackageInfo()).as(folder.getName()).isPresent();
+            });
+  }
+
+  private static String[] sharedAnd(String... more) {
+    return Stream.of(SHARED, more, new String[] {"java..", "javax..", "org.jspecify.."})
+        .flatMap(Stream::of)
+        .toArray(String[]::new);
+  }
+}

@@ -1,0 +1,200 @@
+package io.freshcast.system.faults;
+
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.freshcast.protocol.Inventory;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.timer.TimerHeap;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** The promise, and each case in which {@code docs/reliability.md} does not make it. */
+final class Checks {
+  private final World world;
+
+  /** The station has been killed, and has not caught up with the broker since. */
+  private boolean recovering;
+
+  private boolean mayRollBack;
+  private boolean lostSession;
+  private boolean lostRetained;
+  private boolean lostStore;
+  private boolean wasKilled;
+  private boolean wasRebooted;
+  private boolean diskWasFull;
+
+  Checks(World world) {
+    this.world = world;
+  }
+
+  void onRestart() {
+    recovering = true;
+    wasKilled = true;
+  }
+
+  /** A backlog that is cut off may end on a value older than an agent had before a kill. */
+  void onDisconnect(boolean hadCaughtUp) {
+    mayRollBack |= recovering && !hadCaughtUp;
+    recovering &= !hadCaughtUp;
+  }
+
+  void onDiskFull() {
+    diskWasFull = true;
+    mayRollBack = world.broker != null; // the backlog waits for the disk, and is then let go
+  }
+
+  void onSessionLost(boolean withRetained) {
+    lostSession = true;
+    lostRetained |= withRetained;
+  }
+
+  void onReboot() {
+    wasRebooted = true;
+  }
+
+  /**
+   * Whether a device's value is the station's, or a later one that a kill took from the station.
+   */
+  boolean isAsNew(String topic, long shown, long atStation) {
+    Published.Last last = world.published.of(topic);
+    boolean mayBeLater =
+        shown > atStation
+            || (shown == 0 && (last.lastDeletion > atStation || world.published.expires(topic)))
+            || last.habit == Published.Habit.MIXED;
+    return shown == atStation || (wasKilled && atStation != Long.MAX_VALUE && mayBeLater);
+  }
+
+  void onStoreLost() {
+    lostStore = true;
+  }
+
+  void onRolledBack(Node node, String topic) {
+    Published.Last last = world.published.of(topic);
+    // A value that the station lost is forgotten by an agent that has not wanted it for a while.
+    // A restored store has forgotten the messages that it had taken.
+    boolean excused =
+        mayRollBack
+            || last.habit == Published.Habit.MIXED
+            || (last.habit == Published.Habit.PLAIN
+                && lostStore
+                && (world.version5 || world.broker == null))
+            || node.onceUnwanted.contains(topic);
+    assertThat(excused).as("%s was rolled back on %s", node.name, topic).isTrue();
+  }
+
+  /** A value that the broker has retained all along is never taken from a device that wants it. */
+  void onRemoved(Node node, String topic, long number) {
+    Published.Last last = world.published.of(topic);
+    boolean excused =
+        last.habit != Published.Habit.RETAINED
+            || last.lastDeletion > number
+            || (lostStore && last.lastDeletion > 0) // a backup may hold an earlier deletion
+            || mayRollBack
+            || lostRetained
+            || topic.equals("big")
+            || world.published.expires(topic)
+            || node.onceUnwanted.contains(topic)
+            || world.gate.inbox.refusals().containsKey(topic);
+    assertThat(excused).as("%s was blanked on %s", node.name, topic).isTrue();
+  }
+
+  /** What is wrong now. Once faults have stopped, it must all go. */
+  List<String> faults() {
+    List<String> faults = new ArrayList<>();
+    if (!world.gate.hasCaughtUp() || world.gate.inventory != Inventory.COMPLETE) {
+      faults.add("the station never caught up with its broker");
+    }
+    for (Node node : world.nodes) {
+      User user = world.gate.core.session(node.name).user();
+      if (user.isInSync() && node.claims == 0) {
+        faults.add(
+            node.name
+                + " was never told that it is current; the station is "
+                + (world.gate.core.isCurrent() ? "" : "not ")
+                + "current");
+      }
+      for (String topic : Published.TOPICS) {
+        Pair pair =
+            user.pairs().stream()
+                .filter(one -> one.topic().name().equals(topic))
+                .findAny()
+                .orElse(null);
+        String fault = faultOf(node, topic, pair);
+        if (fault != null) {
+          faults.add(
+              "%s on %s (%s): %s"
+                  .formatted(node.name, topic, world.published.of(topic).habit, fault));
+        }
+      }
+    }
+    return faults;
+  }
+
+  private String faultOf(Node node, String topic, Pair pair) {
+    Published.Last last = world.published.of(topic);
+    byte[] shown = node.shown(topic);
+    boolean inSync = pair == null || pair.staleSinceNs() == TimerHeap.NEVER;
+    boolean refused = world.gate.inbox.refusals().containsKey(topic);
+    if (pair == null && shown != null) {
+      return "it keeps what the station does not have for it";
+    } else if (pair != null && inSync == refused) {
+      return refused ? "in sync after a refusal" : "never caught up";
+    } else if (pair != null
+        && Published.numberOf(shown) < Published.numberOf(pair.feed().payload())
+        && !mayBeLaterDeletion(last, shown, refused)
+        && !(shown == null && world.published.expires(topic) && wasKilled)
+        && !(lostStore && last.habit == Published.Habit.MIXED)) {
+      return "in sync, but never caught up with the station";
+    } else if (shown == null
+        && world.published.expires(topic)
+        && (world.broker != null
+            || wasRebooted
+            || world.published.hasExpired(topic, last.number))) {
+      return null; // behind a broker, a value of unknown age counts as expired
+    } else if (!node.wants(topic) || last.payload == null || refused) {
+      return null;
+    } else if (Arrays.equals(requireNonNullElse(shown, new byte[0]), last.payload)) {
+      return null;
+    }
+    return isExcused(topic, last)
+        ? null
+        : "never caught up: it shows %d, and not %d"
+            .formatted(Published.numberOf(shown), last.number);
+  }
+
+  /** An agent may hold a deletion that the station lost in a kill. */
+  private static boolean mayBeLaterDeletion(Published.Last last, byte[] shown, boolean refused) {
+    return Published.numberOf(shown) == 0 && last.lastDeletion > 0 && (last.lost || refused);
+  }
+
+  /** Whether the station cannot have the last message, or has said that it may not. */
+  private boolean isExcused(String topic, Published.Last last) {
+    boolean mayBeForgotten = last.habit != Published.Habit.RETAINED && world.gate.hasRefused();
+    if (world.broker == null || mayBeForgotten) {
+      return last.lost || mayBeForgotten; // with no room for its name, a refusal is not stored
+    }
+    boolean deleted = last.payload.length == 0;
+    boolean isRetained = !deleted && Arrays.equals(world.broker.retained(topic), last.payload);
+    if (last.habit == Published.Habit.MIXED) {
+      // MQTT 3 knows only the last few payloads.
+      return last.lost || said("cannot tell") || lostSession || lostStore || !world.version5;
+    } else if (deleted) {
+      // Only a session that has lasted shows a deletion, and in MQTT 3 only of a known topic.
+      return last.lost
+          && (lostSession
+              || lostStore
+              || diskWasFull
+              || (!world.version5 && !last.wasKnownRetained));
+    }
+    return isRetained
+        ? !world.version5 && (said("cannot tell") || said("queue"))
+        : last.lost || (lostRetained && mayRollBack);
+  }
+
+  private boolean said(String words) {
+    return world.gate.notices.stream().anyMatch(notice -> notice.contains(words));
+  }
+}

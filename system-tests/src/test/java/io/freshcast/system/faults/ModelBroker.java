@@ -1,0 +1,181 @@
+package io.freshcast.system.faults;
+
+import io.freshcast.station.core.roster.FilterTree;
+import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.broker.Answer;
+import io.freshcast.station.mqtt.broker.Requests;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * Mosquitto 2.0 as one subscriber sees it. {@code ModelBrokerIT} holds it against the real one.
+ *
+ * <p>QoS 1 messages wait in a queue of limited length while the subscriber is away or its window is
+ * full, and what was not acknowledged is sent again. QoS 0 messages go at once or never.
+ */
+public final class ModelBroker {
+  private record Message(String topic, byte[] payload, int qos, boolean retain) {}
+
+  private final Map<String, Message> retained = new TreeMap<>();
+  private final Map<String, Integer> subscriptions = new TreeMap<>();
+  private final Map<Integer, Message> inFlight = new LinkedHashMap<>();
+  private final ArrayDeque<Message> queue = new ArrayDeque<>();
+  private final boolean version5;
+  private final int window;
+  private final int maxQueued;
+  private final boolean generous;
+  private Consumer<Object> subscriber;
+  private BiConsumer<String, byte[]> onDropped = (topic, payload) -> {};
+  private boolean hasSession;
+  private int lastId;
+  private int socketRoom = Integer.MAX_VALUE;
+
+  /**
+   * In MQTT 5 the station asks for a window that never fills.
+   *
+   * @param generous whether each acknowledgement lets a whole window go, as in Mosquitto 2.0.11
+   */
+  public ModelBroker(boolean version5, int maxInFlight, int maxQueued, boolean generous) {
+    this.generous = generous;
+    this.version5 = version5;
+    this.maxQueued = maxQueued;
+    window = version5 ? 65_535 : maxInFlight;
+  }
+
+  /** Is told of each published message that the subscriber wants and will never be sent. */
+  void onDropped(BiConsumer<String, byte[]> listener) {
+    onDropped = listener;
+  }
+
+  /** Makes a replay at QoS 0 lose its tail and its answer, by less each time. */
+  void limitSocket(int packets) {
+    socketRoom = packets;
+  }
+
+  byte[] retained(String topic) {
+    return retained.containsKey(topic) ? retained.get(topic).payload() : null;
+  }
+
+  public void publish(String topic, byte[] payload, int qos, boolean retain) {
+    if (retain) {
+      retained.compute(
+          topic,
+          (unused, old) -> payload.length == 0 ? null : new Message(topic, payload, qos, true));
+    }
+    List<Integer> grants =
+        subscriptions.keySet().stream()
+            .filter(filter -> matches(filter, topic))
+            .limit(version5 ? Long.MAX_VALUE : 1)
+            .map(subscriptions::get)
+            .toList();
+    boolean sent = false;
+    for (int grant : grants) {
+      sent |= offer(new Message(topic, payload, Math.min(qos, grant), retain && version5));
+    }
+    if (!sent) {
+      onDropped.accept(topic, payload);
+    }
+  }
+
+  /** Returns whether there was a session. Follow it with {@link #resume}. */
+  public boolean connect() {
+    boolean resumed = hasSession;
+    hasSession = true;
+    return resumed;
+  }
+
+  /** {@code packets} is handed each {@link Publish} and {@link Answer}. */
+  public void resume(Consumer<Object> packets) {
+    subscriber = packets;
+    inFlight.forEach((id, message) -> send(message, id, /* duplicate= */ true));
+    fillWindow(window);
+  }
+
+  public void disconnect() {
+    subscriber = null;
+  }
+
+  void loseSession() {
+    Stream.concat(inFlight.values().stream(), queue.stream())
+        .forEach(message -> onDropped.accept(message.topic(), message.payload()));
+    subscriptions.clear();
+    inFlight.clear();
+    queue.clear();
+    hasSession = false;
+  }
+
+  void loseRetained() {
+    retained.clear();
+  }
+
+  public void subscribe(int id, List<Requests.Subscription> asked) {
+    List<Message> replay = new ArrayList<>();
+    for (Requests.Subscription one : asked) {
+      subscriptions.put(one.filter(), one.qos());
+      retained.values().stream()
+          .filter(message -> (one.replay() || !version5) && matches(one.filter(), message.topic()))
+          .map(
+              kept ->
+                  new Message(kept.topic(), kept.payload(), Math.min(kept.qos(), one.qos()), true))
+          .forEach(replay::add);
+    }
+    boolean overflows = asked.get(0).qos() == 0 && replay.size() > socketRoom;
+    if (overflows) {
+      replay.subList(socketRoom, replay.size()).clear();
+      socketRoom += 3;
+    } else {
+      subscriber.accept(new Answer(id, asked.stream().map(Requests.Subscription::qos).toList()));
+    }
+    replay.forEach(this::offer);
+  }
+
+  public void unsubscribe(int id, List<String> filters) {
+    filters.forEach(subscriptions::remove);
+    subscriber.accept(new Answer(id, List.of()));
+  }
+
+  public void acknowledge(int id) {
+    inFlight.remove(id);
+    fillWindow(generous ? inFlight.size() + window : window);
+  }
+
+  private boolean offer(Message message) {
+    if (message.qos() == 0) {
+      return subscriber != null && send(message, 0, /* duplicate= */ false);
+    }
+    int room = maxQueued + (subscriber == null ? 0 : window) - inFlight.size() - queue.size();
+    if (room > 0) {
+      queue.add(message);
+      fillWindow(window);
+    }
+    return room > 0;
+  }
+
+  private void fillWindow(int most) {
+    while (subscriber != null && inFlight.size() < most && !queue.isEmpty()) {
+      lastId = lastId % 65_535 + 1;
+      inFlight.put(lastId, queue.element());
+      send(queue.remove(), lastId, /* duplicate= */ false);
+    }
+  }
+
+  private boolean send(Message message, int id, boolean duplicate) {
+    subscriber.accept(
+        new Publish(
+            message.topic(), message.payload(), message.qos(), id, message.retain(), duplicate));
+    return true;
+  }
+
+  private static boolean matches(String filter, String topic) {
+    FilterTree<String> tree = new FilterTree<>();
+    tree.add(filter, filter);
+    return !tree.match(topic).isEmpty();
+  }
+}
