@@ -35,24 +35,6 @@
       <artifactId>HdrHistogram</artifactId>
       <version>2.2.2</version>
     </dependency>
-    <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit-junit5</artifactId>
-      <version>1.5.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.seleniumhq.selenium</groupId>
-      <artifactId>selenium-chrome-driver</artifactId>
-      <version>4.53.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.code-intelligence</groupId>
-      <artifactId>jazzer</artifactId>
-      <version>0.30.0</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
@@ -81,28 +63,4 @@
       </plugin>
     </plugins>
   </build>
-
-  <profiles>
-    <profile>
-      <id>system</id>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-failsafe-plugin</artifactId>
-            <configuration>
-              <!-- The tests of releases build them with this Maven, set up as it is here. -->
-              <systemPropertyVariables>
-                <freshcast.maven>${maven.home}/bin/mvn</freshcast.maven>
-                <!-- On its own the expression is a Boolean, which Failsafe cannot take. -->
-                <freshcast.maven.mode>offline=${session.offline}</freshcast.maven.mode>
-                <freshcast.maven.repository>${session.localRepository.basedir}</freshcast.maven.repository>
-                <freshcast.maven.settings>${session.request.userSettingsFile.absolutePath}</freshcast.maven.settings>
-                <freshcast.maven.global-settings>${session.request.globalSettingsFile.absolutePath}</freshcast.maven.global-settings>
-              </systemPropertyVariables>
-            </configuration>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-  </profiles>
 </project>

@@ -32,7 +32,7 @@ enum Release {
 
   /** Builds it unless that has been done, or skips the test if the history lacks it. */
   Build build(Site site) throws IOException, InterruptedException {
-    Path root = Checkout.ROOT.resolve("emulator/target/releases/" + commit);
+    Path root = Checkout.ROOT.resolve("system-tests/target/releases/" + commit);
     Path finished = root.resolve(".built");
     if (Files.notExists(finished)) {
       assumeInHistory(site);
