@@ -118,6 +118,8 @@
           <configuration>
             <!-- The simulations take most of the time, and this collector costs them least. -->
             <argLine>-XX:+UseParallelGC</argLine>
+            <!-- The tests marked @LongRun, which the profile "system" runs. -->
+            <excludedGroups>long</excludedGroups>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
@@ -254,7 +256,7 @@
       </build>
     </profile>
 
-    <!-- The *IT tests, which need Mosquitto, Chromium, root or outside data. See .ci/run. -->
+    <!-- The *IT tests, which need Mosquitto, Chromium, root or outside data, and the tests marked @LongRun. See .ci/run. -->
     <profile>
       <id>system</id>
       <build>
@@ -267,10 +269,30 @@
             </configuration>
             <executions>
               <execution>
+                <id>long-runs</id>
                 <goals>
                   <goal>integration-test</goal>
                   <goal>verify</goal>
                 </goals>
+                <configuration>
+                  <includes>
+                    <include>**/*Test.java</include>
+                    <include>**/*IT.java</include>
+                  </includes>
+                  <groups>long</groups>
+                  <argLine>-XX:+UseParallelGC</argLine>
+                  <reportsDirectory>${project.build.directory}/long-run-reports</reportsDirectory>
+                  <summaryFile>${project.build.directory}/long-run-reports/failsafe-summary.xml</summaryFile>
+                </configuration>
+              </execution>
+              <execution>
+                <goals>
+                  <goal>integration-test</goal>
+                  <goal>verify</goal>
+                </goals>
+                <configuration>
+                  <excludedGroups>long</excludedGroups>
+                </configuration>
               </execution>
             </executions>
           </plugin>

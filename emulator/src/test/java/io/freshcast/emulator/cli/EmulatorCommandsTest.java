@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.freshcast.emulator.support.Checkout;
+import io.freshcast.emulator.support.LongRun;
 import io.freshcast.station.cli.Console;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.status.Json;
@@ -57,35 +58,14 @@ class EmulatorCommandsTest {
   }
 
   @Test
+  void theLabRunsOnePolicyLiveAndItsEventsGiveTheSameReport() throws IOException {
+    assertLabRunsAndReports("whittle", PolicyName.WHITTLE);
+  }
+
+  @LongRun
+  @Test
   void theLabRunsEveryPolicyLiveAndItsEventsGiveTheSameReport() throws IOException {
-    assertThat(
-            run(
-                "lab",
-                threeUsers,
-                "--policy",
-                "all",
-                "--duration",
-                "1s",
-                "--out",
-                folder.toString()))
-        .as("%s", err)
-        .isZero();
-    String summary = out.toString();
-    assertThat(summary.lines().skip(1).map(line -> line.split(" ", 2)[0]))
-        .containsExactlyElementsOf(
-            Stream.of(PolicyName.values()).map(PolicyName::toString).toList());
-    assertThat(
-            run(
-                "report",
-                folder.resolve("events.csv").toString(),
-                "--out",
-                folder.resolve("again.html").toString()))
-        .isZero();
-    assertThat(out.toString()).isEqualTo(summary + summary);
-    assertThat(folder.resolve("again.html"))
-        .content()
-        .contains("<td>seed</td><td>1</td>")
-        .doesNotContain("src=");
+    assertLabRunsAndReports("all", PolicyName.values());
   }
 
   @Test
@@ -101,6 +81,36 @@ class EmulatorCommandsTest {
     assertThat(out.toString())
         .containsPattern("paper's bound .* three users +(does not hold|holds at)")
         .containsPattern("AoI scheduling is worse, from 5 to 100 users +holds");
+  }
+
+  private void assertLabRunsAndReports(String option, PolicyName... policies) throws IOException {
+    assertThat(
+            run(
+                "lab",
+                threeUsers,
+                "--policy",
+                option,
+                "--duration",
+                "1s",
+                "--out",
+                folder.toString()))
+        .as("%s", err)
+        .isZero();
+    String summary = out.toString();
+    assertThat(summary.lines().skip(1).map(line -> line.split(" ", 2)[0]))
+        .containsExactlyElementsOf(Stream.of(policies).map(PolicyName::toString).toList());
+    assertThat(
+            run(
+                "report",
+                folder.resolve("events.csv").toString(),
+                "--out",
+                folder.resolve("again.html").toString()))
+        .isZero();
+    assertThat(out.toString()).isEqualTo(summary + summary);
+    assertThat(folder.resolve("again.html"))
+        .content()
+        .contains("<td>seed</td><td>1</td>")
+        .doesNotContain("src=");
   }
 
   private int run(String... args) {

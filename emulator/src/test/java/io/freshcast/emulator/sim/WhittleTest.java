@@ -8,6 +8,7 @@ import io.freshcast.emulator.scenario.Recordings;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.emulator.support.Checkout;
 import io.freshcast.emulator.support.EveryPolicy;
+import io.freshcast.emulator.support.LongRun;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.theory.Rates;
 import java.util.Collections;
@@ -29,16 +30,7 @@ class WhittleTest {
       "  - {count: 8, update-probability: 0.2, success-probability: 0.8}\n";
 
   @ParameterizedTest
-  @CsvSource({
-    "ideal,8.8",
-    "late-acks,9.8",
-    "very-late-acks,30.3",
-    "lost-acks,9.4",
-    "bursts,17.9",
-    "short-bursts,10.4",
-    "dead-user,7.3",
-    "everything,15.3"
-  })
+  @CsvSource({"ideal,8.8", "everything,15.3"})
   void itReachesItsTarget(String name, double target) {
     Scenario scenario =
         Scenario.read(Checkout.ROOT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
@@ -46,8 +38,22 @@ class WhittleTest {
         .isLessThan(target);
   }
 
+  @LongRun
   @ParameterizedTest
-  @ValueSource(strings = {"mixed-links", "shared-topics", "large-values", "flaky-uplink"})
+  @CsvSource({
+    "late-acks,9.8",
+    "very-late-acks,30.3",
+    "lost-acks,9.4",
+    "bursts,17.9",
+    "short-bursts,10.4",
+    "dead-user,7.3"
+  })
+  void itReachesItsTargetUnderEachFaultAlone(String name, double target) {
+    itReachesItsTarget(name, target);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"large-values", "flaky-uplink"})
   void itBeatsEveryBaselineOnOtherMixes(String name) {
     Scenario scenario =
         Scenario.read(Checkout.ROOT.resolve("scenarios/" + name + ".yaml"), Recordings.NONE);
@@ -55,6 +61,14 @@ class WhittleTest {
     assertThat(aos.get(PolicyName.WHITTLE)).as("%s", aos).isEqualTo(Collections.min(aos.values()));
   }
 
+  @LongRun
+  @ParameterizedTest
+  @ValueSource(strings = {"mixed-links", "shared-topics"})
+  void itBeatsEveryBaselineOnMixedLinksAndSharedTopics(String name) {
+    itBeatsEveryBaselineOnOtherMixes(name);
+  }
+
+  @LongRun
   @ParameterizedTest
   @ValueSource(longs = {1, 2})
   void aLinkThatDeliversOneInFiftyIsNotTakenForDead(long seed) {
@@ -64,6 +78,7 @@ class WhittleTest {
     assertThat(result.users().get(0).meanAos()).isLessThan(3 * result.meanAos());
   }
 
+  @LongRun
   @Test
   void toldTheRatesItIsAsGoodAsThePapersRule() {
     for (List<Rates> users :
@@ -80,7 +95,7 @@ class WhittleTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"true,0.3", "false,0.3", "true,2.4", "false,2.4"})
+  @CsvSource({"true,0.3", "true,2.4"})
   void itStaysAboveTheBoundOverTime(boolean strictSlots, double totalLambda) {
     for (double p : new double[] {0.4, 1}) {
       Scenario scenario =
@@ -95,7 +110,15 @@ class WhittleTest {
     }
   }
 
+  @LongRun
+  @ParameterizedTest
+  @CsvSource({"false,0.3", "false,2.4"})
+  void itStaysAboveTheBoundWithoutStrictSlots(boolean strictSlots, double totalLambda) {
+    itStaysAboveTheBoundOverTime(strictSlots, totalLambda);
+  }
+
   /** The user gets about a packet in six slots, so the window runs from its 200th to its 500th. */
+  @LongRun
   @ParameterizedTest
   @ValueSource(strings = {"success-probability: 0.3", "update-probability: 0.2"})
   void itFollowsAShiftWithinAFewHundredPackets(String shift) {
@@ -123,7 +146,7 @@ class WhittleTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"silent-from: 0,400000", "success-probability: 1e-9,2000000"})
+  @CsvSource("silent-from: 0,400000")
   void aThousandAbsentUsersTakeAtMostFivePercent(String absence, long slots) {
     Result result =
         run(
@@ -141,6 +164,13 @@ class WhittleTest {
                 .mapToDouble(Result.User::slotShare)
                 .sum())
         .isLessThan(0.05);
+  }
+
+  @LongRun
+  @ParameterizedTest
+  @CsvSource("success-probability: 1e-9,2000000")
+  void aThousandUsersWhoHearNothingTakeAtMostFivePercent(String absence, long slots) {
+    aThousandAbsentUsersTakeAtMostFivePercent(absence, slots);
   }
 
   @Test

@@ -9,6 +9,7 @@ import io.freshcast.emulator.link.Loss;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.emulator.support.LongRun;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
@@ -24,7 +25,6 @@ import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -41,10 +41,11 @@ class AbsenceTest {
    * It wakes to old packets, and its ACKs of those seem to show a round trip of the whole freeze.
    * The packets that follow are then lost for a moment.
    */
-  @Test
-  void aWokenAgentAndItsNeighboursAreInSyncWithinAFewRoundTrips() {
+  @ParameterizedTest
+  @ValueSource(ints = 20)
+  void aWokenAgentAndItsNeighboursAreInSyncWithinAFewRoundTrips(int seeds) {
     List<String> slow = new ArrayList<>();
-    for (int seed = 0; seed < 200; seed++) {
+    for (int seed = 0; seed < seeds; seed++) {
       RandomGenerator random = new SplittableRandom(seed);
       AbsenceTest world = new AbsenceTest();
       long frozenNs = (long) (200 * MS * Math.pow(600, random.nextDouble()));
@@ -59,6 +60,13 @@ class AbsenceTest {
       }
     }
     assertThat(slow).isEmpty();
+  }
+
+  @LongRun
+  @ParameterizedTest
+  @ValueSource(ints = 200)
+  void aWokenAgentAndItsNeighboursAreSoonInSyncForManySeeds(int seeds) {
+    aWokenAgentAndItsNeighboursAreInSyncWithinAFewRoundTrips(seeds);
   }
 
   @ParameterizedTest

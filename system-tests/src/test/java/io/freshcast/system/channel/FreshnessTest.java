@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.freshcast.emulator.compare.PeerSimulation;
 import io.freshcast.emulator.sim.Result;
 import io.freshcast.emulator.sim.Simulation;
+import io.freshcast.emulator.support.LongRun;
 import io.freshcast.station.core.observe.Counters;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -22,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FreshnessTest {
   private static final int SECONDS = 60;
 
-  static Stream<Arguments> loads() {
+  static Stream<Arguments> evenLoads() {
     return Stream.of(
         Arguments.of(new Load(), 1.6),
         Arguments.of(Load.with(it -> it.updates = 30), 2),
@@ -33,7 +34,11 @@ class FreshnessTest {
                   it.topics = 3;
                   it.updates = 30;
                 }),
-            2),
+            2));
+  }
+
+  static Stream<Arguments> loadsOfManyTopics() {
+    return Stream.of(
         Arguments.of(
             Load.with(
                 it -> {
@@ -53,23 +58,30 @@ class FreshnessTest {
   }
 
   @ParameterizedTest
-  @MethodSource("loads")
-  void itIsNearTheRepeaterOnEvenLoadsAndAheadOnOthersAndKnowsHowItDoes(
-      Load load, double mostRatio) {
-    Result result = load.run(SECONDS, 1);
-    double repeater = PeerSimulation.bestAosSeconds(load.scenario(), SECONDS * Load.SECOND, 1);
-    assertThat(result.meanAosSeconds() / repeater).isLessThan(mostRatio);
-    assertThat(result.air().reportedAosSeconds())
-        .isCloseTo(
-            result.meanAosSeconds(),
-            within(Math.max(result.meanAosSeconds() / 4, load.packetSeconds())));
+  @MethodSource("evenLoads")
+  void itIsNearTheRepeaterOnEvenLoadsAndKnowsHowItDoes(Load load, double mostRatio) {
+    assertBesideTheRepeater(load, mostRatio);
+  }
+
+  @LongRun
+  @ParameterizedTest
+  @MethodSource("loadsOfManyTopics")
+  void itIsAheadOfTheRepeaterWithManyTopicsAndKnowsHowItDoes(Load load, double mostRatio) {
+    assertBesideTheRepeater(load, mostRatio);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"256kbit/s", "100Mbit/s"})
+  @ValueSource(strings = "256kbit/s")
   void aTopicsFeedbackDoesNotGrowWithItsAudience(String rate) {
     double few = uplinkDatagrams(rate, 20);
     assertThat(uplinkDatagrams(rate, 120)).isLessThan(1.5 * few);
+  }
+
+  @LongRun
+  @ParameterizedTest
+  @ValueSource(strings = "100Mbit/s")
+  void aTopicsFeedbackDoesNotGrowOnAFastChannelEither(String rate) {
+    aTopicsFeedbackDoesNotGrowWithItsAudience(rate);
   }
 
   @Test
@@ -84,6 +96,16 @@ class FreshnessTest {
                 })
             .run(SECONDS, 1);
     assertThat(result.packets()).isPositive().isLessThanOrEqualTo(result.updates());
+  }
+
+  private static void assertBesideTheRepeater(Load load, double mostRatio) {
+    Result result = load.run(SECONDS, 1);
+    double repeater = PeerSimulation.bestAosSeconds(load.scenario(), SECONDS * Load.SECOND, 1);
+    assertThat(result.meanAosSeconds() / repeater).isLessThan(mostRatio);
+    assertThat(result.air().reportedAosSeconds())
+        .isCloseTo(
+            result.meanAosSeconds(),
+            within(Math.max(result.meanAosSeconds() / 4, load.packetSeconds())));
   }
 
   private static double uplinkDatagrams(String rate, int users) {

@@ -13,6 +13,7 @@ import io.freshcast.emulator.sim.Result;
 import io.freshcast.emulator.sim.Simulation;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.emulator.support.Checkout;
+import io.freshcast.emulator.support.LongRun;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.handshake.AgentParameters;
@@ -166,7 +167,7 @@ class ModemLinkTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"even-light,0.01", "even-heavy,200", "uneven,6", "uneven-links,0.1"})
+  @CsvSource("even-light,0.01")
   void inADayAtOnePercentNoNodeExceedsItsLimit(String name, double mostAosSeconds) {
     Simulation day =
         new Simulation(
@@ -181,6 +182,13 @@ class ModemLinkTest {
         .as("frames that the limit refused")
         .isZero();
     assertThat(result.meanAosSeconds()).isLessThan(mostAosSeconds);
+  }
+
+  @LongRun
+  @ParameterizedTest
+  @CsvSource({"even-heavy,200", "uneven,6", "uneven-links,0.1"})
+  void inAHarderDayAtOnePercentNoNodeExceedsItsLimit(String name, double mostAosSeconds) {
+    inADayAtOnePercentNoNodeExceedsItsLimit(name, mostAosSeconds);
   }
 
   /** Nobody is told the modulation, and all start at once. */

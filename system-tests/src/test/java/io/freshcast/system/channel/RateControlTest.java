@@ -7,17 +7,21 @@ import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.sim.Result;
 import io.freshcast.emulator.sim.Simulation;
 import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.emulator.support.LongRun;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The station finds the rate of a channel that it is told nothing of. */
 class RateControlTest {
-  @Test
-  void onAnyChannelItFillsTheAirAndNotTheQueue() {
-    IntStream.range(0, 24)
+  @ParameterizedTest
+  @ValueSource(ints = 6)
+  void onAnyChannelItFillsTheAirAndNotTheQueue(int seeds) {
+    IntStream.range(0, seeds)
         .parallel()
         .forEach(
             seed -> {
@@ -42,7 +46,15 @@ class RateControlTest {
             });
   }
 
+  @LongRun
+  @ParameterizedTest
+  @ValueSource(ints = 24)
+  void onManyChannelsItFillsTheAirAndNotTheQueue(int seeds) {
+    onAnyChannelItFillsTheAirAndNotTheQueue(seeds);
+  }
+
   /** A few runs in a hundred take longer, so it is their share that is held. */
+  @LongRun
   @Test
   void itFollowsAFallWithinThreeSecondsAndARiseWithinFive() {
     Load load = Load.with(it -> it.rates = "256kbit/s,10s=64kbit/s,25s=256kbit/s");
@@ -64,6 +76,7 @@ class RateControlTest {
   }
 
   /** The queue then holds many more requests than the station remembers. */
+  @LongRun
   @Test
   void itRecoversFromAFallToASixtyFourth() {
     IntStream.rangeClosed(1, 12)

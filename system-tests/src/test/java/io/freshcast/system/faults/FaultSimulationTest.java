@@ -2,6 +2,7 @@ package io.freshcast.system.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.emulator.support.LongRun;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -38,14 +39,13 @@ class FaultSimulationTest {
 
   @Test
   void onceFaultsStopEveryDeviceHasTheLastValuePublished() {
-    Integer only = Integer.getInteger("freshcast.seed");
-    IntStream seeds =
-        only != null
-            ? IntStream.of(only)
-            : IntStream.concat(
-                IntStream.of(RARE_SEEDS),
-                IntStream.rangeClosed(1, Integer.getInteger("freshcast.seeds", 200)));
-    assertThat(failures(seeds.parallel(), World.Bug.NONE)).isEmpty();
+    assertEveryWorldConverges(20);
+  }
+
+  @LongRun
+  @Test
+  void onceFaultsStopEveryDeviceHasTheLastValuePublishedInManyWorlds() {
+    assertEveryWorldConverges(200);
   }
 
   /** Some show in one world in a thousand, so each search begins at a seed that is known to. */
@@ -62,6 +62,17 @@ class FaultSimulationTest {
             failures(IntStream.range(firstSeed, firstSeed + 3000), bug)
                 .anyMatch(failure -> failure.contains(symptom)))
         .isTrue();
+  }
+
+  private static void assertEveryWorldConverges(int defaultSeeds) {
+    Integer only = Integer.getInteger("freshcast.seed");
+    IntStream seeds =
+        only != null
+            ? IntStream.of(only)
+            : IntStream.concat(
+                IntStream.of(RARE_SEEDS),
+                IntStream.rangeClosed(1, Integer.getInteger("freshcast.seeds", defaultSeeds)));
+    assertThat(failures(seeds.parallel(), World.Bug.NONE)).isEmpty();
   }
 
   private static Stream<String> failures(IntStream seeds, World.Bug bug) {

@@ -3,6 +3,7 @@ package io.freshcast.system.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.freshcast.emulator.support.LongRun;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.inbox.Change;
@@ -65,6 +66,14 @@ class PowerCutTest {
     }
   }
 
+  @Test
+  void noneOfAHundredTornImagesLosesAnAcknowledgedValueOrPassesForDamaged() throws IOException {
+    for (int seed = 1; seed <= 10; seed++) {
+      cutRepeatedly(seed, /* syncs= */ true);
+    }
+  }
+
+  @LongRun
   @Test
   void noneOfAThousandTornImagesLosesAnAcknowledgedValueOrPassesForDamaged() throws IOException {
     for (int seed = 1; seed <= 100; seed++) {
