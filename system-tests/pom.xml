@@ -50,6 +50,13 @@
 
   <build>
     <plugins>
+      <!-- The live tests mostly wait for timers, so a second JVM runs other classes meanwhile. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <executions>
