@@ -145,8 +145,9 @@ class WhittleTest {
     assertThat(aos[0]).isCloseTo(aos[1], withinPercentage(10));
   }
 
+  @LongRun
   @ParameterizedTest
-  @CsvSource("silent-from: 0,400000")
+  @CsvSource({"silent-from: 0,400000", "success-probability: 1e-9,2000000"})
   void aThousandAbsentUsersTakeAtMostFivePercent(String absence, long slots) {
     Result result =
         run(
@@ -164,13 +165,6 @@ class WhittleTest {
                 .mapToDouble(Result.User::slotShare)
                 .sum())
         .isLessThan(0.05);
-  }
-
-  @LongRun
-  @ParameterizedTest
-  @CsvSource("success-probability: 1e-9,2000000")
-  void aThousandUsersWhoHearNothingTakeAtMostFivePercent(String absence, long slots) {
-    aThousandAbsentUsersTakeAtMostFivePercent(absence, slots);
   }
 
   @Test
