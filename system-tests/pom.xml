@@ -55,6 +55,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <forkCount>2</forkCount>
+          <!-- The short tests are over before the optimising compiler has repaid its time. -->
+          <argLine>-XX:+UseParallelGC -XX:TieredStopAtLevel=1</argLine>
         </configuration>
       </plugin>
       <plugin>
