@@ -20,12 +20,12 @@ public final class ReplayWindow {
     return descending[0];
   }
 
-  boolean isFresh(long number) {
+  public boolean isFresh(long number) {
     int rank = rank(number);
     return rank < SIZE && descending[rank] != number;
   }
 
-  void mark(long number) {
+  public void mark(long number) {
     int rank = rank(number);
     System.arraycopy(descending, rank, descending, rank + 1, SIZE - 1 - rank);
     descending[rank] = number;

@@ -1,6 +1,6 @@
 /**
- * The wire format of docs/protocol.md: datagrams, sealed records, frames and the handshake. It does
- * no I/O, and is internal: programs rely on the bytes, not on these classes.
+ * What both ends share whichever wire version they speak: limits, sealing, and the order of
+ * versions. It does no I/O, and is internal.
  */
 @NullMarked
 package io.freshcast.protocol;

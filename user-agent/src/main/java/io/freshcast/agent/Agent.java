@@ -12,7 +12,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Printable;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.AgentParameters;
+import io.freshcast.protocol.v1.handshake.AgentParameters;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;

@@ -6,7 +6,7 @@ import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.budget.DutyPacer;
 import io.freshcast.station.core.budget.Pacer;
 import io.freshcast.station.core.channel.AirShare;

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.freshcast.input.Printable;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.Roster;

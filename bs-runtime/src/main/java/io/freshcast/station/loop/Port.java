@@ -1,6 +1,6 @@
 package io.freshcast.station.loop;
 
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.Link;
 import io.netty.channel.EventLoopGroup;

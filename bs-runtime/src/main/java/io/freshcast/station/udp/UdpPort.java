@@ -1,7 +1,7 @@
 package io.freshcast.station.udp;
 
 import io.freshcast.input.Failures;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;

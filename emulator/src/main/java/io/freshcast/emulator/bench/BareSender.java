@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
-import io.freshcast.protocol.RecordReader;
-import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.RecordReader;
+import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.session.Admission;
 import io.freshcast.station.core.session.HandshakeResponder;

@@ -2,9 +2,9 @@ package io.freshcast.emulator.bench;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;

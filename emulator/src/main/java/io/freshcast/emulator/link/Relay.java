@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.freshcast.agent.udp.GroupSocket;
 import io.freshcast.input.Addresses;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.net.Transport;
 import io.netty.bootstrap.Bootstrap;

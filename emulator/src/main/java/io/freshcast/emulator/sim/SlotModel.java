@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.scenario.Scenario;
-import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.budget.Pacer;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.observe.Events;

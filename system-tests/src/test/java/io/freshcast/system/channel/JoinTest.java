@@ -12,7 +12,7 @@ import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.observe.Counters;

@@ -12,7 +12,7 @@ import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Mark;
-import io.freshcast.protocol.handshake.AgentParameters;
+import io.freshcast.protocol.v1.handshake.AgentParameters;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.system.support.SimulatedCell;

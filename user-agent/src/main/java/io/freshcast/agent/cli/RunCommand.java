@@ -12,7 +12,7 @@ import io.freshcast.input.Printable;
 import io.freshcast.input.Quantities;
 import io.freshcast.platform.Signals;
 import io.freshcast.protocol.Mark;
-import io.freshcast.protocol.handshake.AgentParameters;
+import io.freshcast.protocol.v1.handshake.AgentParameters;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

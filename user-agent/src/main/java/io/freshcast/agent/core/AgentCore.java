@@ -1,11 +1,11 @@
 package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.AgentParameters;
-import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.Reset;
+import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.util.EnumSet;
 import java.util.Set;
 import java.util.random.RandomGenerator;

@@ -1,7 +1,7 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

@@ -2,10 +2,10 @@ package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Reset;
-import io.freshcast.protocol.handshake.Handshake;
-import io.freshcast.protocol.handshake.Hello;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.Reset;
+import io.freshcast.protocol.v1.handshake.Handshake;
+import io.freshcast.protocol.v1.handshake.Hello;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;

@@ -3,9 +3,9 @@ package io.freshcast.agent.core;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.v1.Frame;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

@@ -1,7 +1,7 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.v1.Frame;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;

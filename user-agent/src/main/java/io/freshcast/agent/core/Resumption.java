@@ -1,7 +1,7 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.v1.Frame;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -1,9 +1,9 @@
 package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Fields;
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.Map;

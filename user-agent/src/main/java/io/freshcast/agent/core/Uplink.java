@@ -1,16 +1,16 @@
 package io.freshcast.agent.core;
 
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.Receipt;
-import io.freshcast.protocol.RecordWriter;
-import io.freshcast.protocol.Reset;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.ack.Acknowledger;
-import io.freshcast.protocol.ack.PolledAcknowledger;
-import io.freshcast.protocol.handshake.Handshake;
-import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
+import io.freshcast.protocol.v1.RecordWriter;
+import io.freshcast.protocol.v1.Reset;
+import io.freshcast.protocol.v1.ack.Acknowledger;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
+import io.freshcast.protocol.v1.handshake.Handshake;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.util.Arrays;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;

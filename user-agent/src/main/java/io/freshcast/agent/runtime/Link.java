@@ -1,8 +1,8 @@
 package io.freshcast.agent.runtime;
 
 import io.freshcast.agent.core.Effects;
-import io.freshcast.protocol.handshake.SessionParameters;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.Closeable;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;

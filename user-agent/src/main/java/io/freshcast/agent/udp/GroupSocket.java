@@ -1,7 +1,7 @@
 package io.freshcast.agent.udp;
 
 import io.freshcast.input.Addresses;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;

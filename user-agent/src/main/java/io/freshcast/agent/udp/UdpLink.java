@@ -9,7 +9,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

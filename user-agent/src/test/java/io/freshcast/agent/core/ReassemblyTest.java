@@ -3,8 +3,8 @@ package io.freshcast.agent.core;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.v1.Frame;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;

@@ -1,9 +1,9 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.FrameCodec;
-import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
+import io.freshcast.protocol.v1.RecordWriter;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,6 +1,6 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.v1.Frame;
 
 /**
  * The round trip of one path when nothing waits on it: the least that was seen, adjusted for

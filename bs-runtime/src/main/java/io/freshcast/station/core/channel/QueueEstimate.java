@@ -1,6 +1,6 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.v1.Frame;
 import org.jspecify.annotations.Nullable;
 
 /**

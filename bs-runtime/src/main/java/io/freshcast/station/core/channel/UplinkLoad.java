@@ -1,6 +1,6 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.protocol.v1.handshake.Hello;
 
 /** What the cell's agents send unasked: hellos, keep-alives and pings. */
 final class UplinkLoad {

@@ -1,7 +1,7 @@
 package io.freshcast.station.core.recovery;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.Presence;

@@ -2,8 +2,8 @@ package io.freshcast.station.core.recovery;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.ack.EagerAcknowledger;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.ack.EagerAcknowledger;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;

@@ -1,6 +1,6 @@
 package io.freshcast.station.core.recovery;
 
-import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.LivenessMonitor;

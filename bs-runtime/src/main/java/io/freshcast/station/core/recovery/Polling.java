@@ -1,8 +1,8 @@
 package io.freshcast.station.core.recovery;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
-import io.freshcast.protocol.ack.PolledAcknowledger;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.state.User;

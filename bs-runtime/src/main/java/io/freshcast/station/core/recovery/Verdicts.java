@@ -1,7 +1,7 @@
 package io.freshcast.station.core.recovery;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;

@@ -2,10 +2,10 @@ package io.freshcast.station.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.FrameCodec;
-import io.freshcast.protocol.RecordWriter;
-import io.freshcast.protocol.ack.PolledAcknowledger;
 import io.freshcast.protocol.radio.DutyCycle;
+import io.freshcast.protocol.v1.FrameCodec;
+import io.freshcast.protocol.v1.RecordWriter;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import io.freshcast.station.core.channel.AirShare;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;

@@ -2,7 +2,7 @@ package io.freshcast.station.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Frame;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;

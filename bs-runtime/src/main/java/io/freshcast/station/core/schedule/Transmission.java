@@ -2,7 +2,7 @@ package io.freshcast.station.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.ack.PolledAcknowledger;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;

@@ -1,8 +1,8 @@
 package io.freshcast.station.core.session;
 
-import io.freshcast.protocol.handshake.AgentParameters;
-import io.freshcast.protocol.handshake.Hello;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.v1.handshake.Hello;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.roster.UserSettings;
 

@@ -2,11 +2,11 @@ package io.freshcast.station.core.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.ReplayWindow;
-import io.freshcast.protocol.handshake.AgentParameters;
-import io.freshcast.protocol.handshake.Keys;
-import io.freshcast.protocol.handshake.SessionParameters;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.v1.handshake.Keys;
+import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.timer.TimerHeap;

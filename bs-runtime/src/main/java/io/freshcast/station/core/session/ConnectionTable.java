@@ -2,11 +2,11 @@ package io.freshcast.station.core.session;
 
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Inventory;
-import io.freshcast.protocol.RecordReader;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.RecordReader;
+import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;

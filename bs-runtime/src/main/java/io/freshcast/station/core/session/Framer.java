@@ -3,9 +3,9 @@ package io.freshcast.station.core.session;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.FrameCodec;
-import io.freshcast.protocol.RecordWriter;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
+import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.core.channel.AirShare;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;

@@ -1,7 +1,7 @@
 package io.freshcast.station.core.session;
 
-import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import java.time.Duration;

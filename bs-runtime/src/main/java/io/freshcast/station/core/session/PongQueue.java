@@ -1,9 +1,9 @@
 package io.freshcast.station.core.session;
 
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.FrameCodec;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;

@@ -3,7 +3,7 @@ package io.freshcast.station.core.session;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Reset;
+import io.freshcast.protocol.v1.Reset;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;

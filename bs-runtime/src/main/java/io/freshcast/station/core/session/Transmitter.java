@@ -2,9 +2,9 @@ package io.freshcast.station.core.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Frame;
-import io.freshcast.protocol.RecordWriter;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.core.budget.Pacer;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;

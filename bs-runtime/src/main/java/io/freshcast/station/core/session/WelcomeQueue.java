@@ -1,6 +1,6 @@
 package io.freshcast.station.core.session;
 
-import io.freshcast.protocol.handshake.Hello;
+import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;

@@ -3,8 +3,8 @@ package io.freshcast.station.core.schedule;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.budget.Pacer;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.liveness.Presence;

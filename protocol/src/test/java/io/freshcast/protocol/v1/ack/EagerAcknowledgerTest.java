@@ -1,9 +1,9 @@
-package io.freshcast.protocol.ack;
+package io.freshcast.protocol.v1.ack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.v1.Frame;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;

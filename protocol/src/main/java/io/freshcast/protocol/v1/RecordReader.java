@@ -1,5 +1,10 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Fields;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.Wire;
 import java.nio.ByteBuffer;
 import javax.crypto.SecretKey;
 

@@ -1,5 +1,8 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Fields;
+import io.freshcast.protocol.Wire;
 import java.nio.ByteBuffer;
 import javax.crypto.SecretKey;
 

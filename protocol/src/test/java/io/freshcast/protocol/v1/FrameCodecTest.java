@@ -1,9 +1,14 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.protocol.ack.EagerAcknowledger;
+import io.freshcast.protocol.Fields;
+import io.freshcast.protocol.Inventory;
+import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.v1.ack.EagerAcknowledger;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;

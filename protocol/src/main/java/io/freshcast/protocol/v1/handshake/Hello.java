@@ -1,4 +1,4 @@
-package io.freshcast.protocol.handshake;
+package io.freshcast.protocol.v1.handshake;
 
 import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Rejected;

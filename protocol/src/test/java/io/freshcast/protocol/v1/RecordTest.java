@@ -1,8 +1,12 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.ReplayWindow;
+import io.freshcast.protocol.Wire;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -1,5 +1,7 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
+import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Wire;
 import java.nio.ByteBuffer;
 
 /**

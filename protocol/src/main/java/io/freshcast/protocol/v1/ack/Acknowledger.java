@@ -1,7 +1,7 @@
-package io.freshcast.protocol.ack;
+package io.freshcast.protocol.v1.ack;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.v1.Frame;
 
 /** Decides when a receiver sends an ACK, and what is in it. Agents and the simulator share it. */
 public sealed interface Acknowledger permits EagerAcknowledger, PolledAcknowledger {

@@ -1,7 +1,7 @@
-package io.freshcast.protocol.ack;
+package io.freshcast.protocol.v1.ack;
 
-import io.freshcast.protocol.Frame;
 import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.v1.Frame;
 import java.util.Arrays;
 import java.util.Comparator;
 

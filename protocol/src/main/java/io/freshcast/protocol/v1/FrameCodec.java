@@ -1,7 +1,13 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.freshcast.protocol.Fields;
+import io.freshcast.protocol.Inventory;
+import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.Receipt;
+import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Wire;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

@@ -1,5 +1,8 @@
-package io.freshcast.protocol;
+package io.freshcast.protocol.v1;
 
+import io.freshcast.protocol.Inventory;
+import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.Receipt;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -1,12 +1,12 @@
-package io.freshcast.protocol.handshake;
+package io.freshcast.protocol.v1.handshake;
 
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.ack.Acknowledger;
-import io.freshcast.protocol.ack.EagerAcknowledger;
-import io.freshcast.protocol.ack.PolledAcknowledger;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.ack.Acknowledger;
+import io.freshcast.protocol.v1.ack.EagerAcknowledger;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

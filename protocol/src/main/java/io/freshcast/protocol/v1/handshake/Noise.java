@@ -1,4 +1,4 @@
-package io.freshcast.protocol.handshake;
+package io.freshcast.protocol.v1.handshake;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
