@@ -1,11 +1,9 @@
 package io.freshcast.protocol;
 
-import java.nio.ByteBuffer;
 import java.util.random.RandomGenerator;
 
-/** The protocol's fixed numbers, and the two bytes that begin every datagram. */
+/** The limits and defaults that hold in every wire version. */
 public final class Wire {
-  public static final byte VERSION = 1;
 
   public static final int KEY_BYTES = 32;
   public static final int TAG_BYTES = 16;
@@ -32,48 +30,12 @@ public final class Wire {
    */
   public static final String REPUBLISHED_FROM = "freshcast-store";
 
-  /** What a datagram is for: its second byte. */
-  public enum Kind {
-    HELLO(1),
-    WELCOME(2),
-    DOWN(3),
-    UP(4),
-    RESET(5);
-
-    private static final Kind[] ALL = values();
-    final byte code;
-
-    Kind(int code) {
-      this.code = (byte) code;
-    }
-  }
-
   private Wire() {}
-
-  /** Returns the kind of a datagram, having checked its protocol version. */
-  public static Kind kindOf(byte[] datagram) throws Rejected {
-    if (datagram.length < 2) {
-      throw new Rejected(Rejected.Reason.MALFORMED);
-    }
-    if (datagram[0] != VERSION) {
-      throw new Rejected(Rejected.Reason.VERSION);
-    }
-    for (Kind kind : Kind.ALL) {
-      if (kind.code == datagram[1]) {
-        return kind;
-      }
-    }
-    throw new Rejected(Rejected.Reason.MALFORMED);
-  }
 
   /** Draws a fresh secret. Outside tests, {@code random} must be a {@code SecureRandom}. */
   public static byte[] newKey(RandomGenerator random) {
     byte[] key = new byte[KEY_BYTES];
     random.nextBytes(key);
     return key;
-  }
-
-  public static ByteBuffer begin(Kind kind, int capacity) {
-    return ByteBuffer.allocate(capacity).put(VERSION).put(kind.code);
   }
 }

@@ -3,10 +3,10 @@ package io.freshcast.station.core;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.station.core.budget.DutyPacer;
 import io.freshcast.station.core.budget.Pacer;
 import io.freshcast.station.core.channel.AirShare;
@@ -141,7 +141,7 @@ public final class StationCore {
    * @param group gives where agents listen for broadcast or multicast, or null in unicast
    */
   public HandshakeResponder newResponder(
-      Epoch epoch, Supplier<SessionParameters.@Nullable Group> group, RandomGenerator random) {
+      Epoch epoch, Supplier<@Nullable Group> group, RandomGenerator random) {
     connections.setEpoch(epoch);
     return new HandshakeResponder(
         new HandshakeResponder.Settings(settings.airtime(), epoch, group, keepAlive, polls),
@@ -241,7 +241,7 @@ public final class StationCore {
 
   /** Takes any datagram but a hello. */
   public void receive(byte[] datagram, Address from, long nowNs) throws Rejected {
-    if (Wire.kindOf(datagram) != Wire.Kind.UP) {
+    if (Datagram.kindOf(datagram) != Datagram.Kind.UP) {
       // A modem hears other stations too.
       throw new Rejected(
           settings.airtime().isOnModem()

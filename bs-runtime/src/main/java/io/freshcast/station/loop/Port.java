@@ -1,6 +1,6 @@
 package io.freshcast.station.loop;
 
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.Group;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.Link;
 import io.netty.channel.EventLoopGroup;
@@ -34,7 +34,7 @@ public interface Port extends Link {
   default void flush() {}
 
   /** Where welcomes tell agents to listen, if anywhere. Any thread may ask. */
-  default SessionParameters.@Nullable Group announcedGroup() {
+  default @Nullable Group announcedGroup() {
     return null;
   }
 }

@@ -3,7 +3,7 @@ package io.freshcast.station.loop;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.StationCore;
@@ -199,7 +199,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
 
   private void dispatch(byte[] datagram, Address from) {
     try {
-      if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
         handshakes.offer(datagram, from, nowNs());
       } else {
         core.receive(datagram, from, nowNs());

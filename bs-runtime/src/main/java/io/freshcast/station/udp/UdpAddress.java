@@ -1,14 +1,14 @@
 package io.freshcast.station.udp;
 
 import io.freshcast.input.Addresses;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.Group;
 import io.freshcast.station.core.link.Address;
 import java.net.InetSocketAddress;
 
 /** A UDP peer, as the core knows it. */
 public record UdpAddress(InetSocketAddress socket) implements Address {
-  SessionParameters.Group asGroup() {
-    return new SessionParameters.Group(socket.getAddress().getAddress(), socket.getPort());
+  Group asGroup() {
+    return new Group(socket.getAddress().getAddress(), socket.getPort());
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.freshcast.station.udp;
 
 import io.freshcast.input.Failures;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.Group;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
@@ -70,7 +70,7 @@ public final class UdpPort implements Port {
   }
 
   @Override
-  public SessionParameters.@Nullable Group announcedGroup() {
+  public @Nullable Group announcedGroup() {
     UdpAddress now = group;
     return now == null ? null : now.asGroup();
   }

@@ -8,6 +8,7 @@ import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.RecordWriter;
@@ -49,7 +50,8 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
   }
 
   private final EventLoopGroup thread = Transport.thread("bare");
-  private final RecordWriter writer = new RecordWriter(Wire.Kind.DOWN, Wire.DEFAULT_DATAGRAM_BYTES);
+  private final RecordWriter writer =
+      new RecordWriter(Datagram.Kind.DOWN, Wire.DEFAULT_DATAGRAM_BYTES);
   private final Aead aead = new Aead();
   private final Map<Integer, Peer> byKeyId = new HashMap<>();
   private final List<Peer> peers = new ArrayList<>();
@@ -94,7 +96,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
   protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet)
       throws Rejected {
     byte[] datagram = ByteBufUtil.getBytes(packet.content());
-    if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+    if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
       Peer peer = new Peer(responder.answer(datagram, new UdpAddress(packet.sender()), 0));
       if (byKeyId.putIfAbsent(peer.admission.parameters().connection(), peer) == null) {
         peers.add(peer);

@@ -4,16 +4,17 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.protocol.v1.ack.Acknowledger;
 import io.freshcast.protocol.v1.ack.PolledAcknowledger;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
 import io.freshcast.protocol.v1.handshake.Handshake;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -79,7 +80,8 @@ final class Fleet implements AutoCloseable {
 
   private final Timeline timeline = new Timeline();
   private final RandomGenerator random = new SplittableRandom(1);
-  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, Wire.DEFAULT_DATAGRAM_BYTES);
+  private final RecordWriter writer =
+      new RecordWriter(Datagram.Kind.UP, Wire.DEFAULT_DATAGRAM_BYTES);
   private final Aead aead = new Aead();
   private final Map<Integer, TopicKey> keyIds = new HashMap<>();
   private final List<Handshake> joining = new ArrayList<>();
@@ -145,7 +147,7 @@ final class Fleet implements AutoCloseable {
   }
 
   private void receive(byte[] datagram) throws Rejected {
-    if (Wire.kindOf(datagram) != Wire.Kind.DOWN) {
+    if (Datagram.kindOf(datagram) != Datagram.Kind.DOWN) {
       welcome(datagram);
       return;
     }

@@ -13,7 +13,7 @@ import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Credentials;
 import io.freshcast.input.Quantities;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.state.Feed;

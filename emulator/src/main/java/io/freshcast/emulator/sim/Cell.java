@@ -10,13 +10,13 @@ import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.link.Seeds;
 import io.freshcast.emulator.link.Way;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.DutyCycle;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.inbox.Change;
@@ -339,7 +339,7 @@ public final class Cell {
 
   private void receiveAtStation(byte[] datagram, Address from) {
     try {
-      if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
         station.admit(responder.answer(datagram, from, timeline.nowNs()), timeline.nowNs());
       } else {
         station.receive(datagram, from, timeline.nowNs());

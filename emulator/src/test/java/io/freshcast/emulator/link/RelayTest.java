@@ -2,7 +2,7 @@ package io.freshcast.emulator.link;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.v1.handshake.Handshake;
 import java.io.IOException;
 import java.net.DatagramPacket;

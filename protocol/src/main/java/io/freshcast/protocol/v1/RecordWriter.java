@@ -25,12 +25,12 @@ public final class RecordWriter {
 
   /** What siblings have in common. */
   private static final class Family {
-    final Wire.Kind kind;
+    final Datagram.Kind kind;
     final Aead aead = new Aead();
     final ByteBuffer plain;
     long firstUnclaimed = 1;
 
-    Family(Wire.Kind kind, int maxDatagramBytes) {
+    Family(Datagram.Kind kind, int maxDatagramBytes) {
       this.kind = kind;
       plain = ByteBuffer.allocate(maxDatagramBytes);
     }
@@ -41,13 +41,13 @@ public final class RecordWriter {
   private long nextNumber;
   private long claimedUntil;
 
-  public RecordWriter(Wire.Kind kind, int maxDatagramBytes) {
+  public RecordWriter(Datagram.Kind kind, int maxDatagramBytes) {
     this(new Family(kind, maxDatagramBytes));
   }
 
   private RecordWriter(Family family) {
     this.family = family;
-    out = Wire.begin(family.kind, family.plain.capacity()).position(HEADER_BYTES);
+    out = Datagram.begin(family.kind, family.plain.capacity()).position(HEADER_BYTES);
   }
 
   /**

@@ -1,7 +1,6 @@
 package io.freshcast.protocol.v1;
 
 import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Wire;
 import java.nio.ByteBuffer;
 
 /**
@@ -25,11 +24,11 @@ public final class Reset {
   private Reset() {}
 
   public static byte[] echoing(long echo) {
-    return Wire.begin(Wire.Kind.RESET, BYTES).putLong(echo).array();
+    return Datagram.begin(Datagram.Kind.RESET, BYTES).putLong(echo).array();
   }
 
   public static byte[] onModem(Epoch epoch, long echo) {
-    return Wire.begin(Wire.Kind.RESET, MODEM_BYTES)
+    return Datagram.begin(Datagram.Kind.RESET, MODEM_BYTES)
         .putLong(epoch.store())
         .putLong(epoch.run())
         .putLong(echo)

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 class RecordTest {
   private final SecretKey key = Aead.key(Wire.newKey(new Random(1)));
-  private final RecordWriter writer = new RecordWriter(Wire.Kind.DOWN, 1200);
+  private final RecordWriter writer = new RecordWriter(Datagram.Kind.DOWN, 1200);
   private final ReplayWindow window = new ReplayWindow(0);
   private final Aead aead = new Aead();
 

@@ -6,8 +6,8 @@ import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.DutyCycle;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.CoreRunner;
@@ -251,7 +251,7 @@ final class Gate implements CoreRunner {
 
   void receive(byte[] datagram, Address from) {
     try {
-      if (Wire.kindOf(datagram) == Wire.Kind.HELLO) {
+      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
         core.admit(responder.answer(datagram, from, nowNs()), nowNs());
       } else {
         core.receive(datagram, from, nowNs());

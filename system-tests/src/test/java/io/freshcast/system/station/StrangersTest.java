@@ -5,17 +5,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.freshcast.protocol.Aead;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.RecordWriter;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
 import io.freshcast.protocol.v1.handshake.Handshake;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.channel.Airtime;
@@ -75,7 +76,7 @@ class StrangersTest {
 
   /** A hand-made agent. */
   private final class Peer {
-    final RecordWriter writer = new RecordWriter(Wire.Kind.UP, 1200);
+    final RecordWriter writer = new RecordWriter(Datagram.Kind.UP, 1200);
     final Handshake handshake;
     final Handshake.Welcome welcome;
     final Map<Integer, SecretKey> keys = new HashMap<>();
@@ -159,8 +160,7 @@ class StrangersTest {
             Events.NONE,
             new Counters());
     HandshakeResponder welcomes =
-        learning.newResponder(
-            new Epoch(1, 1, 0), () -> new SessionParameters.Group(new byte[16], 1), random);
+        learning.newResponder(new Epoch(1, 1, 0), () -> new Group(new byte[16], 1), random);
     learning.setRoster(new Roster(List.of(alice)), Map.of(), 0);
     welcomes.setRoster(new Roster(List.of(alice)));
     byte[] hello = new Handshake("alice", alice.key(), AgentParameters.POLLABLE, random).hello();

@@ -11,7 +11,7 @@ import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.emulator.support.Checkout;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Credentials;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UserList;
 import io.freshcast.station.core.inbox.Offer;

@@ -1,10 +1,10 @@
 package io.freshcast.agent.core;
 
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Reset;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.util.EnumSet;
 import java.util.Set;
@@ -106,12 +106,12 @@ public final class AgentCore {
   }
 
   public void receive(byte[] datagram, long nowNs) throws Rejected {
-    Wire.Kind kind = Wire.kindOf(datagram);
-    if (kind == Wire.Kind.WELCOME && initiator != null) {
+    Datagram.Kind kind = Datagram.kindOf(datagram);
+    if (kind == Datagram.Kind.WELCOME && initiator != null) {
       connect(initiator.finish(datagram, nowNs), nowNs);
-    } else if (kind == Wire.Kind.DOWN && connection != null) {
+    } else if (kind == Datagram.Kind.DOWN && connection != null) {
       heard(connection, connection.downlink().receive(datagram, nowNs), nowNs);
-    } else if (kind != Wire.Kind.RESET || !onReset(datagram, nowNs)) {
+    } else if (kind != Datagram.Kind.RESET || !onReset(datagram, nowNs)) {
       throw new Rejected(Rejected.Reason.UNKNOWN_CONNECTION);
     }
   }

@@ -1,8 +1,8 @@
 package io.freshcast.agent.core;
 
 import io.freshcast.protocol.Receipt;
-import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordWriter;
@@ -46,7 +46,7 @@ final class Uplink {
   private final Handshake.Welcome welcome;
   private final Consumer<byte[]> out;
   private final RandomGenerator random;
-  private final RecordWriter writer = new RecordWriter(Wire.Kind.UP, MOST_BYTES);
+  private final RecordWriter writer = new RecordWriter(Datagram.Kind.UP, MOST_BYTES);
   private final long[] echoes = new long[32];
   private int sent;
 

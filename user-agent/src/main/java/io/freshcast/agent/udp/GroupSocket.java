@@ -1,7 +1,7 @@
 package io.freshcast.agent.udp;
 
 import io.freshcast.input.Addresses;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.Group;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
@@ -52,7 +52,7 @@ public final class GroupSocket {
     }
   }
 
-  static @Nullable InetSocketAddress address(SessionParameters.@Nullable Group group) {
+  static @Nullable InetSocketAddress address(@Nullable Group group) {
     try {
       return group == null
           ? null

@@ -9,6 +9,7 @@ import io.freshcast.input.Addresses;
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -63,7 +64,7 @@ public final class UdpLink implements Link {
   @Override
   public void send(int station, byte[] datagram) {
     try {
-      if (Wire.kindOf(datagram) == Wire.Kind.HELLO) { // the name may point elsewhere by now
+      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) { // the name may point elsewhere by now
         InetSocketAddress name = named.get(station);
         resolved[station] =
             new InetSocketAddress(InetAddress.getByName(name.getHostString()), name.getPort());

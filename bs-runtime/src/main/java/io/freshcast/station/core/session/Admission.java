@@ -1,6 +1,6 @@
 package io.freshcast.station.core.session;
 
-import io.freshcast.protocol.v1.handshake.AgentParameters;
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.link.Address;

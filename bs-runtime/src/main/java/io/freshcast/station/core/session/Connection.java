@@ -2,9 +2,9 @@ package io.freshcast.station.core.session;
 
 import static java.util.Objects.requireNonNull;
 
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
 import io.freshcast.protocol.v1.handshake.Keys;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.channel.Departure;

@@ -2,11 +2,12 @@ package io.freshcast.station.core.session;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Reset;
-import io.freshcast.protocol.v1.handshake.AgentParameters;
 import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.channel.Airtime;
@@ -37,7 +38,7 @@ public final class HandshakeResponder {
   public record Settings(
       Airtime airtime,
       Epoch epoch,
-      Supplier<SessionParameters.@Nullable Group> group,
+      Supplier<@Nullable Group> group,
       KeepAlive keepAlive,
       boolean polls) {}
 

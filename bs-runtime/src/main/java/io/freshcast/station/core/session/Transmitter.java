@@ -2,7 +2,7 @@ package io.freshcast.station.core.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.core.budget.Pacer;
@@ -53,7 +53,7 @@ public final class Transmitter {
     this.pacer = pacer;
     this.channel = channel;
     linkHeaderBytes = airtime.linkHeaderBytes();
-    current = new Open(new RecordWriter(Wire.Kind.DOWN, airtime.datagramBytes()));
+    current = new Open(new RecordWriter(Datagram.Kind.DOWN, airtime.datagramBytes()));
     mostRoom = current.writer.room();
     spare.add(current);
   }

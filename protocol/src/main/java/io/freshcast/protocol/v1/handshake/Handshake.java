@@ -2,9 +2,11 @@ package io.freshcast.protocol.v1.handshake;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import java.nio.ByteBuffer;
 import java.util.random.RandomGenerator;
 
@@ -26,10 +28,10 @@ public final class Handshake {
   public Handshake(String name, byte[] userKey, AgentParameters offer, RandomGenerator random) {
     byte[] encoded = name.getBytes(UTF_8);
     ByteBuffer out =
-        Wire.begin(Wire.Kind.HELLO, Hello.BYTES).put((byte) encoded.length).put(encoded);
+        Datagram.begin(Datagram.Kind.HELLO, Hello.BYTES).put((byte) encoded.length).put(encoded);
     noise = new Noise(Fields.written(out), userKey, Wire.newKey(random));
     byte[] padding = new byte[out.remaining() - Noise.OVERHEAD_BYTES];
-    offer.encode(ByteBuffer.wrap(padding));
+    HelloPayload.encode(offer, ByteBuffer.wrap(padding));
     byte[] message;
     try {
       message = noise.write(padding);

@@ -1,8 +1,10 @@
 package io.freshcast.protocol.v1.handshake;
 
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
@@ -36,7 +38,7 @@ public final class Hello {
   }
 
   public static Hello parse(byte[] datagram) throws Rejected {
-    Fields.require(Wire.kindOf(datagram) == Wire.Kind.HELLO && datagram.length >= BYTES);
+    Fields.require(Datagram.kindOf(datagram) == Datagram.Kind.HELLO && datagram.length >= BYTES);
     ByteBuffer in = ByteBuffer.wrap(datagram).position(2);
     int length = in.get();
     Fields.require(length > 0 && length <= Wire.MAX_NAME_BYTES);
@@ -60,7 +62,7 @@ public final class Hello {
    * operation.
    */
   public AgentParameters verify(byte[] userKey) throws Rejected {
-    return AgentParameters.decode(
+    return HelloPayload.decode(
         ByteBuffer.wrap(new Noise(prologue, userKey, new byte[0]).readFirst(message)));
   }
 
@@ -69,7 +71,7 @@ public final class Hello {
     Noise noise = new Noise(prologue, userKey, Wire.newKey(random));
     noise.readFirst(message);
     byte[] answer = noise.write(parameters.encode());
-    ByteBuffer welcome = Wire.begin(Wire.Kind.WELCOME, 2 + ID_BYTES + answer.length);
+    ByteBuffer welcome = Datagram.begin(Datagram.Kind.WELCOME, 2 + ID_BYTES + answer.length);
     return new Accepted(welcome.putLong(id()).put(answer).array(), noise.split());
   }
 }

@@ -2,6 +2,7 @@ package io.freshcast.protocol.v1.handshake;
 
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Fields;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.ack.Acknowledger;
@@ -9,7 +10,6 @@ import io.freshcast.protocol.v1.ack.EagerAcknowledger;
 import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -38,18 +38,6 @@ public record SessionParameters(
     boolean saysDone,
     boolean resumed,
     @Nullable RadioParameters radio) {
-  /** A broadcast or multicast address: 4 or 16 bytes, and a port. */
-  public record Group(byte[] host, int port) {
-    @Override
-    public boolean equals(@Nullable Object other) {
-      return other instanceof Group group && Arrays.equals(host, group.host) && port == group.port;
-    }
-
-    @Override
-    public int hashCode() {
-      return 31 * Arrays.hashCode(host) + port;
-    }
-  }
 
   private static final int MAX_BYTES = 60 + RadioParameters.MAX_BYTES;
   private static final int POLLED = 1;

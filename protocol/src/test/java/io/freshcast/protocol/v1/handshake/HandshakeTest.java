@@ -3,7 +3,9 @@ package io.freshcast.protocol.v1.handshake;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
@@ -24,7 +26,7 @@ class HandshakeTest {
           2_000_000_000L,
           3_000_000_000L,
           1_250_000,
-          new SessionParameters.Group(new byte[16], 7449),
+          new Group(new byte[16], 7449),
           true,
           true,
           true,
