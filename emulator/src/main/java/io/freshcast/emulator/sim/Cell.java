@@ -2,10 +2,10 @@ package io.freshcast.emulator.sim;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.agent.core.Memory;
+import io.freshcast.agent.core.v1.AgentCore;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.link.Seeds;

@@ -2,9 +2,9 @@ package io.freshcast.system.channel;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.v1.AgentCore;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.HalfDuplex;
 import io.freshcast.emulator.link.Loss;

@@ -3,11 +3,11 @@ package io.freshcast.system.faults;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.agent.core.Standing;
+import io.freshcast.agent.core.v1.AgentCore;
 import io.freshcast.agent.state.State;
 import io.freshcast.agent.state.StateFormat;
 import io.freshcast.emulator.link.Medium;

@@ -2,11 +2,11 @@ package io.freshcast.system.programs;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.agent.core.Held;
 import io.freshcast.agent.core.Memory;
+import io.freshcast.agent.core.v1.AgentCore;
 import io.freshcast.agent.state.State;
 import io.freshcast.agent.state.StateFormat;
 import io.freshcast.input.BadInput;

@@ -5,7 +5,7 @@ import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What a {@link AgentCore} asks of the world. Stations are known by their place in its list. */
+/** What an {@code AgentCore} asks of the world. Stations are known by their place in its list. */
 public interface Effects {
   /** Something that the operator should hear of. Each is told once until it has passed. */
   enum Trouble {

@@ -10,7 +10,7 @@ import io.freshcast.protocol.Epoch;
  * @param expires whether the station has given it a lifetime
  */
 public record Held(Epoch epoch, long version, long listed, boolean expires, Delivery delivery) {
-  Held at(long nextVersion, long nextListed) {
+  public Held at(long nextVersion, long nextListed) {
     return new Held(epoch, nextVersion, nextListed, expires, delivery);
   }
 }

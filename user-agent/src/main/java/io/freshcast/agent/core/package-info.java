@@ -1,6 +1,6 @@
 /**
- * The agent's state machine: joining, opening records, acknowledging and keeping values in order.
- * It is handed the time and datagrams, and owns no socket, thread or clock.
+ * What the agent's state machine is handed and what it asks for, whichever wire version it speaks.
+ * It owns no socket, thread or clock.
  */
 @NullMarked
 package io.freshcast.agent.core;

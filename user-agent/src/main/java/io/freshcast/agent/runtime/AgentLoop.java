@@ -2,11 +2,11 @@ package io.freshcast.agent.runtime;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.agent.core.Standing;
+import io.freshcast.agent.core.v1.AgentCore;
 import io.freshcast.agent.sink.LinkStatus;
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.AgentParameters;

@@ -1,4 +1,4 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
 import java.util.Comparator;
 import java.util.HashMap;

@@ -1,7 +1,10 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
 import static java.util.Objects.requireNonNull;
 
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.Memory;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Mark;

@@ -1,7 +1,9 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.core.Memory;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import java.util.Map;

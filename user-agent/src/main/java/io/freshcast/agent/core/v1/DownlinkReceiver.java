@@ -1,5 +1,7 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
+import io.freshcast.agent.core.Delivery;
+import io.freshcast.agent.core.Standing;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;

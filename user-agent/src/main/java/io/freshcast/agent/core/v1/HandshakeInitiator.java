@@ -1,5 +1,6 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
+import io.freshcast.agent.core.Effects;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.RadioParameters;

@@ -1,5 +1,6 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
+import io.freshcast.agent.core.Standing;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.Datagram;

@@ -1,5 +1,7 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
+import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Standing;
 import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.RadioParameters;

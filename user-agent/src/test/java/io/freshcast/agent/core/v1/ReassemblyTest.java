@@ -1,4 +1,4 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

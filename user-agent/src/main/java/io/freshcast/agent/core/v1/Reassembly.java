@@ -1,4 +1,4 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Frame;

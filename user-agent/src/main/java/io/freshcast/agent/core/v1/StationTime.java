@@ -1,4 +1,4 @@
-package io.freshcast.agent.core;
+package io.freshcast.agent.core.v1;
 
 /**
  * An upper bound on the station's clock, so that a value never outlives its end here, however long
