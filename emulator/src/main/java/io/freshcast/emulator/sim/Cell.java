@@ -2,22 +2,24 @@ package io.freshcast.emulator.sim;
 
 import static java.util.Objects.requireNonNull;
 
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Identity;
 import io.freshcast.agent.core.Memory;
-import io.freshcast.agent.core.v1.AgentCore;
+import io.freshcast.agent.core.v1.Version1Agent;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.link.Seeds;
 import io.freshcast.emulator.link.Way;
 import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.DutyCycle;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.Datagram;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.link.Address;
@@ -76,8 +78,8 @@ public final class Cell {
       down = link.down(seed, stream);
       up = link.up(seed, stream);
       core =
-          new AgentCore(
-              new AgentCore.Identity(user.name(), user.key(), 1, offer),
+          new Version1Agent(
+              new Identity(user.name(), user.key(), 1, offer),
               this,
               Seeds.stream(seed, "agent " + stream),
               timeline.nowNs());
@@ -151,9 +153,9 @@ public final class Cell {
     }
 
     @Override
-    public void joined(int unused, SessionParameters parameters) {
+    public void joined(int unused, @Nullable Group group, @Nullable RadioParameters told) {
       if (dutyCycle != null) {
-        dutyCycle.setRadio(requireNonNull(parameters.radio()));
+        dutyCycle.setRadio(requireNonNull(told));
       }
     }
 

@@ -2,17 +2,20 @@ package io.freshcast.system.channel;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
-import io.freshcast.agent.core.v1.AgentCore;
+import io.freshcast.agent.core.Identity;
+import io.freshcast.agent.core.v1.Version1Agent;
 import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.link.HalfDuplex;
 import io.freshcast.emulator.link.Loss;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.observe.Counters;
@@ -93,14 +96,14 @@ class JoinTest {
           }
 
           @Override
-          public void joined(int station, SessionParameters parameters) {}
+          public void joined(int station, Group group, RadioParameters radio) {}
 
           @Override
           public void deliver(Delivery delivery) {}
         };
     Random random = new Random(1);
     AgentCore agent =
-        new AgentCore(new AgentCore.Identity("u", Wire.newKey(random), 1), effects, random, 0);
+        new Version1Agent(new Identity("u", Wire.newKey(random), 1), effects, random, 0);
     while (timeline.nowNs() < 600 * Load.SECOND) {
       timeline.runUntil(agent.poll(timeline.nowNs()));
     }

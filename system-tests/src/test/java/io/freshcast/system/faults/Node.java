@@ -3,22 +3,24 @@ package io.freshcast.system.faults;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Identity;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.agent.core.Standing;
-import io.freshcast.agent.core.v1.AgentCore;
+import io.freshcast.agent.core.v1.Version1Agent;
 import io.freshcast.agent.state.State;
 import io.freshcast.agent.state.StateFormat;
 import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.AgentParameters;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.DutyCycle;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.roster.FilterTree;
 import io.freshcast.station.core.state.Pair;
@@ -123,8 +125,8 @@ final class Node implements Effects {
     versions.clear();
     address = world.air.freshAddress();
     core =
-        new AgentCore(
-            new AgentCore.Identity(
+        new Version1Agent(
+            new Identity(
                 name,
                 key,
                 1,
@@ -250,9 +252,9 @@ final class Node implements Effects {
   }
 
   @Override
-  public void joined(int station, SessionParameters parameters) {
-    if (parameters.radio() != null) {
-      dutyCycle.setRadio(parameters.radio());
+  public void joined(int station, Group group, RadioParameters told) {
+    if (told != null) {
+      dutyCycle.setRadio(told);
     }
     if (world.bug == World.Bug.LEAVES_ONCE_JOINED) {
       caughtUp();

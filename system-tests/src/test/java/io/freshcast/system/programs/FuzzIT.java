@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
 import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.Identity;
 import io.freshcast.agent.core.Memory;
-import io.freshcast.agent.core.v1.AgentCore;
+import io.freshcast.agent.core.v1.Version1Agent;
 import io.freshcast.agent.state.State;
 import io.freshcast.agent.state.StateFormat;
 import io.freshcast.input.BadInput;
@@ -16,13 +17,13 @@ import io.freshcast.modem.AirtimeFile;
 import io.freshcast.modem.Kiss;
 import io.freshcast.platform.ClockReading;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.DutyCycle;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.handshake.Hello;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.config.Config;
 import io.freshcast.system.support.Child;
 import io.freshcast.system.support.Site;
@@ -125,14 +126,14 @@ class FuzzIT {
       for (byte[] file : List.of(input, withChecksums(input))) {
         State state = new State();
         StateFormat.read(file, "u", state);
-        new AgentCore(
-            new AgentCore.Identity("u", new byte[32], 1),
+        new Version1Agent(
+            new Identity("u", new byte[32], 1),
             new Effects() {
               @Override
               public void send(int station, byte[] datagram) {}
 
               @Override
-              public void joined(int station, SessionParameters parameters) {}
+              public void joined(int station, Group group, RadioParameters radio) {}
 
               @Override
               public void deliver(Delivery delivery) {}

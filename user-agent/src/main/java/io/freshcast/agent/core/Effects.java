@@ -1,11 +1,11 @@
 package io.freshcast.agent.core;
 
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What an {@code AgentCore} asks of the world. Stations are known by their place in its list. */
+/** What an {@link AgentCore} asks of the world. Stations are known by their place in its list. */
 public interface Effects {
   /** Something that the operator should hear of. Each is told once until it has passed. */
   enum Trouble {
@@ -18,7 +18,20 @@ public interface Effects {
 
   void send(int station, byte[] datagram);
 
-  void joined(int station, SessionParameters parameters);
+  /**
+   * Sends a datagram that asks for a new connection, so the way to the station may be found anew.
+   */
+  default void sendHello(int station, byte[] datagram) {
+    send(station, datagram);
+  }
+
+  /**
+   * A station has welcomed the agent.
+   *
+   * @param group where to listen for broadcast or multicast, or null in unicast
+   * @param radio what the station says of the modem link, or null over IP
+   */
+  void joined(int station, @Nullable Group group, @Nullable RadioParameters radio);
 
   void deliver(Delivery delivery);
 

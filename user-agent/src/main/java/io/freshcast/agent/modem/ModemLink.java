@@ -11,8 +11,8 @@ import io.freshcast.input.Spelling;
 import io.freshcast.modem.Kiss;
 import io.freshcast.modem.Modem;
 import io.freshcast.modem.ModemSettings;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.file.Path;
@@ -67,9 +67,8 @@ public final class ModemLink implements Link {
   }
 
   @Override
-  public void onJoined(int station, SessionParameters parameters) {
-    modem.setRadio(
-        given.with(requireNonNullElse(parameters.radio(), given)), System.nanoTime() - startNs);
+  public void onJoined(int station, @Nullable Group group, @Nullable RadioParameters told) {
+    modem.setRadio(given.with(requireNonNullElse(told, given)), System.nanoTime() - startNs);
     log.line(
         false,
         "joined a station through "

@@ -2,17 +2,19 @@ package io.freshcast.agent.runtime;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Identity;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.agent.core.Standing;
-import io.freshcast.agent.core.v1.AgentCore;
+import io.freshcast.agent.core.v1.Version1Agent;
 import io.freshcast.agent.sink.LinkStatus;
 import io.freshcast.input.Failures;
 import io.freshcast.protocol.AgentParameters;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -59,11 +61,8 @@ public final class AgentLoop implements AutoCloseable {
     this.log = log;
     World world = new World();
     core =
-        new AgentCore(
-            new AgentCore.Identity(name, key, link.stations(), offer),
-            world,
-            new SecureRandom(),
-            0);
+        new Version1Agent(
+            new Identity(name, key, link.stations(), offer), world, new SecureRandom(), 0);
     new Thread(() -> run(world), "freshcast-agent").start();
   }
 
@@ -178,9 +177,14 @@ public final class AgentLoop implements AutoCloseable {
     }
 
     @Override
-    public void joined(int station, SessionParameters parameters) {
+    public void sendHello(int station, byte[] datagram) {
+      link.sendHello(station, datagram);
+    }
+
+    @Override
+    public void joined(int station, @Nullable Group group, @Nullable RadioParameters radio) {
       joined = true;
-      link.onJoined(station, parameters);
+      link.onJoined(station, group, radio);
     }
 
     @Override

@@ -1,8 +1,8 @@
 package io.freshcast.agent.runtime;
 
 import io.freshcast.agent.core.Effects;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
 import java.io.Closeable;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,13 @@ public interface Link extends Closeable {
   /** Drops a datagram rather than wait. */
   void send(int station, byte[] datagram);
 
-  void onJoined(int station, SessionParameters parameters);
+  /** See {@link Effects#sendHello}. */
+  default void sendHello(int station, byte[] datagram) {
+    send(station, datagram);
+  }
+
+  /** See {@link Effects#joined}. */
+  void onJoined(int station, @Nullable Group group, @Nullable RadioParameters radio);
 
   /** Puts a trouble into words, with what to check. */
   String advice(int station, Effects.Trouble trouble);

@@ -7,10 +7,9 @@ import io.freshcast.agent.runtime.Link;
 import io.freshcast.agent.runtime.Log;
 import io.freshcast.input.Addresses;
 import io.freshcast.input.Failures;
-import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.v1.Datagram;
-import io.freshcast.protocol.v1.handshake.SessionParameters;
+import io.freshcast.protocol.radio.RadioParameters;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -64,29 +63,30 @@ public final class UdpLink implements Link {
   @Override
   public void send(int station, byte[] datagram) {
     try {
-      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) { // the name may point elsewhere by now
-        InetSocketAddress name = named.get(station);
-        resolved[station] =
-            new InetSocketAddress(InetAddress.getByName(name.getHostString()), name.getPort());
-        watchForRefusal(resolved[station]);
-      }
       unicast.send(ByteBuffer.wrap(datagram), resolved[station]);
-    } catch (PortUnreachableException e) {
-      refused = true;
-    } catch (IOException | Rejected | UnsupportedAddressTypeException e) {
-      String error =
-          "cannot send to " + Addresses.text(named.get(station)) + ": " + Failures.cause(e);
-      if (!error.equals(lastSendError)) {
-        log.line(true, error);
-      }
-      lastSendError = error;
+    } catch (IOException | UnsupportedAddressTypeException e) {
+      onSendFailed(station, e);
+    }
+  }
+
+  /** Looks the station's name up first, as it may point elsewhere by now. */
+  @Override
+  public void sendHello(int station, byte[] datagram) {
+    try {
+      InetSocketAddress name = named.get(station);
+      resolved[station] =
+          new InetSocketAddress(InetAddress.getByName(name.getHostString()), name.getPort());
+      watchForRefusal(resolved[station]);
+      send(station, datagram);
+    } catch (IOException | UnsupportedAddressTypeException e) {
+      onSendFailed(station, e);
     }
   }
 
   @Override
-  public void onJoined(int station, SessionParameters parameters) {
+  public void onJoined(int station, @Nullable Group announced, @Nullable RadioParameters radio) {
     stationPort = resolved[station].getPort();
-    group = GroupSocket.address(parameters.group());
+    group = GroupSocket.address(announced);
     lastSendError = "";
     log.line(false, "joined " + Addresses.text(named.get(station)));
     try {
@@ -178,5 +178,18 @@ public final class UdpLink implements Link {
       groupChannel.close();
       groupChannel = null;
     }
+  }
+
+  private void onSendFailed(int station, Exception cause) {
+    if (cause instanceof PortUnreachableException) {
+      refused = true;
+      return;
+    }
+    String error =
+        "cannot send to " + Addresses.text(named.get(station)) + ": " + Failures.cause(cause);
+    if (!error.equals(lastSendError)) {
+      log.line(true, error);
+    }
+    lastSendError = error;
   }
 }

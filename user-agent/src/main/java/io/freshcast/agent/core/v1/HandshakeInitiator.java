@@ -1,6 +1,7 @@
 package io.freshcast.agent.core.v1;
 
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Identity;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.RadioParameters;
@@ -42,7 +43,7 @@ final class HandshakeInitiator {
   record Found(int station, Handshake.Welcome welcome, Mark offered, long helloEcho, long tookNs) {}
 
   private final long startNs;
-  private final AgentCore.Identity identity;
+  private final Identity identity;
   private final Mark mark;
   private final RandomGenerator random;
   private final @Nullable Handshake[] handshakes;
@@ -57,7 +58,7 @@ final class HandshakeInitiator {
   private double growth = GROWTH;
 
   HandshakeInitiator(
-      AgentCore.Identity identity,
+      Identity identity,
       Mark mark,
       int first,
       long longestGapNs,
@@ -93,7 +94,7 @@ final class HandshakeInitiator {
                 random);
         handshakes[station] = handshake;
       }
-      effects.send(station, handshake.hello());
+      effects.sendHello(station, handshake.hello());
       tries = (tries + 1) % (TRIES_OF_ONE_HELLO * handshakes.length);
       long waitNs = Math.max(gapNs, affordableGapNs(++sent));
       dueNs = nowNs + waitNs * 3 / 4 + random.nextLong(waitNs / 2 + 1);

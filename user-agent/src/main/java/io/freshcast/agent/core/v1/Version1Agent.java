@@ -1,8 +1,9 @@
 package io.freshcast.agent.core.v1;
 
+import io.freshcast.agent.core.AgentCore;
 import io.freshcast.agent.core.Effects;
+import io.freshcast.agent.core.Identity;
 import io.freshcast.agent.core.Standing;
-import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.Datagram;
@@ -14,13 +15,12 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The agent's state machine. Hand it datagrams, then call {@link #poll}, and call that again by the
- * time it returns.
+ * The agent's state machine in wire version 1.
  *
  * <p>A connection is only ever replaced, never given up: while it searches for a station it goes on
  * using the one it has, so a fade or a forged reset costs a few hellos and nothing more.
  */
-public final class AgentCore {
+public final class Version1Agent implements AgentCore {
   /**
    * Before its first welcome an agent knows nothing of the channel, so its hellos become this rare.
    */
@@ -33,22 +33,6 @@ public final class AgentCore {
 
   /** A lone station that has restarted says so, and silence is more likely the link's fault. */
   private static final int PINGS_FOR_A_LONE_STATION = Uplink.QUICK_PINGS + 5;
-
-  /**
-   * Who the agent is.
-   *
-   * @param stations how many it may join, in order of preference
-   * @param offer what its hellos ask for. If that has a mark, they carry the latest in its place.
-   */
-  public record Identity(String name, byte[] key, int stations, AgentParameters offer) {
-    public Identity(String name, byte[] key, int stations) {
-      this(name, key, stations, AgentParameters.POLLABLE);
-    }
-
-    boolean keepsMarks() {
-      return offer.mark() != null;
-    }
-  }
 
   private record Connection(
       int station,
@@ -72,7 +56,7 @@ public final class AgentCore {
   private Standing standing = Standing.NEW;
 
   /** What {@code effects} remembers of an earlier run is delivered at once. */
-  public AgentCore(Identity identity, Effects effects, RandomGenerator random, long nowNs) {
+  public Version1Agent(Identity identity, Effects effects, RandomGenerator random, long nowNs) {
     holdings = new Holdings(effects.inherited(), effects.memory());
     holdings.restored().forEach(effects::deliver);
     asksIfCaughtUp = identity.offer().once();
@@ -91,7 +75,7 @@ public final class AgentCore {
             nowNs);
   }
 
-  /** Keeps asking the station until {@link Effects#caughtUp} has been called. */
+  @Override
   public void askIfCaughtUp(long nowNs) {
     if (!asksIfCaughtUp && connection != null) {
       connection.uplink().onHeard(Uplink.Curiosity.EAGER, nowNs);
@@ -99,7 +83,7 @@ public final class AgentCore {
     asksIfCaughtUp = true;
   }
 
-  /** Pings once in each quiet time from now on, busy or not, to keep {@link Standing} fresh. */
+  @Override
   public void watchStanding(long nowNs) {
     if (!watchesStanding && connection != null) {
       connection.uplink().onHeard(Uplink.Curiosity.EAGER, nowNs);
@@ -107,6 +91,7 @@ public final class AgentCore {
     watchesStanding = true;
   }
 
+  @Override
   public void receive(byte[] datagram, long nowNs) throws Rejected {
     Datagram.Kind kind = Datagram.kindOf(datagram);
     if (kind == Datagram.Kind.WELCOME && initiator != null) {
@@ -118,7 +103,7 @@ public final class AgentCore {
     }
   }
 
-  /** Whether it has had a value of each topic, although the station may not vouch for them. */
+  @Override
   public boolean hasSeenAll() {
     return connection != null && connection.downlink().hasSeenAll();
   }
@@ -128,17 +113,14 @@ public final class AgentCore {
     return initiator != null && (connection == null || disowned);
   }
 
-  /**
-   * Says that the station's host has refused a datagram: the way is free, and the station is not
-   * running.
-   */
+  @Override
   public void onRefused(long nowNs) {
     if (initiator != null) {
       initiator.onRefused(nowNs);
     }
   }
 
-  /** Sends what is due, and returns when to call again if nothing arrives. */
+  @Override
   public long poll(long nowNs) {
     while (holdings.nextExpiryNs() <= nowNs) {
       effects.deliver(holdings.expire());
@@ -161,7 +143,7 @@ public final class AgentCore {
     return nextNs;
   }
 
-  /** Sends a last ACK and says goodbye, so that the station stops sending at once. */
+  @Override
   public void leave(long nowNs) {
     if (connection != null && !connection.downlink().isReleased()) {
       connection.uplink().leave(nowNs);
@@ -206,7 +188,7 @@ public final class AgentCore {
     disowned = false;
     heardAnything = false;
     told.remove(Effects.Trouble.CANNOT_JOIN);
-    effects.joined(found.station(), parameters);
+    effects.joined(found.station(), parameters.group(), parameters.radio());
   }
 
   private void heard(Connection from, DownlinkReceiver.Sign sign, long nowNs) {
