@@ -25,7 +25,7 @@ public final class ReplayWindow {
     return rank < SIZE && descending[rank] != number;
   }
 
-  public void mark(long number) {
+  public void accept(long number) {
     int rank = rank(number);
     System.arraycopy(descending, rank, descending, rank + 1, SIZE - 1 - rank);
     descending[rank] = number;

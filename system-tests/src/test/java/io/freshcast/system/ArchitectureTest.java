@@ -14,7 +14,7 @@ import com.tngtech.archunit.core.domain.JavaFieldAccess;
 import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import io.freshcast.station.core.budget.Pacer;
+import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.recovery.HoldOff;
@@ -186,7 +186,7 @@ class ArchitectureTest {
             LivenessMonitor.class,
             LossDetector.class,
             HoldOff.class,
-            Pacer.class)
+            CeilingBudget.class)
         .check(ALL);
   }
 

@@ -7,8 +7,8 @@ import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Datagram;
-import io.freshcast.station.core.budget.DutyPacer;
-import io.freshcast.station.core.budget.Pacer;
+import io.freshcast.station.core.budget.CeilingBudget;
+import io.freshcast.station.core.budget.DutyCycleBudget;
 import io.freshcast.station.core.channel.AirShare;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
@@ -84,8 +84,8 @@ public final class StationCore {
   private final Transmitter transmitter;
   private final ConnectionTable connections;
   private final TopicKeys topicKeys;
-  private final Pacer pacer;
-  private final DutyPacer duty;
+  private final CeilingBudget ceilingBudget;
+  private final DutyCycleBudget duty;
   private final Link link;
   private final Framer framer;
   private final Channel channel;
@@ -123,10 +123,10 @@ public final class StationCore {
     controlShare = new AirShare(channel, CONTROL_SHARE);
     keepAlive = new KeepAlive(airtime, settings.keepAlive());
 
-    pacer = new Pacer(airtime, settings.strictSlots());
-    duty = new DutyPacer(link.dutyCycle());
+    ceilingBudget = new CeilingBudget(airtime, settings.strictSlots());
+    duty = new DutyCycleBudget(link.dutyCycle());
     this.link = link;
-    transmitter = new Transmitter(airtime, pacer, channel, link, counters);
+    transmitter = new Transmitter(airtime, ceilingBudget, channel, link, counters);
     connections =
         new ConnectionTable(
             airtime, keepAlive, scheduler, transmitter, events, counters, link.group());
@@ -219,7 +219,7 @@ public final class StationCore {
     if (change.version() != topic.version()) {
       counters.add(Counters.Count.UPDATES_REPLACED, topic.isUnsent() ? 1 : 0);
       if (change.old()) {
-        scheduler.markOld(topic, change.version());
+        scheduler.setOldVersion(topic, change.version());
       }
       scheduler.update(
           topic, change.version(), change.payload(), change.expiry(), changedNs, nowNs);
@@ -256,27 +256,28 @@ public final class StationCore {
    * happens.
    */
   public long poll(long nowNs) {
-    long usedBefore = pacer.slotsUsed();
-    long latenessNs = pacer.advance(nowNs);
+    long usedBefore = ceilingBudget.slotsUsed();
+    long latenessNs = ceilingBudget.advance(nowNs);
     if (latenessNs >= 0) {
       events.slotBegan(latenessNs);
       counters.add(Counters.Count.SLOTS_MISSED, latenessNs / settings.airtime().slotNs());
     }
     scheduler.advance(nowNs);
-    while (pacer.isOpen(nowNs)
+    while (ceilingBudget.isOpen(nowNs)
         && (channel.isOpen(nowNs) ? sendIfAllowed(nowNs) : packOne(nowNs))) {}
     transmitter.flush();
-    counters.add(Counters.Count.SLOTS_USED, pacer.slotsUsed() - usedBefore);
+    counters.add(Counters.Count.SLOTS_USED, ceilingBudget.slotsUsed() - usedBefore);
     boolean workWaits = scheduler.mayHaveWork(nowNs) || nowNs >= connections.nextNs();
-    boolean waitsForChannel = workWaits && !pacer.isSpent() && !channel.isOpen(nowNs);
+    boolean waitsForChannel = workWaits && !ceilingBudget.isSpent() && !channel.isOpen(nowNs);
     channel.setPacketsWait(waitsForChannel);
     waitsForDutyCycle = workWaits && nowNs < duty.opensNs(nowNs);
     if (workWaits && !waitsForChannel && (!link.isUp() || waitsForDutyCycle)) {
-      return pacer.putOff(Math.min(nowNs + LOOK_GAP_NS, link.isUp() ? duty.opensNs(nowNs) : NEVER));
+      return ceilingBudget.putOff(
+          Math.min(nowNs + LOOK_GAP_NS, link.isUp() ? duty.opensNs(nowNs) : NEVER));
     }
     return waitsForChannel
-        ? pacer.putOff(channel.opensNs())
-        : pacer.rest(workWaits, Math.min(scheduler.nextNs(), connections.nextNs()));
+        ? ceilingBudget.putOff(channel.opensNs())
+        : ceilingBudget.rest(workWaits, Math.min(scheduler.nextNs(), connections.nextNs()));
   }
 
   /**
@@ -284,7 +285,7 @@ public final class StationCore {
    * spent.
    */
   public long blockedUntilNs() {
-    return pacer.isSpent() ? NEVER : channel.opensNs();
+    return ceilingBudget.isSpent() ? NEVER : channel.opensNs();
   }
 
   /** How often an idle agent is told to speak. */

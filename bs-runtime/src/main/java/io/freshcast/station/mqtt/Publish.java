@@ -31,7 +31,7 @@ public record Publish(
   public Offer toOffer(Offer.Retention retention, boolean withheld, long ageMs) {
     Offer.Age age =
         new Offer.Age(ageMs, expirySeconds == 0 ? TopicSettings.FOR_EVER : 1000 * expirySeconds);
-    return new Offer(topic, deletes() ? null : payload, mark(), retention, withheld, age, 0);
+    return new Offer(topic, deletes() ? null : payload, checksum(), retention, withheld, age, 0);
   }
 
   /** What its flag says, where that can be believed. */
@@ -40,10 +40,10 @@ public record Publish(
   }
 
   /** See {@link PublishHistory}. */
-  public int mark() {
+  public int checksum() {
     return payload == null
         ? PublishHistory.UNREAD
-        : PublishHistory.markOf(deletes() ? null : payload);
+        : PublishHistory.checksumOf(deletes() ? null : payload);
   }
 
   /** Whether it is a station's own value, which one of its agents has published again. */

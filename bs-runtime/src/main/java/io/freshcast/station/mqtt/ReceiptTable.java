@@ -88,6 +88,6 @@ public final class ReceiptTable {
   }
 
   private static int checksum(Publish publish) {
-    return 31 * publish.topic().hashCode() + publish.mark();
+    return 31 * publish.topic().hashCode() + publish.checksum();
   }
 }

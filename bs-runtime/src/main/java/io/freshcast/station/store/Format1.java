@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * meta     "format", "id", "floor"  i64
  *          "values": how many       i64
- * values   topic                    version i64 | retained mark i32 | deleted u8 | payload
+ * values   topic                    version i64 | retained checksum i32 | deleted u8 | payload
  * lambda   topic                    f64
  * p        user                     f64
  * filters  filter                   nothing
@@ -37,8 +37,8 @@ import org.jspecify.annotations.Nullable;
 final class Format1 {
   static final String FILE = "state.mv";
 
-  /** What this format has for the mark of a deletion. */
-  private static final int EMPTY_MARK = 1;
+  /** What this format has for the checksum of a deletion. */
+  private static final int EMPTY_CHECKSUM = 1;
 
   private final Contents contents;
   private @Nullable String damage;
@@ -88,12 +88,14 @@ final class Format1 {
 
   private static Change value(String topic, ByteBuffer in) {
     long version = in.getLong();
-    int mark = in.getInt();
+    int checksum = in.getInt();
     byte[] payload =
         in.get() != 0 ? null : Arrays.copyOfRange(in.array(), in.position(), in.limit());
     PublishHistory history =
         new PublishHistory(
-            PublishHistory.markOf(payload), mark == EMPTY_MARK ? PublishHistory.NOTHING : mark, 0);
+            PublishHistory.checksumOf(payload),
+            checksum == EMPTY_CHECKSUM ? PublishHistory.NOTHING : checksum,
+            0);
     return new Change(
         topic, version, payload, 0, /* old= */ true, Lifetime.UNKNOWN, null, history, null, null);
   }

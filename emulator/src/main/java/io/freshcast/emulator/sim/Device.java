@@ -23,13 +23,13 @@ final class Device {
   private static final long MOST_TURNAROUND_NS = 200_000;
 
   /** What it has of one topic. */
-  private static final class Holding {
+  private static final class Copy {
     final LongConsumer deliveries;
     final BitSet fragments = new BitSet();
     long version;
     long partVersion;
 
-    Holding(LongConsumer deliveries) {
+    Copy(LongConsumer deliveries) {
       this.deliveries = deliveries;
     }
   }
@@ -44,7 +44,7 @@ final class Device {
   long delivered;
   long acks;
 
-  private final Map<Topic, Holding> holdings = new HashMap<>();
+  private final Map<Topic, Copy> copies = new HashMap<>();
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
   private final Way up;
@@ -82,35 +82,34 @@ final class Device {
   }
 
   void want(Topic topic, LongConsumer deliveries) {
-    holdings.put(topic, new Holding(deliveries));
+    copies.put(topic, new Copy(deliveries));
   }
 
   void hear(Topic topic, long number, Frame.Update update) {
-    Holding holding = requireNonNull(holdings.get(topic));
-    if (update.version() > holding.version && completes(holding, update)) {
-      holding.version = update.version();
-      holding.deliveries.accept(update.version());
+    Copy copy = requireNonNull(copies.get(topic));
+    if (update.version() > copy.version && completes(copy, update)) {
+      copy.version = update.version();
+      copy.deliveries.accept(update.version());
     }
     delivered++;
     acknowledger.heard(
-        new Receipt(number, SlotModel.KEY_ID, holding.version >= update.version()),
+        new Receipt(number, SlotModel.KEY_ID, copy.version >= update.version()),
         update.spread(),
         timeline.nowNs());
     speak();
   }
 
-  private static boolean completes(Holding holding, Frame.Update update) {
+  private static boolean completes(Copy copy, Frame.Update update) {
     if (!(update instanceof Frame.Fragment fragment)) {
       return true;
-    } else if (fragment.version() > holding.partVersion) {
-      holding.partVersion = fragment.version();
-      holding.fragments.clear();
-    } else if (fragment.version() < holding.partVersion) {
+    } else if (fragment.version() > copy.partVersion) {
+      copy.partVersion = fragment.version();
+      copy.fragments.clear();
+    } else if (fragment.version() < copy.partVersion) {
       return false;
     }
-    holding.fragments.set(fragment.index());
-    return holding.fragments.cardinality()
-        == Frame.Fragment.count(fragment.size(), fragment.stride());
+    copy.fragments.set(fragment.index());
+    return copy.fragments.cardinality() == Frame.Fragment.count(fragment.size(), fragment.stride());
   }
 
   private void speak() {

@@ -6,7 +6,7 @@ import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.station.core.budget.Pacer;
+import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.roster.Profile;
@@ -38,7 +38,7 @@ final class SlotModel implements Model {
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
   private final Scheduler scheduler;
-  private final Pacer pacer;
+  private final CeilingBudget ceilingBudget;
   private final Bottleneck bottleneck;
   private final List<Device> devices = new ArrayList<>();
   private final Map<Integer, Topic> topics = new HashMap<>();
@@ -61,7 +61,7 @@ final class SlotModel implements Model {
     airtime = scenario.airtime();
     alarm = timeline.new Alarm(this::poll);
     scheduler = new Scheduler(settings, Events.NONE);
-    pacer = new Pacer(airtime, /* strictSlots= */ true);
+    ceilingBudget = new CeilingBudget(airtime, /* strictSlots= */ true);
     bottleneck = limit.open(timeline, timeline::nowNs, seed);
     boolean told = scenario.isTold(settings.policy());
     scenario.users().forEach(user -> addDevice(user, told, seed));
@@ -92,7 +92,7 @@ final class SlotModel implements Model {
 
   @Override
   public long slotsUsed() {
-    return pacer.slotsUsed();
+    return ceilingBudget.slotsUsed();
   }
 
   @Override
@@ -152,12 +152,13 @@ final class SlotModel implements Model {
 
   private void poll() {
     long nowNs = timeline.nowNs();
-    pacer.advance(nowNs);
+    ceilingBudget.advance(nowNs);
     scheduler.advance(nowNs);
-    for (Transmission next; pacer.isOpen(nowNs) && (next = scheduler.choose(nowNs)) != null; ) {
+    for (Transmission next;
+        ceilingBudget.isOpen(nowNs) && (next = scheduler.choose(nowNs)) != null; ) {
       send(next, nowNs);
     }
-    alarm.ringBy(pacer.rest(scheduler.mayHaveWork(nowNs), scheduler.nextNs()));
+    alarm.ringBy(ceilingBudget.rest(scheduler.mayHaveWork(nowNs), scheduler.nextNs()));
   }
 
   private void send(Transmission transmission, long nowNs) {
@@ -172,7 +173,7 @@ final class SlotModel implements Model {
     long number = ++packets;
     int linkBytes = airtime.linkBytes(update);
     scheduler.onSent(transmission, number, KEY_ID, scheduler.channel().depart(nowNs), nowNs);
-    pacer.spend(linkBytes);
+    ceilingBudget.spend(linkBytes);
     long queuedNs = bottleneck.pass(linkBytes);
     if (queuedNs != Bottleneck.DROPPED) {
       for (Device device :

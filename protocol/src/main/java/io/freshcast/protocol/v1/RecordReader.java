@@ -43,7 +43,7 @@ public final class RecordReader {
     return number;
   }
 
-  /** Opens the record, and marks it in {@code window} once it has proved authentic. */
+  /** Opens the record, and enters it in {@code window} once it has proved authentic. */
   public Frame open(Aead aead, SecretKey key, ReplayWindow window) throws Rejected {
     if (!window.isFresh(number)) {
       throw new Rejected(Rejected.Reason.REPLAYED);
@@ -51,7 +51,7 @@ public final class RecordReader {
     byte[] plain =
         aead.open(
             key, number, RecordWriter.NO_ASSOCIATED_DATA, in.array(), in.position(), sealedBytes);
-    window.mark(number);
+    window.accept(number);
     return FrameCodec.decode(plain);
   }
 }

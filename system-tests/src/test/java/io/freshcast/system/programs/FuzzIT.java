@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Effects;
-import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.HeldValue;
 import io.freshcast.agent.core.Identity;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.agent.core.v1.Version1Agent;
@@ -171,7 +171,7 @@ class FuzzIT {
     Credentials.createKey(site.file("key"));
     Files.writeString(Files.createDirectory(site.file("corpus")).resolve("config"), CONFIG);
     State state = new State();
-    state.put(new Held(new Epoch(1, 2, 3), 4, 4, false, new Delivery("t", 4, new byte[3], 1)));
+    state.put(new HeldValue(new Epoch(1, 2, 3), 4, 4, false, new Delivery("t", 4, new byte[3], 1)));
     state.setHandled("t", "exec", 4);
     Files.write(site.file("corpus/state"), state.takeSnapshot("u"));
     Files.write(site.file("corpus/kiss"), Kiss.encode(new byte[] {1, (byte) 0xc0}));

@@ -120,7 +120,7 @@ class SubscriberTest {
         .until(
             () ->
                 station.intake().inbox().history("t").latest()
-                    == PublishHistory.markOf(bytes("3")));
+                    == PublishHistory.checksumOf(bytes("3")));
     assertThat(station.counters().get(Counters.Count.UPDATES_RECEIVED)).isEqualTo(3);
   }
 

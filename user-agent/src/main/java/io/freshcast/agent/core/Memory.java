@@ -11,7 +11,7 @@ import java.util.List;
 public interface Memory {
   Memory NONE = new Memory() {};
 
-  default Collection<Held> values() {
+  default Collection<HeldValue> values() {
     return List.of();
   }
 
@@ -19,7 +19,7 @@ public interface Memory {
     return Mark.NONE;
   }
 
-  default void put(Held value) {}
+  default void put(HeldValue value) {}
 
   default void remove(String topic) {}
 

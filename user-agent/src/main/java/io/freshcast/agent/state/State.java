@@ -1,7 +1,7 @@
 package io.freshcast.agent.state;
 
 import io.freshcast.agent.core.Delivery;
-import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.HeldValue;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.protocol.Mark;
 import java.io.ByteArrayOutputStream;
@@ -19,12 +19,12 @@ public final class State implements Memory {
   private static final int OVERHEAD_BYTES = 160;
 
   private static final class Entry {
-    Held held;
+    HeldValue held;
 
     /** The version that each sink has last taken. */
     final Map<String, Long> handled = new HashMap<>(2);
 
-    Entry(Held held) {
+    Entry(HeldValue held) {
       this.held = held;
     }
   }
@@ -37,7 +37,7 @@ public final class State implements Memory {
   private long bytes;
 
   @Override
-  public synchronized List<Held> values() {
+  public synchronized List<HeldValue> values() {
     return entries.values().stream().map(entry -> entry.held).toList();
   }
 
@@ -47,7 +47,7 @@ public final class State implements Memory {
   }
 
   @Override
-  public synchronized void put(Held value) {
+  public synchronized void put(HeldValue value) {
     String topic = value.delivery().topic();
     Entry old = entries.putIfAbsent(topic, new Entry(value));
     bytes += bytesOf(value) - (old == null ? 0 : bytesOf(old.held));
@@ -119,7 +119,7 @@ public final class State implements Memory {
     List<Supplier<byte[]>> records = new ArrayList<>();
     for (String topic : changedValues) {
       Entry entry = entries.get(topic);
-      Held held = entry == null ? null : entry.held;
+      HeldValue held = entry == null ? null : entry.held;
       records.add(() -> held == null ? StateFormat.removal(topic) : StateFormat.value(held));
     }
     for (String topic : changedHandling) {
@@ -143,7 +143,7 @@ public final class State implements Memory {
     return out.toByteArray();
   }
 
-  private static long bytesOf(Held held) {
+  private static long bytesOf(HeldValue held) {
     byte[] payload = held.delivery().payload();
     return OVERHEAD_BYTES
         + 4L * held.delivery().topic().length()

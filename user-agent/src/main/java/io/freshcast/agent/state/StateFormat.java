@@ -3,7 +3,7 @@ package io.freshcast.agent.state;
 import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.agent.core.Delivery;
-import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.HeldValue;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Mark;
 import java.io.ByteArrayInputStream;
@@ -65,7 +65,7 @@ public final class StateFormat {
         });
   }
 
-  static byte[] value(Held held) {
+  static byte[] value(HeldValue held) {
     Delivery delivery = held.delivery();
     byte[] payload = delivery.payload();
     return record(
@@ -140,7 +140,7 @@ public final class StateFormat {
     }
   }
 
-  private static Held readValue(DataInputStream in) throws IOException {
+  private static HeldValue readValue(DataInputStream in) throws IOException {
     String topic = in.readUTF();
     Epoch epoch = new Epoch(in.readLong(), in.readLong(), in.readLong());
     long version = in.readLong();
@@ -150,7 +150,7 @@ public final class StateFormat {
     long store = in.readLong();
     boolean cameToExpire = in.readBoolean();
     byte[] payload = in.readInt() < 0 ? null : in.readAllBytes();
-    return new Held(
+    return new HeldValue(
         epoch, version, listed, expires, new Delivery(topic, shown, payload, store, cameToExpire));
   }
 

@@ -3,7 +3,7 @@ package io.freshcast.agent.state;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.agent.core.Delivery;
-import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.HeldValue;
 import io.freshcast.agent.sink.RepeatFilter;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Mark;
@@ -125,8 +125,8 @@ class StateFolderTest {
     return new StateFolder(folder, user, warnings::add);
   }
 
-  private static Held held(String topic, long version, int bytes) {
-    return new Held(
+  private static HeldValue held(String topic, long version, int bytes) {
+    return new HeldValue(
         new Epoch(1, 2, 3),
         version,
         version,

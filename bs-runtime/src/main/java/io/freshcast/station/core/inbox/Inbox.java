@@ -149,10 +149,10 @@ public final class Inbox {
   }
 
   /** Notes what the broker retains of a topic, without taking that for an update. */
-  public synchronized void noteRetained(String topic, int mark) {
+  public synchronized void noteRetained(String topic, int checksum) {
     Entry entry = entries.get(topic);
     if (entry != null) {
-      writer.setHistory(entry, entry.history.retaining(mark));
+      writer.setHistory(entry, entry.history.retaining(checksum));
     }
   }
 
@@ -224,7 +224,7 @@ public final class Inbox {
     Counters.Refusal refusal = writer.setValue(entry, offer, nowNs);
     // Users are out of date on a refused topic, so it needs an entry even with no value.
     if (entry.version == 0 && writer.setPayload(entry, null) != null) {
-      Counters.Refusal unplaced = offer.mark() == PublishHistory.NOTHING ? null : refusal;
+      Counters.Refusal unplaced = offer.checksum() == PublishHistory.NOTHING ? null : refusal;
       refused.setUnplaced(entry.topic, unplaced);
       return unplaced;
     }

@@ -8,14 +8,14 @@ import org.jspecify.annotations.Nullable;
  * An update, as it is offered to the inbox. Its array is kept, and must not change.
  *
  * @param payload null for a deletion, or if it was too large to read
- * @param mark see {@link PublishHistory}
+ * @param checksum see {@link PublishHistory}
  * @param withheld whether to store it but not yet send it, as a newer one is likely to follow
  * @param fingerprint equal for payloads that differ only in ignored fields, or 0 if there is none
  */
 public record Offer(
     String topic,
     byte @Nullable [] payload,
-    int mark,
+    int checksum,
     Retention retention,
     boolean withheld,
     Age age,
@@ -47,7 +47,7 @@ public record Offer(
     return new Offer(
         topic,
         payload,
-        PublishHistory.markOf(payload),
+        PublishHistory.checksumOf(payload),
         Retention.NONE,
         /* withheld= */ false,
         Age.NEW,
@@ -55,10 +55,10 @@ public record Offer(
   }
 
   public Offer withFingerprint(long print) {
-    return new Offer(topic, payload, mark, retention, withheld, age, print);
+    return new Offer(topic, payload, checksum, retention, withheld, age, print);
   }
 
   boolean isUnread() {
-    return payload == null && mark == PublishHistory.UNREAD;
+    return payload == null && checksum == PublishHistory.UNREAD;
   }
 }

@@ -5,22 +5,22 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What was published to one topic, as far as it helps to place a message that a broker replays.
- * Payloads are known by their <i>marks</i>, which are checksums.
+ * Payloads are known by their checksums.
  *
- * @param latest the mark of the last update, whether or not it was taken
- * @param retained the mark of what the broker is known to retain, or {@link #NOTHING}
- * @param earlier the low 16 bits of the four marks before {@code latest}
+ * @param latest the checksum of the last update, whether or not it was taken
+ * @param retained the checksum of what the broker is known to retain, or {@link #NOTHING}
+ * @param earlier the low 16 bits of the four checksums before {@code latest}
  */
 public record PublishHistory(int latest, int retained, long earlier) {
-  /** The mark of a deletion. */
+  /** The checksum of a deletion. */
   public static final int NOTHING = 0;
 
-  /** The mark of every payload that was too large to read. */
+  /** The checksum of every payload that was too large to read. */
   public static final int UNREAD = -1;
 
   public static final PublishHistory EMPTY = new PublishHistory(NOTHING, NOTHING, 0);
 
-  public static int markOf(byte @Nullable [] payload) {
+  public static int checksumOf(byte @Nullable [] payload) {
     if (payload == null) {
       return NOTHING;
     }
@@ -34,24 +34,24 @@ public record PublishHistory(int latest, int retained, long earlier) {
   }
 
   /** Whether this is the retained payload, or one of the last few. */
-  public boolean hasSeen(int mark) {
-    for (long marks = earlier; marks != 0; marks >>>= Short.SIZE) {
-      if ((short) marks == (short) mark) {
+  public boolean hasSeen(int checksum) {
+    for (long checksums = earlier; checksums != 0; checksums >>>= Short.SIZE) {
+      if ((short) checksums == (short) checksum) {
         return true;
       }
     }
-    return mark == retained || mark == latest;
+    return checksum == retained || checksum == latest;
   }
 
   PublishHistory then(Offer offer) {
-    int mark = offer.mark();
+    int checksum = offer.checksum();
     return new PublishHistory(
-        mark,
-        offer.retention() != Offer.Retention.NONE ? mark : retained,
-        mark == latest ? earlier : (earlier << Short.SIZE) | (latest & 0xffff));
+        checksum,
+        offer.retention() != Offer.Retention.NONE ? checksum : retained,
+        checksum == latest ? earlier : (earlier << Short.SIZE) | (latest & 0xffff));
   }
 
-  PublishHistory retaining(int mark) {
-    return new PublishHistory(latest, mark, earlier);
+  PublishHistory retaining(int checksum) {
+    return new PublishHistory(latest, checksum, earlier);
   }
 }

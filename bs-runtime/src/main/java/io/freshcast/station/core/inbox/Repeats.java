@@ -49,6 +49,7 @@ final class Repeats {
 
   /** Whether the broker only replays the last update, which says nothing new of its age. */
   static boolean isLastAgain(Entry entry, Offer offer) {
-    return offer.retention() == Offer.Retention.REPLAYED && offer.mark() == entry.history.latest();
+    return offer.retention() == Offer.Retention.REPLAYED
+        && offer.checksum() == entry.history.latest();
   }
 }

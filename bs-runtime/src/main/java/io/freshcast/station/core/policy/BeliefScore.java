@@ -99,7 +99,7 @@ final class BeliefScore extends IndexScore {
   static boolean isRepeat(Pair pair) {
     Version offered = pair.feed().version();
     return offered.fragments() == 1
-        && (isInFlight(pair) || offered.equals(pair.holding().likely()));
+        && (isInFlight(pair) || offered.equals(pair.presumption().likely()));
   }
 
   static boolean isInFlight(Pair pair) {

@@ -3,15 +3,15 @@ package io.freshcast.station.core.recovery;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.state.AosCredit;
-import io.freshcast.station.core.state.Holding;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Presumption;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a user may hold of a topic by now: a cursor over the versions, newest first, each with its
- * chance. It covers the packets in flight and then the pair's {@link Holding}.
+ * chance. It covers the packets in flight and then the pair's {@link Presumption}.
  */
 public final class Belief {
   /** Older states are too unlikely to matter. */
@@ -32,14 +32,14 @@ public final class Belief {
     if (recovery.polling == null || recovery.inFlight.isEmpty()) {
       return credit;
     }
-    Holding.Account account = credit.at(nowNs);
+    Presumption.Account account = credit.at(nowNs);
     for (SentPacket first : recovery.inFlight) {
       if (first.previous == null && !first.pair.isClosed()) {
-        Holding holding = first.pair.holding().copy();
+        Presumption presumption = first.pair.presumption().copy();
         for (SentPacket next = first; next != null; next = next.next) {
           long arrivalNs = recovery.arrivalNs(next);
           if (counts(next) && arrivalNs <= nowNs) {
-            holding.receive(
+            presumption.receive(
                 next.version(), next.chance() * (1 - recovery.polling.doubt()), arrivalNs, account);
           }
         }
@@ -72,13 +72,13 @@ public final class Belief {
       }
     }
     packet = null;
-    Holding holding = requireNonNull(pair).holding();
-    Version likely = holding.likely();
+    Presumption presumption = requireNonNull(pair).presumption();
+    Version likely = presumption.likely();
     if (likely != null && !likelyDone) {
       likelyDone = true;
-      take(holding.chance(), likely.supersededNs());
+      take(presumption.chance(), likely.supersededNs());
     } else {
-      take(1, holding.olderSinceNs());
+      take(1, presumption.olderSinceNs());
     }
     return true;
   }

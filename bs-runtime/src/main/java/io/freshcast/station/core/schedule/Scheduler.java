@@ -165,7 +165,7 @@ public final class Scheduler {
       planner.watch(user);
     }
     liveness.onJoin(user, arrival.keepAliveNs(), nowNs);
-    ledger.forgetHoldings(user, nowNs);
+    ledger.forgetWhatIsHeld(user, nowNs);
     ledger.resume(user, arrival.heldUpTo(), arrival.wakeEveryNs() > 0, nowNs);
     setWakeEvery(user, arrival.wakeEveryNs(), nowNs);
   }
@@ -218,8 +218,8 @@ public final class Scheduler {
   }
 
   /** Says that the version which comes next is no news, and may wait with the backlog. */
-  public void markOld(Topic topic, long version) {
-    ledger.markOld(topic, version);
+  public void setOldVersion(Topic topic, long version) {
+    ledger.setOldVersion(topic, version);
   }
 
   public void configure(Topic topic, TopicSettings topicSettings) {

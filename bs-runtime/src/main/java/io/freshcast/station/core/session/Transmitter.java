@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordWriter;
-import io.freshcast.station.core.budget.Pacer;
+import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
@@ -38,7 +38,7 @@ public final class Transmitter {
 
   private final Map<Address, Open> open = new LinkedHashMap<>();
   private final ArrayDeque<Open> spare = new ArrayDeque<>();
-  private final Pacer pacer;
+  private final CeilingBudget ceilingBudget;
   private final Channel channel;
   private final int mostRoom;
   private final int linkHeaderBytes;
@@ -47,10 +47,11 @@ public final class Transmitter {
   private Open current;
   private int packetBytes;
 
-  public Transmitter(Airtime airtime, Pacer pacer, Channel channel, Link link, Counters counters) {
+  public Transmitter(
+      Airtime airtime, CeilingBudget ceilingBudget, Channel channel, Link link, Counters counters) {
     this.link = link;
     this.counters = counters;
-    this.pacer = pacer;
+    this.ceilingBudget = ceilingBudget;
     this.channel = channel;
     linkHeaderBytes = airtime.linkHeaderBytes();
     current = new Open(new RecordWriter(Datagram.Kind.DOWN, airtime.datagramBytes()));
@@ -115,7 +116,7 @@ public final class Transmitter {
   /** Returns the packet's bytes on the link. */
   int end(Counters.Count kind) {
     counters.add(kind);
-    pacer.spend(packetBytes);
+    ceilingBudget.spend(packetBytes);
     return packetBytes;
   }
 

@@ -18,7 +18,7 @@ public final class AosCredit {
   }
 
   /** An account whose moves are added to this, as they stand at {@code nowNs}. */
-  public Holding.Account at(long nowNs) {
+  public Presumption.Account at(long nowNs) {
     return (weight, fromNs, toNs, asOfNs) -> {
       seconds += weight * (AosTally.seconds(fromNs, nowNs) - AosTally.seconds(toNs, nowNs));
       area += weight * (AosTally.area(fromNs, asOfNs, nowNs) - AosTally.area(toNs, asOfNs, nowNs));

@@ -54,7 +54,7 @@ public final class Ledger {
     user.profile = profile;
   }
 
-  public void markOld(Topic topic, long version) {
+  public void setOldVersion(Topic topic, long version) {
     topic.oldVersion = version;
   }
 
@@ -115,7 +115,7 @@ public final class Ledger {
         Pair pair = feed.pair(i);
         pair.user().changes++;
         if (wasLatest) {
-          pair.holding().onChange(previous, changedNs, accounts.of(pair, nowNs));
+          pair.presumption().onChange(previous, changedNs, accounts.of(pair, nowNs));
         }
         startAos(pair, changedNs, nowNs);
       }
@@ -133,7 +133,7 @@ public final class Ledger {
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
         Pair pair = feed.pair(i);
-        pair.holding().onChange(topic.latestVersion(), changedNs, accounts.of(pair, nowNs));
+        pair.presumption().onChange(topic.latestVersion(), changedNs, accounts.of(pair, nowNs));
         startAos(pair, changedNs, nowNs);
       }
     }
@@ -157,7 +157,7 @@ public final class Ledger {
     pair.user().waking &= !pair.user().isCaughtUp();
     pair.held = version.number();
     pair.heldCreatedNs = version.createdNs();
-    pair.holding().receive(version, 1, deliveredNs, accounts.of(pair, nowNs));
+    pair.presumption().receive(version, 1, deliveredNs, accounts.of(pair, nowNs));
     setStaleSince(pair, version.supersededNs());
     updateFeed(pair, nowNs);
     return true;
@@ -166,21 +166,21 @@ public final class Ledger {
   /** Takes a packet that no ACK will tell of, with the chance that it arrived. */
   public void presume(Pair pair, Version version, double chance, long arrivalNs, long nowNs) {
     if (version.number() > pair.held && !pair.closed && chance > 0) {
-      pair.holding().receive(version, chance, arrivalNs, accounts.of(pair, nowNs));
+      pair.presumption().receive(version, chance, arrivalNs, accounts.of(pair, nowNs));
     }
   }
 
   /** A new connection may be a new process, so it is taken to hold nothing. */
-  public void forgetHoldings(User user, long nowNs) {
+  public void forgetWhatIsHeld(User user, long nowNs) {
     user.unseen = user.pairs.size();
     user.arrivedNs = nowNs;
     user.assumedDigest = 0;
     for (Pair pair : user.pairs) {
       pair.held = 0;
       pair.assumed = false;
-      Version likely = pair.holding().likely();
+      Version likely = pair.presumption().likely();
       if (likely != null) {
-        pair.holding()
+        pair.presumption()
             .restart(Math.min(likely.supersededNs(), nowNs), nowNs, accounts.of(pair, nowNs));
       }
       startAos(pair, nowNs, nowNs);
@@ -290,7 +290,7 @@ public final class Ledger {
   }
 
   private void moveAosStart(Pair pair, long staleSinceNs, long asOfNs, long nowNs) {
-    pair.holding().restart(staleSinceNs, asOfNs, accounts.of(pair, nowNs));
+    pair.presumption().restart(staleSinceNs, asOfNs, accounts.of(pair, nowNs));
     setStaleSince(pair, staleSinceNs);
   }
 
@@ -305,7 +305,7 @@ public final class Ledger {
   }
 
   /** The tallies of one pair's user and of the station. One instance serves for all in turn. */
-  private final class Accounts implements Holding.Account {
+  private final class Accounts implements Presumption.Account {
     private @Nullable User user;
     private long nowNs;
 

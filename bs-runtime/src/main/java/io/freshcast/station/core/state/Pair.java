@@ -25,7 +25,7 @@ public final class Pair extends Attachment.Host {
   long heldCreatedNs;
   long staleSinceNs = TimerHeap.NEVER;
 
-  private final Holding holding = new Holding();
+  private final Presumption presumption = new Presumption();
   private final User user;
   private final Feed feed;
   private final long firstVersion;
@@ -78,8 +78,8 @@ public final class Pair extends Attachment.Host {
   }
 
   /** What it probably holds. Only the ledger may change this. */
-  public Holding holding() {
-    return holding;
+  public Presumption presumption() {
+    return presumption;
   }
 
   /**

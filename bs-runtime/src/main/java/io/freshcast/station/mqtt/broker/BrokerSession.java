@@ -287,7 +287,7 @@ public final class BrokerSession implements AutoCloseable {
       // MQTT 3 does not say which of the messages that it saw were retained.
       PublishHistory history = state.intake.inbox().history(publish.topic());
       long ageMs =
-          !version5 || history == null || history.hasSeen(publish.mark())
+          !version5 || history == null || history.hasSeen(publish.checksum())
               ? Offer.Age.UNKNOWN_MS
               : state.longestWaitMs();
       receiver.take(
@@ -305,7 +305,7 @@ public final class BrokerSession implements AutoCloseable {
     state.mistakes().report(Mistakes.Kind.LOOP);
     receiver.pass(echo);
     if (echo.retain()) {
-      state.intake.inbox().noteRetained(echo.topic(), echo.mark());
+      state.intake.inbox().noteRetained(echo.topic(), echo.checksum());
     }
     if (catchUp != null && catchUp.isInBacklog() && echo.qos() > 0) {
       catchUp.reconciler.countBacklog(1);

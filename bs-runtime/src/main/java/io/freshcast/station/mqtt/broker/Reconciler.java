@@ -90,7 +90,7 @@ final class Reconciler {
             && publish.retain()
             && history != null
             && !history.endsRetained()
-            && publish.mark() == history.retained(),
+            && publish.checksum() == history.retained(),
         publish.topic());
   }
 
@@ -144,13 +144,13 @@ final class Reconciler {
       }
     }
     if (history != null && replay.isEchoOf(storeId)) {
-      inbox.noteRetained(topic, replay.mark());
+      inbox.noteRetained(topic, replay.checksum());
       return false;
-    } else if (history != null && replay.mark() == history.latest()) {
+    } else if (history != null && replay.checksum() == history.latest()) {
       return true;
     } else if (history != null && !isNews(replay, history, checked)) {
       if (!toCheck.contains(topic)) {
-        inbox.noteRetained(topic, replay.mark());
+        inbox.noteRetained(topic, replay.checksum());
       }
       return false;
     }
@@ -166,7 +166,8 @@ final class Reconciler {
 
   private boolean isNews(Publish replay, PublishHistory history, boolean checked) {
     String topic = replay.topic();
-    boolean seen = version5 ? replay.mark() == history.retained() : history.hasSeen(replay.mark());
+    boolean seen =
+        version5 ? replay.checksum() == history.retained() : history.hasSeen(replay.checksum());
     if (version5 && history.endsRetained()) {
       return true;
     } else if (liveSinceAsked.contains(topic) || (seen && live.contains(topic))) {
@@ -264,7 +265,7 @@ final class Reconciler {
     if (replay.qos() == 0 && gap == Gap.CONGESTION) {
       return false;
     } else if (replay.qos() == 0) {
-      boolean followed = queued.contains(topic) && replay.mark() == history.retained();
+      boolean followed = queued.contains(topic) && replay.checksum() == history.retained();
       doubtIf(version5 || followed, topic);
       return !followed;
     }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.station.core.budget.Pacer;
+import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Events;
@@ -123,13 +123,13 @@ class SchedulerTest {
 
   @Test
   void aStallIsNotMadeUpForWithABurst() {
-    Pacer pacer = new Pacer(AIRTIME, false);
-    pacer.spend(0);
-    assertThat(pacer.rest(true, TimerHeap.NEVER)).isEqualTo(SLOT);
-    assertThat(pacer.advance(50 * SLOT + 7)).isEqualTo(49 * SLOT + 7);
-    pacer.spend(0);
-    assertThat(pacer.isOpen(50 * SLOT + 7)).isFalse();
-    assertThat(pacer.rest(true, TimerHeap.NEVER)).isEqualTo(51 * SLOT);
+    CeilingBudget ceilingBudget = new CeilingBudget(AIRTIME, false);
+    ceilingBudget.spend(0);
+    assertThat(ceilingBudget.rest(true, TimerHeap.NEVER)).isEqualTo(SLOT);
+    assertThat(ceilingBudget.advance(50 * SLOT + 7)).isEqualTo(49 * SLOT + 7);
+    ceilingBudget.spend(0);
+    assertThat(ceilingBudget.isOpen(50 * SLOT + 7)).isFalse();
+    assertThat(ceilingBudget.rest(true, TimerHeap.NEVER)).isEqualTo(51 * SLOT);
   }
 
   private User join(double weight) {

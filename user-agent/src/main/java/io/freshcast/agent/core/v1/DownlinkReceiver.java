@@ -53,7 +53,7 @@ final class DownlinkReceiver {
   private final Aead aead = new Aead();
   private final StationTime stationTime = new StationTime();
   private final Handshake.Welcome welcome;
-  private final Holdings holdings;
+  private final ValueTable values;
   private final Uplink uplink;
   private final Consumer<Delivery> deliveries;
   private final Reassembly reassembly;
@@ -76,16 +76,16 @@ final class DownlinkReceiver {
   DownlinkReceiver(
       Handshake.Welcome welcome,
       Mark offered,
-      Holdings holdings,
+      ValueTable values,
       Uplink uplink,
       Consumer<Delivery> deliveries) {
     SessionParameters parameters = welcome.parameters();
     resumption =
         new Resumption(
             parameters.resumed(),
-            holdings.onWelcome(parameters.epoch(), parameters.resumed() ? offered.version() : 0));
+            values.onWelcome(parameters.epoch(), parameters.resumed() ? offered.version() : 0));
     this.welcome = welcome;
-    this.holdings = holdings;
+    this.values = values;
     this.uplink = uplink;
     this.deliveries = deliveries;
     reassembly = new Reassembly(STALE_KEEP_ALIVES * welcome.parameters().keepAliveNs());
@@ -127,7 +127,7 @@ final class DownlinkReceiver {
   }
 
   Sign receive(byte[] datagram, long nowNs) throws Rejected {
-    holdings.beforeDatagram(nowNs);
+    values.beforeDatagram(nowNs);
     Sign strongest = Sign.NONE;
     lifetime = null;
     for (RecordReader records = new RecordReader(datagram); records.next(); ) {
@@ -183,9 +183,9 @@ final class DownlinkReceiver {
       return false;
     }
     if (pong.inventory() != Inventory.OPEN) {
-      holdings.sweep(pong.inventory(), welcome.parameters().epoch()).forEach(deliveries);
+      values.sweep(pong.inventory(), welcome.parameters().epoch()).forEach(deliveries);
     }
-    if (echo != null && echo.current() && holdings.hasFollowedSince(sentNs)) {
+    if (echo != null && echo.current() && values.hasFollowedSince(sentNs)) {
       currentNs = Math.max(currentNs, sentNs);
     }
     if (pong.done()) {
@@ -202,16 +202,16 @@ final class DownlinkReceiver {
     Resumption.Verdict verdict = resumption.check(checkpoint, number);
     mistaken |= verdict == Resumption.Verdict.DIFFERS;
     if (mistaken) {
-      holdings.setMark(Mark.NONE);
+      values.setMark(Mark.NONE);
     } else if (checkpoint != null && verdict == Resumption.Verdict.MATCHES) {
       hasCheckpoint = true;
-      holdings.setMark(checkpoint.mark());
+      values.setMark(checkpoint.mark());
     }
     return !mistaken && verdict == Resumption.Verdict.MATCHES;
   }
 
   private void learn(Frame.Topic topic, long number) {
-    holdings.onAnnounced(topic.name());
+    values.onAnnounced(topic.name());
     resumption.onAnnounced(topic.name(), number);
     TopicKey known = byTopic.get(topic.name());
     if (known != null && (known.id() == topic.keyId() || known.announcedBy() > number)) {
@@ -241,19 +241,19 @@ final class DownlinkReceiver {
       lifetime = null;
       long endNs = endOf(own, nowNs);
       Epoch epoch = welcome.parameters().epoch();
-      boolean wanted = holdings.wants(key.topic(), epoch, update.version());
+      boolean wanted = values.wants(key.topic(), epoch, update.version());
       if (endNs <= nowNs && (wanted || !stationTime.isKnown())) {
         return Sign.ALIVE; // as if it were lost: it comes again, or its deletion does
       }
       boolean whole = !wanted || take(key.topic(), update, own, nowNs);
       if (!wanted) {
-        holdings.onUnwanted(
+        values.onUnwanted(
             key.topic(),
             epoch,
             update.version(),
             own == null && !(update instanceof Frame.Deletion));
       }
-      holdings.setEnd(key.topic(), epoch, update.version(), endNs);
+      values.setEnd(key.topic(), epoch, update.version(), endNs);
       uplink.acknowledge(new Receipt(record.number(), key.id(), whole), update.spread(), nowNs);
       if (welcome.parameters().polled() && update.spread() >= PolledAcknowledger.ASK) {
         return Sign.SERVING;
@@ -286,7 +286,7 @@ final class DownlinkReceiver {
     }
     reassembly.drop(topic);
     Delivery delivery =
-        holdings.take(topic, welcome.parameters().epoch(), update.version(), payload, own);
+        values.take(topic, welcome.parameters().epoch(), update.version(), payload, own);
     if (delivery != null) {
       deliveries.accept(delivery);
     }

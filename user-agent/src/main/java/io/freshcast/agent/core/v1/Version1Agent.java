@@ -44,7 +44,7 @@ public final class Version1Agent implements AgentCore {
   private final Identity identity;
   private final Effects effects;
   private final RandomGenerator random;
-  private final Holdings holdings;
+  private final ValueTable values;
   private final Set<Effects.Trouble> told = EnumSet.noneOf(Effects.Trouble.class);
   private @Nullable Connection connection;
   private @Nullable HandshakeInitiator initiator;
@@ -57,8 +57,8 @@ public final class Version1Agent implements AgentCore {
 
   /** What {@code effects} remembers of an earlier run is delivered at once. */
   public Version1Agent(Identity identity, Effects effects, RandomGenerator random, long nowNs) {
-    holdings = new Holdings(effects.inherited(), effects.memory());
-    holdings.restored().forEach(effects::deliver);
+    values = new ValueTable(effects.inherited(), effects.memory());
+    values.restored().forEach(effects::deliver);
     asksIfCaughtUp = identity.offer().once();
     this.identity = identity;
     this.effects = effects;
@@ -67,7 +67,7 @@ public final class Version1Agent implements AgentCore {
     initiator =
         new HandshakeInitiator(
             identity,
-            holdings.mark(),
+            values.mark(),
             0,
             radio == null ? HELLO_GAP_NS : MODEM_HELLO_GAP_NS,
             radio,
@@ -122,10 +122,10 @@ public final class Version1Agent implements AgentCore {
 
   @Override
   public long poll(long nowNs) {
-    while (holdings.nextExpiryNs() <= nowNs) {
-      effects.deliver(holdings.expire());
+    while (values.nextExpiryNs() <= nowNs) {
+      effects.deliver(values.expire());
     }
-    long nextNs = holdings.nextExpiryNs();
+    long nextNs = values.nextExpiryNs();
     if (connection != null) {
       nextNs = Math.min(nextNs, connection.uplink().poll(nowNs));
       watch(connection, nowNs);
@@ -182,7 +182,7 @@ public final class Version1Agent implements AgentCore {
             random,
             nowNs);
     DownlinkReceiver downlink =
-        new DownlinkReceiver(found.welcome(), found.offered(), holdings, uplink, effects::deliver);
+        new DownlinkReceiver(found.welcome(), found.offered(), values, uplink, effects::deliver);
     connection = new Connection(found.station(), found.helloEcho(), parameters, downlink, uplink);
     initiator = null;
     disowned = false;
@@ -228,7 +228,7 @@ public final class Version1Agent implements AgentCore {
     }
     boolean awaitsFirstWord = watchesStanding && standing.currentNs() == Standing.NEVER;
     boolean awaitsCheckpoint = identity.keepsMarks() && !current.downlink().hasCheckpoint();
-    if (holdings.hasLeftovers() || awaitsFirstWord || awaitsCheckpoint) {
+    if (values.hasLeftovers() || awaitsFirstWord || awaitsCheckpoint) {
       return Uplink.Curiosity.PATIENT;
     }
     return watchesStanding || identity.keepsMarks()
@@ -278,7 +278,7 @@ public final class Version1Agent implements AgentCore {
     initiator =
         new HandshakeInitiator(
             identity,
-            holdings.mark(),
+            values.mark(),
             firstStation,
             old.uplink().keepAliveNs(),
             effects.radio(),

@@ -9,8 +9,9 @@ import io.freshcast.protocol.Epoch;
  *     value at a resume. It is below {@code version} if the station has lost that.
  * @param expires whether the station has given it a lifetime
  */
-public record Held(Epoch epoch, long version, long listed, boolean expires, Delivery delivery) {
-  public Held at(long nextVersion, long nextListed) {
-    return new Held(epoch, nextVersion, nextListed, expires, delivery);
+public record HeldValue(
+    Epoch epoch, long version, long listed, boolean expires, Delivery delivery) {
+  public HeldValue at(long nextVersion, long nextListed) {
+    return new HeldValue(epoch, nextVersion, nextListed, expires, delivery);
   }
 }

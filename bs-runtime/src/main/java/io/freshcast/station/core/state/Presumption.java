@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * it holds a <i>likely</i> version, which was sent and never asked about. Else it holds an older
  * one. AoS is linear in its start, so all the older ones count as one, at the mean of their starts.
  */
-public final class Holding {
+public final class Presumption {
   /** Is told how the expected AoS changes. */
   public interface Account {
     /** With a chance of {@code weight}, AoS has run from another start since {@code asOfNs}. */
@@ -19,7 +19,7 @@ public final class Holding {
   private @Nullable Version likely;
   private double chance;
 
-  Holding() {}
+  Presumption() {}
 
   /** Where AoS starts if it does not hold the likely version, or {@link TimerHeap#NEVER}. */
   public long olderSinceNs() {
@@ -36,8 +36,8 @@ public final class Holding {
   }
 
   /** A copy, on which to try out packets that are not settled yet. */
-  public Holding copy() {
-    Holding copy = new Holding();
+  public Presumption copy() {
+    Presumption copy = new Presumption();
     copy.olderSinceNs = olderSinceNs;
     copy.likely = likely;
     copy.chance = chance;

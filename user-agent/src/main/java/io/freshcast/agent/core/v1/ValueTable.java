@@ -3,7 +3,7 @@ package io.freshcast.agent.core.v1;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.agent.core.Delivery;
-import io.freshcast.agent.core.Held;
+import io.freshcast.agent.core.HeldValue;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
@@ -21,10 +21,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The value held of each topic. It outlives connections, so that no value follows a newer one. */
-final class Holdings {
+final class ValueTable {
   private static final int MAX_DELETED = 100_000;
 
-  private final Map<String, Held> byTopic = new HashMap<>();
+  private final Map<String, HeldValue> byTopic = new HashMap<>();
   private final Set<String> deleted = new LinkedHashSet<>();
 
   /** Topics that the sinks have from an earlier run, with the store that each came from. */
@@ -51,11 +51,11 @@ final class Holdings {
   private Mark mark;
   private long differedNs = Long.MIN_VALUE;
 
-  Holdings(Map<String, Long> inherited, Memory memory) {
+  ValueTable(Map<String, Long> inherited, Memory memory) {
     this.inherited = new HashMap<>(inherited);
     this.memory = memory;
     mark = memory.mark();
-    for (Held held : memory.values()) {
+    for (HeldValue held : memory.values()) {
       index(held.expires() ? held.at(held.version() - 1, 0) : held);
       if (held.expires()) {
         dormant.add(held.delivery().topic());
@@ -67,7 +67,7 @@ final class Holdings {
   List<Delivery> restored() {
     return byTopic.values().stream()
         .filter(held -> !held.expires())
-        .map(Held::delivery)
+        .map(HeldValue::delivery)
         .sorted(Comparator.comparingLong(Delivery::version))
         .toList();
   }
@@ -95,7 +95,7 @@ final class Holdings {
     Map<String, Long> assumed = new HashMap<>();
     leftovers.addAll(inherited.keySet());
     leftovers.addAll(expired);
-    for (Held held : List.copyOf(byTopic.values())) {
+    for (HeldValue held : List.copyOf(byTopic.values())) {
       String topic = held.delivery().topic();
       boolean isOfStore = held.epoch().store() == epoch.store();
       boolean isAhead =
@@ -125,7 +125,7 @@ final class Holdings {
   List<Delivery> sweep(Inventory inventory, Epoch epoch) {
     List<Delivery> deletions = new ArrayList<>();
     for (String topic : List.copyOf(leftovers)) {
-      Held held = byTopic.get(topic);
+      HeldValue held = byTopic.get(topic);
       long store = held != null ? held.epoch().store() : requireNonNull(inherited.get(topic));
       if (inventory == Inventory.COMPLETE
           || (inventory == Inventory.OF_THIS_STORE && store == epoch.store())) {
@@ -135,7 +135,7 @@ final class Holdings {
                 ? held.delivery()
                 : new Delivery(
                     topic, held == null ? 1 : held.delivery().version() + 1, null, store);
-        hold(new Held(epoch, 0, 0, /* expires= */ false, deletion));
+        hold(new HeldValue(epoch, 0, 0, /* expires= */ false, deletion));
         if (!isGone) {
           deletions.add(deletion);
         }
@@ -161,12 +161,12 @@ final class Holdings {
   /** Deletes the value that expires next. That version is wanted again, if its end is put off. */
   Delivery expire() {
     String topic = deadlines.firstTopic();
-    Held held = requireNonNull(byTopic.get(topic));
+    HeldValue held = requireNonNull(byTopic.get(topic));
     boolean wasLeftover = leftovers.contains(topic);
     boolean isLost = lostByStation.contains(topic);
     Delivery deletion =
         new Delivery(topic, held.delivery().version() + 1, null, held.delivery().store());
-    hold(new Held(held.epoch(), held.version() - 1, 0, /* expires= */ false, deletion));
+    hold(new HeldValue(held.epoch(), held.version() - 1, 0, /* expires= */ false, deletion));
     if (!isLost) {
       expired.add(topic);
     }
@@ -178,7 +178,7 @@ final class Holdings {
 
   /** Sets when a version is to be gone, if that is the one held. */
   void setEnd(String topic, Epoch epoch, long version, long endNs) {
-    Held held = byTopic.get(topic);
+    HeldValue held = byTopic.get(topic);
     if (held != null
         && held.version() == version
         && held.epoch().store() == epoch.store()
@@ -191,7 +191,7 @@ final class Holdings {
    * Notes a version that is not wanted. If it is from a later run, the station has no newer one.
    */
   void onUnwanted(String topic, Epoch epoch, long version, boolean lasts) {
-    Held held = requireNonNull(byTopic.get(topic));
+    HeldValue held = requireNonNull(byTopic.get(topic));
     if (!held.epoch().isSameRun(epoch) && (version < held.version() || expired.contains(topic))) {
       expired.remove(topic);
       lostByStation.add(topic);
@@ -203,7 +203,7 @@ final class Holdings {
   }
 
   boolean wants(String topic, Epoch epoch, long version) {
-    Held held = byTopic.get(topic);
+    HeldValue held = byTopic.get(topic);
     return held == null || epoch.supersedes(version, held.epoch(), held.version());
   }
 
@@ -217,7 +217,7 @@ final class Holdings {
       long version,
       byte @Nullable [] payload,
       Frame.@Nullable Lifetime lifetime) {
-    Held held = byTopic.get(topic);
+    HeldValue held = byTopic.get(topic);
     boolean wakes = dormant.contains(topic);
     // A record's equals is linked at its first use, which would hold up the first change.
     boolean repeats =
@@ -236,21 +236,21 @@ final class Holdings {
             ? held.delivery()
             : new Delivery(topic, shown, payload, epoch.store(), lifetime != null);
     long listed = payload != null && lifetime == null ? version : 0;
-    hold(new Held(epoch, version, listed, lifetime != null, delivery));
+    hold(new HeldValue(epoch, version, listed, lifetime != null, delivery));
     return repeats && !wakes ? null : delivery;
   }
 
-  private void update(Held held) {
+  private void update(HeldValue held) {
     byTopic.put(held.delivery().topic(), held);
     memory.put(held);
   }
 
-  private void hold(Held held) {
+  private void hold(HeldValue held) {
     memory.put(held);
     index(held);
   }
 
-  private void index(Held held) {
+  private void index(HeldValue held) {
     String topic = held.delivery().topic();
     lostByStation.remove(topic);
     dormant.remove(topic);

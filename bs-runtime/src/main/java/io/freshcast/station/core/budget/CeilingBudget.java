@@ -7,7 +7,7 @@ import io.freshcast.station.core.timer.TimerHeap;
  * Says when the operator's budget lets packets leave. A slot that was slept through is lost, never
  * saved up.
  */
-public final class Pacer {
+public final class CeilingBudget {
   private final Airtime airtime;
   private final boolean strictSlots;
   private long slot;
@@ -19,7 +19,7 @@ public final class Pacer {
   private long putOffToNs = TimerHeap.NEVER;
 
   /** With {@code strictSlots} packets leave only as a slot starts, and else at once. */
-  public Pacer(Airtime airtime, boolean strictSlots) {
+  public CeilingBudget(Airtime airtime, boolean strictSlots) {
     this.airtime = airtime;
     this.strictSlots = strictSlots;
     left = airtime.perSlot();

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * duty cycle, so other values keep the other half meanwhile. A sixteenth of each hour is kept for
  * it even under an overload.
  */
-public final class DutyPacer {
+public final class DutyCycleBudget {
   private static final double BURST = 1 / 8.0;
   private static final double KEPT = 1 / 16.0;
   private static final double RESERVE_BURST = 1 / 3.0;
@@ -36,7 +36,7 @@ public final class DutyPacer {
   private long paidBackNs;
 
   /** With no account, or no limit, it is always open. */
-  public DutyPacer(@Nullable DutyCycle account) {
+  public DutyCycleBudget(@Nullable DutyCycle account) {
     this.account = account != null && account.radio().isLimited() ? account : null;
     long frameNs = account == null ? 0 : account.radio().airNs(account.radio().maxFrameBytes());
     totalNs = account == null ? 0 : (double) (account.limitNs() - frameNs);
