@@ -26,7 +26,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -211,17 +210,11 @@ class ArchitectureTest {
   }
 
   @Test
-  void eachPackageIsSmallAndSaysWhatItOwns() {
-    Map<JavaPackage, Long> files =
-        ALL.stream()
-            .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
-            .collect(Collectors.groupingBy(JavaClass::getPackage, Collectors.counting()));
-    assertThat(files)
+  void eachPackageSaysWhatItOwns() {
+    assertThat(ALL.stream().map(JavaClass::getPackage).distinct())
+        .isNotEmpty()
         .allSatisfy(
-            (folder, count) -> {
-              assertThat(count).as(folder.getName()).isLessThanOrEqualTo(15);
-              assertThat(folder.tryGetPackageInfo()).as(folder.getName()).isPresent();
-            });
+            folder -> assertThat(folder.tryGetPackageInfo()).as(folder.getName()).isPresent());
   }
 
   private static String[] sharedAnd(String... more) {

@@ -39,9 +39,10 @@ public enum PolicyName {
     Function<Score, Policy> best = score -> new Ranking(score, channel, limit);
     return switch (this) {
       case WHITTLE ->
-          channel.learns()
-              ? new WhittlePolicy(airtime, channel, limit)
-              : best.apply(new WhittleScore(airtime));
+          new BacklogGate(
+              channel.learns()
+                  ? new WhittlePolicy(airtime, channel, limit)
+                  : best.apply(new WhittleScore(airtime)));
       case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(airtime));
       case MDP -> best.apply(new MdpScore(airtime, requireNonNull(mdp), users));
       case GREEDY -> best.apply(new GreedyScore(airtime));

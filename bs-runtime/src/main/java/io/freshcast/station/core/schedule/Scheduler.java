@@ -86,9 +86,8 @@ public final class Scheduler {
     PolicyName name = settings.policy();
     chosen = new Transmission(settings.polls());
     channel = Channel.of(airtime, !settings.strictSlots());
-    Policy ranking =
-        name.create(airtime, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
-    policy = name == PolicyName.WHITTLE ? new BacklogGate(ranking) : ranking;
+    policy = name.create(airtime, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
+
     Consumer<Feed> onFeedChanged =
         feed -> {
           if (FeedRecovery.isOpen(feed)) {

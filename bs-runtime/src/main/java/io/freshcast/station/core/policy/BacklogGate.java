@@ -1,6 +1,5 @@
-package io.freshcast.station.core.schedule;
+package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.state.Attachment;
