@@ -4,10 +4,12 @@ package io.freshcast.station.core.channel;
  * The station's picture of the one half-duplex channel, which says when the next datagram may
  * leave.
  */
-public sealed interface Channel permits PacedChannel, ModemChannel {
+public sealed interface Channel permits LearntChannel, TurnTakingChannel {
   /** Without {@code learns}, the operator's budget is the channel. */
   static Channel of(Airtime airtime, boolean learns) {
-    return airtime.isOnModem() ? new ModemChannel(airtime) : new PacedChannel(airtime, learns);
+    return airtime.isOnModem()
+        ? new TurnTakingChannel(airtime)
+        : new LearntChannel(airtime, learns);
   }
 
   boolean learns();

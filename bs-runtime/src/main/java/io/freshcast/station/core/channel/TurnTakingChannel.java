@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * and at least t/2. However t is split between bytes and turnaround, that is no less than the frame
  * takes.
  */
-final class ModemChannel implements Channel {
+final class TurnTakingChannel implements Channel {
   private static final int MOST_WITHOUT_REQUEST = 3;
   private static final int FIRST_EXCHANGE_BYTES = 160;
 
@@ -51,7 +51,7 @@ final class ModemChannel implements Channel {
   private @Nullable Departure latest;
   private long latestStartNs;
 
-  ModemChannel(Airtime airtime) {
+  TurnTakingChannel(Airtime airtime) {
     this.airtime = airtime;
     exchangeNs = FIRST_EXCHANGE_NS + 2 * knownAirNs(FIRST_EXCHANGE_BYTES / 2.0);
   }

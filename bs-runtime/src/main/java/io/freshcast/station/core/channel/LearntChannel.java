@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>With strict slots it learns nothing and is always open: the operator's budget is the channel.
  */
-final class PacedChannel implements Channel {
+final class LearntChannel implements Channel {
   /**
    * A datagram may leave this early. It bounds a burst, and spares a fast link a timer for each.
    */
@@ -43,7 +43,7 @@ final class PacedChannel implements Channel {
 
   private long latestRttNs;
 
-  PacedChannel(Airtime airtime, boolean learns) {
+  LearntChannel(Airtime airtime, boolean learns) {
     this.airtime = airtime;
     this.learns = learns;
     updatePacketTime();
