@@ -27,6 +27,6 @@ public final class AirShare {
   /** Takes so much time of the channel. A debt is not added to: only one packet is ever owed. */
   public void spend(double costNs, long nowNs) {
     spentAtNs = nowNs;
-    owedBytes = channel.learns() ? costNs / channel.nsPerByte() : 0;
+    owedBytes = channel.bytesIn(costNs);
   }
 }

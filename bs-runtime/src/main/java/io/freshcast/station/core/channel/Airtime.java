@@ -58,15 +58,6 @@ public record Airtime(
     return radio == null ? 0 : radio.earnedInNs(linkBytes);
   }
 
-  /** The bytes that take as long as a modem's empty frame, or 0 if that is not known. */
-  public double preambleBytes() {
-    if (radio == null || radio.modulation() == null) {
-      return 0;
-    }
-    double emptyNs = (double) radio.airNs(0);
-    return datagramBytes * emptyNs / (radio.airNs(datagramBytes) - emptyNs);
-  }
-
   /** Whether an ACK of this size may have left receipts out, to fit a modem's frame. */
   public boolean mayBeCutShort(int ackBytes) {
     return radio != null && ackBytes > datagramBytes - FrameCodec.RECEIPT_BYTES;

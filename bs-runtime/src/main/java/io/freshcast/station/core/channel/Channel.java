@@ -4,20 +4,55 @@ package io.freshcast.station.core.channel;
  * The station's picture of the one half-duplex channel, which says when the next datagram may
  * leave.
  */
-public sealed interface Channel permits LearntChannel, TurnTakingChannel {
-  /** Without {@code learns}, the operator's budget is the channel. */
-  static Channel of(Airtime airtime, boolean learns) {
-    return airtime.isOnModem()
-        ? new TurnTakingChannel(airtime)
-        : new LearntChannel(airtime, learns);
+public sealed interface Channel permits SlottedChannel, LearntChannel, TurnTakingChannel {
+  /** Picks the kind of channel. */
+  static Channel of(Airtime airtime, boolean strictSlots) {
+    if (airtime.isOnModem()) {
+      return new TurnTakingChannel(airtime);
+    }
+    return strictSlots ? new SlottedChannel(airtime) : new LearntChannel(airtime);
   }
-
-  boolean learns();
 
   /** Whether any answer has been timed. */
   boolean isMeasured();
 
+  /** Whether it has no rate yet, so that even a rough round trip is better than none. */
+  default boolean needsFirstSample() {
+    return false;
+  }
+
+  /** Whether a datagram may still wait to go on the air long after it was handed over. */
+  default boolean mayHideDatagrams() {
+    return false;
+  }
+
+  /** The learnt pace, or 0 if there is nothing to learn. */
   double nsPerByte();
+
+  /** The bytes that the channel carries in a time. */
+  default double bytesIn(double timeNs) {
+    return timeNs / nsPerByte();
+  }
+
+  /** The bytes that take as long as a frame's preamble, or 0 if that is not known. */
+  default double preambleBytes() {
+    return 0;
+  }
+
+  /** Whether one more value in a datagram is always better than a datagram of its own. */
+  default boolean alwaysGainsByPacking() {
+    return false;
+  }
+
+  /**
+   * For how long after a datagram has left, one that comes up may have set out before it arrived.
+   */
+  double crossingNs(int downBytes, int upBytes);
+
+  /** The longest that the station holds back while a crowd leaves it unanswered. */
+  default long longestBackOffNs() {
+    return Math.max(4_000_000_000L, (long) (32 * packetNs()));
+  }
 
   /** The recent delay of a datagram beyond that of its path. */
   long queueDelayNs();
@@ -40,7 +75,7 @@ public sealed interface Channel permits LearntChannel, TurnTakingChannel {
   boolean isOpen(long nowNs);
 
   /** Until when agents are taken to fill most of the channel unasked, as in a crowd's hellos. */
-  long crowdedUntilNs();
+  long crowdedUntilNs(int helloBytes);
 
   long opensNs();
 

@@ -6,8 +6,6 @@ import org.jspecify.annotations.Nullable;
  * A channel that IP runs over. Each datagram takes its airtime at the learnt rate, and so does each
  * answer that it asks for. The next leaves when those are over, so nothing waits in a queue where
  * it would go stale.
- *
- * <p>With strict slots it learns nothing and is always open: the operator's budget is the channel.
  */
 final class LearntChannel implements Channel {
   /**
@@ -23,14 +21,11 @@ final class LearntChannel implements Channel {
   private static final int FEWEST_CONTENDERS = 3;
   private static final int MOST_CONTENDERS = 64;
 
-  private static final Departure UNTIMED = new Departure(0, 0, 0, 0, 0, false, false);
-
   private final QueueEstimate queue = new QueueEstimate();
   private final UplinkLoad uplink = new UplinkLoad();
   private final RateController rate = new RateController(queue, uplink);
   private final Feedback feedback = new Feedback();
   private final Airtime airtime;
-  private final boolean learns;
   private long freeNs;
   private long busySinceNs;
   private long lastUplinkNs;
@@ -43,15 +38,10 @@ final class LearntChannel implements Channel {
 
   private long latestRttNs;
 
-  LearntChannel(Airtime airtime, boolean learns) {
+  LearntChannel(Airtime airtime) {
     this.airtime = airtime;
-    this.learns = learns;
-    updatePacketTime();
-  }
 
-  @Override
-  public boolean learns() {
-    return learns;
+    updatePacketTime();
   }
 
   @Override
@@ -61,7 +51,7 @@ final class LearntChannel implements Channel {
 
   @Override
   public double nsPerByte() {
-    return learns ? rate.nsPerByte() : 0;
+    return rate.nsPerByte();
   }
 
   @Override
@@ -72,6 +62,16 @@ final class LearntChannel implements Channel {
   @Override
   public boolean isContended() {
     return rate.isContended();
+  }
+
+  @Override
+  public boolean needsFirstSample() {
+    return !isMeasured();
+  }
+
+  @Override
+  public double crossingNs(int downBytes, int upBytes) {
+    return latestRttNs / 2.0;
   }
 
   @Override
@@ -100,8 +100,8 @@ final class LearntChannel implements Channel {
   }
 
   @Override
-  public long crowdedUntilNs() {
-    return uplink.crowdedUntilNs(rate.nsPerByte());
+  public long crowdedUntilNs(int helloBytes) {
+    return uplink.crowdedUntilNs(helloBytes, rate.nsPerByte());
   }
 
   @Override
@@ -111,7 +111,7 @@ final class LearntChannel implements Channel {
 
   @Override
   public boolean wantsSample() {
-    return learns && (feedback.isDue() || (rate.isStartingUp() && packetsWait));
+    return feedback.isDue() || (rate.isStartingUp() && packetsWait);
   }
 
   @Override
@@ -131,9 +131,7 @@ final class LearntChannel implements Channel {
 
   @Override
   public Departure depart(long nowNs) {
-    if (!learns) {
-      return UNTIMED;
-    }
+
     packetBytes += latest == null ? 0 : (latest.bytes - packetBytes) / 16;
     updatePacketTime();
     // The idle time must cover a learnt rate that is too high by half.
@@ -156,18 +154,16 @@ final class LearntChannel implements Channel {
 
   @Override
   public void spend(Departure departure, int linkBytes) {
-    if (learns) {
-      departure.addBytes(linkBytes);
-      occupy(linkBytes);
-    }
+
+    departure.addBytes(linkBytes);
+    occupy(linkBytes);
   }
 
   @Override
   public void reserve(Departure departure, int answers, int linkBytes) {
-    if (learns) {
-      departure.addAnswers(answers, linkBytes);
-      occupy(answers * linkBytes);
-    }
+
+    departure.addAnswers(answers, linkBytes);
+    occupy(answers * linkBytes);
   }
 
   @Override
@@ -200,7 +196,7 @@ final class LearntChannel implements Channel {
   @Override
   public void onAnswer(Sample sample, long nowNs) {
     Departure sent = sample.sent();
-    if (!learns || sample.rttNs() <= 0) {
+    if (sample.rttNs() <= 0) {
       return;
     }
 
@@ -224,10 +220,9 @@ final class LearntChannel implements Channel {
 
   @Override
   public void onUntimedAnswer(Departure sent, int linkBytes, long nowNs) {
-    if (learns) {
-      rate.onProof((double) (nowNs - sent.sentNs) / (sent.bytes + linkBytes));
-      updatePacketTime();
-    }
+
+    rate.onProof((double) (nowNs - sent.sentNs) / (sent.bytes + linkBytes));
+    updatePacketTime();
   }
 
   @Override
@@ -239,7 +234,7 @@ final class LearntChannel implements Channel {
 
   @Override
   public void onUnanswered(Departure sent, double surprise, long nowNs) {
-    long stallNs = learns && surprise > 0 ? feedback.onUnanswered(sent, surprise, nowNs) : 0;
+    long stallNs = surprise > 0 ? feedback.onUnanswered(sent, surprise, nowNs) : 0;
     if (stallNs > 0) {
       freeNs = Math.max(freeNs, nowNs + Math.min(stallNs, longestStallNs()));
     }
@@ -250,7 +245,7 @@ final class LearntChannel implements Channel {
   }
 
   private void updatePacketTime() {
-    packetNs = learns ? Math.max(LEAST_PACKET_NS, costNs(packetBytes)) : (double) airtime.slotNs();
+    packetNs = Math.max(LEAST_PACKET_NS, costNs(packetBytes));
   }
 
   private void occupy(int linkBytes) {

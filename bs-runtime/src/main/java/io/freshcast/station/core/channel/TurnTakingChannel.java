@@ -57,11 +57,6 @@ final class TurnTakingChannel implements Channel {
   }
 
   @Override
-  public boolean learns() {
-    return true;
-  }
-
-  @Override
   public boolean isMeasured() {
     return samples > 0;
   }
@@ -79,6 +74,32 @@ final class TurnTakingChannel implements Channel {
   @Override
   public boolean isContended() {
     return false;
+  }
+
+  @Override
+  public boolean mayHideDatagrams() {
+    return !isMeasured();
+  }
+
+  @Override
+  public double crossingNs(int downBytes, int upBytes) {
+    return frameNs(downBytes) + frameNs(upBytes);
+  }
+
+  /** A turnaround outweighs any record, unless only the time on the air is rationed. */
+  @Override
+  public boolean alwaysGainsByPacking() {
+    return !airtime.hasDutyCycle();
+  }
+
+  @Override
+  public double preambleBytes() {
+    RadioParameters radio = requireNonNull(airtime.radio());
+    if (radio.modulation() == null) {
+      return 0;
+    }
+    double emptyNs = (double) radio.airNs(0);
+    return radio.maxFrameBytes() * emptyNs / (radio.airNs(radio.maxFrameBytes()) - emptyNs);
   }
 
   @Override
@@ -112,8 +133,8 @@ final class TurnTakingChannel implements Channel {
   }
 
   @Override
-  public long crowdedUntilNs() {
-    return uplink.crowdedUntilNs(nsPerByte());
+  public long crowdedUntilNs(int helloBytes) {
+    return uplink.crowdedUntilNs(helloBytes, nsPerByte());
   }
 
   @Override

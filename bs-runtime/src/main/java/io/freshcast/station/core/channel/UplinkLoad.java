@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.v1.handshake.Hello;
 
 /** What the cell's agents send unasked: hellos, keep-alives and pings. */
 final class UplinkLoad {
@@ -31,8 +30,8 @@ final class UplinkLoad {
   }
 
   /** Until when it is taken to fill over half of a channel of this pace. */
-  long crowdedUntilNs(double channelNsPerByte) {
-    long nextWindowNs = Math.max(WINDOW_NS, (long) (2 * Hello.BYTES * channelNsPerByte));
+  long crowdedUntilNs(int helloBytes, double channelNsPerByte) {
+    long nextWindowNs = Math.max(WINDOW_NS, (long) (2 * helloBytes * channelNsPerByte));
     return nsPerByte < 2 * channelNsPerByte ? windowNs + 2 * nextWindowNs : 0;
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.channel.SlottedChannel;
 import io.freshcast.station.core.state.User;
 import java.util.Locale;
 import java.util.function.Function;
@@ -36,13 +37,16 @@ public enum PolicyName {
       IntFunction<User> users,
       boolean exhaustive) {
     int limit = exhaustive ? Integer.MAX_VALUE : Ranking.SHORTLIST;
-    Function<Score, Policy> best = score -> new Ranking(score, channel, limit);
+    boolean slotted = channel instanceof SlottedChannel;
+    Ranking.Rescoring rescoring =
+        slotted ? Ranking.Rescoring.EACH_SLOT : Ranking.Rescoring.NOW_AND_THEN;
+    Function<Score, Policy> best = score -> new Ranking(score, channel, rescoring, limit);
     return switch (this) {
       case WHITTLE ->
           new BacklogGate(
-              channel.learns()
-                  ? new WhittlePolicy(airtime, channel, limit)
-                  : best.apply(new WhittleScore(airtime)));
+              slotted
+                  ? best.apply(new WhittleScore(airtime))
+                  : new WhittlePolicy(airtime, channel, limit));
       case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(airtime));
       case MDP -> best.apply(new MdpScore(airtime, requireNonNull(mdp), users));
       case GREEDY -> best.apply(new GreedyScore(airtime));

@@ -28,14 +28,26 @@ final class Ranking implements Policy {
 
   private static final int MOST_STEPS = 12;
 
-  /** On a learnt channel the slot is the time of a packet, but no less than this. */
-  private static final long LEAST_SLOT_NS = 1_000_000;
-
   /** AoS hardly depends on an error of this share in when a feed is served. */
   private static final double LEAST_SLEEP = 1.0 / 64;
 
-  /** On a learnt channel, a score is kept for this share of the time that its feed has waited. */
-  private static final double SCORE_KEPT = 1.0 / 256;
+  /** How often a feed that has not changed is scored again. */
+  enum Rescoring {
+    /** In strict slots, where the choice is to be exact. */
+    EACH_SLOT(0, 0),
+    /** Where a slot is the time of a packet, which may be too short to be worth a new score. */
+    NOW_AND_THEN(1_000_000, 1.0 / 256);
+
+    private final long leastSlotNs;
+
+    /** A score is kept for this share of the time that its feed has waited. */
+    private final double kept;
+
+    Rescoring(long leastSlotNs, double kept) {
+      this.leastSlotNs = leastSlotNs;
+      this.kept = kept;
+    }
+  }
 
   /** A feed's place in the ranking. */
   private static final class Candidate extends TimerHeap.Entry {
@@ -53,6 +65,7 @@ final class Ranking implements Policy {
 
   private final Score score;
   private final Channel channel;
+  private final Rescoring rescoring;
   private final int limit;
   private final List<Candidate> shortlist = new ArrayList<>();
   private final TimerHeap<Candidate> sleepers = new TimerHeap<>();
@@ -61,7 +74,8 @@ final class Ranking implements Policy {
   private double bestScore;
   private double runnerUpScore;
 
-  Ranking(Score score, Channel channel, int limit) {
+  Ranking(Score score, Channel channel, Rescoring rescoring, int limit) {
+    this.rescoring = rescoring;
     this.score = score;
     this.channel = channel;
     this.limit = limit;
@@ -84,7 +98,7 @@ final class Ranking implements Policy {
 
   @Override
   public @Nullable Feed choose(long nowNs) {
-    slotNs = Math.max((long) channel.packetNs(), channel.learns() ? LEAST_SLOT_NS : 0);
+    slotNs = Math.max((long) channel.packetNs(), rescoring.leastSlotNs);
     Candidate best;
     do {
       wake(nowNs);
@@ -147,8 +161,7 @@ final class Ranking implements Policy {
       boolean open = FeedRecovery.isOpen(candidate.feed);
       if (open && candidate.scoredUntilNs <= nowNs) {
         candidate.score = score.of(candidate.feed, nowNs);
-        long keptNs =
-            channel.learns() ? (long) (SCORE_KEPT * (nowNs - candidate.feed.waitingSinceNs())) : 0;
+        long keptNs = (long) (rescoring.kept * (nowNs - candidate.feed.waitingSinceNs()));
         candidate.scoredUntilNs = Math.max(slotEndNs, nowNs + keptNs);
       }
       if (!open || candidate.score <= 0) {

@@ -70,7 +70,7 @@ final class WhittlePolicy implements Policy {
     this.airtime = airtime;
     this.channel = channel;
     score = new BeliefScore(airtime, channel);
-    ranking = new Ranking(score, channel, limit);
+    ranking = new Ranking(score, channel, Ranking.Rescoring.NOW_AND_THEN, limit);
   }
 
   @Override
@@ -150,13 +150,13 @@ final class WhittlePolicy implements Policy {
    */
   @Override
   public boolean isWorthPacking(Feed feed, long nowNs) {
-    if (nowNs != sentNs || (airtime.isOnModem() && !airtime.hasDutyCycle())) {
-      return true; // a modem's turnaround outweighs any record
+    if (nowNs != sentNs || channel.alwaysGainsByPacking()) {
+      return true;
     }
     int recordBytes = feed.version().linkBytes() - airtime.headerBytes();
     double index = ranking.bestScore() * score.cost(feed.version());
     return packedIndex * recordBytes
-        <= index * ranking.size() * (airtime.headerBytes() + airtime.preambleBytes());
+        <= index * ranking.size() * (airtime.headerBytes() + channel.preambleBytes());
   }
 
   /** When a feed will be worth the air even if nothing else wants it. */

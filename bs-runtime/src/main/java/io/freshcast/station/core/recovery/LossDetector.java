@@ -94,10 +94,7 @@ public final class LossDetector {
       return null;
     }
     long deadlineNs = polling == null ? awaitEagerAck(recovery, record) : TimerHeap.NEVER;
-    double chance =
-        channel.learns() && version.fragments() == 1
-            ? ofPair.chanceOfNext(pair, record.sentNs())
-            : 0;
+    double chance = version.fragments() == 1 ? ofPair.chanceOfNext(pair, record.sentNs()) : 0;
     SentPacket packet = new SentPacket(pair, record, place, deadlineNs, chance);
     ofPair.onSent(packet);
     FeedRecovery.of(pair.feed()).countInFlight(1);

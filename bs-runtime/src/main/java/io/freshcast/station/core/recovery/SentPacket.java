@@ -61,9 +61,7 @@ public final class SentPacket {
     return next;
   }
 
-  /**
-   * On a learnt channel, the chance that it arrived if earlier copies did not. 0 for a fragment.
-   */
+  /** The chance that it arrived if earlier copies did not. 0 for a fragment. */
   double chance() {
     return chance;
   }

@@ -85,7 +85,7 @@ public final class Scheduler {
     Airtime airtime = settings.airtime();
     PolicyName name = settings.policy();
     chosen = new Transmission(settings.polls());
-    channel = Channel.of(airtime, !settings.strictSlots());
+    channel = Channel.of(airtime, settings.strictSlots());
     policy = name.create(airtime, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
 
     Consumer<Feed> onFeedChanged =

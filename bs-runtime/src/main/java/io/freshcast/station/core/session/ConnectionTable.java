@@ -210,9 +210,7 @@ public final class ConnectionTable {
     welcomes.onAnswered();
     // Eager agents do not say how long their arithmetic took.
     Departure first = connection.firstWelcome;
-    if (first != null
-        && ((timed && connection.polled)
-            || (!scheduler.channel().isMeasured() && !airtime.isOnModem()))) {
+    if (first != null && ((timed && connection.polled) || scheduler.channel().needsFirstSample())) {
       scheduler.onWelcomeAnswered(
           session.user(), first, timed ? roundTripNs : nowNs - first.sentNs(), linkBytes, nowNs);
     } else if (first != null) {

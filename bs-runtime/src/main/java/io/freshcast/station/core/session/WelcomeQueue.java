@@ -18,7 +18,6 @@ final class WelcomeQueue {
   /** So many go before one must be answered. */
   private static final int WINDOW = 8;
 
-  private static final long LONGEST_GAP_NS = 4_000_000_000L;
   private static final long LEAST_TIMEOUT_NS = 200_000_000;
   private static final long FIRST_TIMEOUT_NS = 1_000_000_000;
   private static final int MOST_REMINDERS = 4;
@@ -47,13 +46,9 @@ final class WelcomeQueue {
 
   /** Takes a hello. One that set out before its last welcome can have arrived needs no other. */
   void add(Connection connection, long nowNs) {
-    double crossingNs =
-        airtime.isOnModem()
-            ? channel.answerNs(connection.welcome.length) + channel.answerNs(Hello.BYTES)
-            : channel.latestRttNs() / 2.0;
-    if (connection.welcomes == 0
-        || !channel.learns()
-        || nowNs - connection.welcomedNs >= crossingNs) {
+    double crossingNs = channel.crossingNs(connection.welcome.length, Hello.BYTES);
+    if (connection.welcomes == 0 || nowNs - connection.welcomedNs >= crossingNs) {
+
       line.put(connection.session, connection);
     }
   }
@@ -86,7 +81,7 @@ final class WelcomeQueue {
         channel.isMeasured()
             ? LEAST_TIMEOUT_NS + 2 * channel.latestRttNs() + (long) (8 * channel.packetNs())
             : FIRST_TIMEOUT_NS << oldest.connection().reminders;
-    return Math.max(oldest.sentNs(), channel.crowdedUntilNs()) + timeoutNs;
+    return Math.max(oldest.sentNs(), channel.crowdedUntilNs(Hello.BYTES)) + timeoutNs;
   }
 
   /** Sends a welcome, and returns its bytes on the link, or 0 if none is due. */
@@ -104,12 +99,8 @@ final class WelcomeQueue {
         channel.reserve(departure, 1, airtime.ackBytes());
         await(next, nowNs);
         silentSinceNs = sentSinceAnswer++ == 0 ? nowNs : silentSinceNs;
-        if (sentSinceAnswer >= WINDOW && channel.learns()) {
-          opensNs =
-              nowNs
-                  + Math.min(
-                      (nowNs - silentSinceNs) / 4,
-                      Math.max(LONGEST_GAP_NS, (long) (32 * channel.packetNs())));
+        if (sentSinceAnswer >= WINDOW) {
+          opensNs = nowNs + Math.min((nowNs - silentSinceNs) / 4, channel.longestBackOffNs());
         }
         return next.welcome.length + airtime.linkHeaderBytes();
       }
@@ -135,10 +126,9 @@ final class WelcomeQueue {
 
   private void await(Connection connection, long nowNs) {
     int affordable = (Hello.BYTES - connection.welcome.length) / resets.bytes();
-    boolean isSafe =
-        channel.isMeasured() || !airtime.isOnModem(); // a slow modem may still hold the welcome
+
     if (connection.polled
-        && isSafe
+        && !channel.mayHideDatagrams()
         && connection.reminders < Math.min(MOST_REMINDERS, affordable)) {
       unanswered.add(new Unanswered(connection, connection.welcomes, nowNs));
     }
