@@ -51,7 +51,7 @@ class ArchitectureTest {
           List.of("recovery"),
           List.of("policy"),
           List.of("schedule"),
-          List.of("session"));
+          List.of("v1"));
 
   @Test
   void theSharedModulesUseOnlyTheJdk() {

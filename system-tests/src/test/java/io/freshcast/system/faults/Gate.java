@@ -23,7 +23,7 @@ import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
-import io.freshcast.station.core.session.HandshakeResponder;
+import io.freshcast.station.core.v1.HandshakeResponder;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.mqtt.broker.BrokerState;

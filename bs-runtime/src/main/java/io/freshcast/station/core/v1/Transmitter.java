@@ -1,4 +1,4 @@
-package io.freshcast.station.core.session;
+package io.freshcast.station.core.v1;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,4 +1,4 @@
-package io.freshcast.station.core.session;
+package io.freshcast.station.core.v1;
 
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.FrameCodec;

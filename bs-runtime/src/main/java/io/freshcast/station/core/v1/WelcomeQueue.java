@@ -1,4 +1,4 @@
-package io.freshcast.station.core.session;
+package io.freshcast.station.core.v1;
 
 import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.core.channel.Airtime;
