@@ -43,10 +43,10 @@ class ArchitectureTest {
   /** The parts of the station's core, from the bottom up. */
   private static final List<List<String>> LAYERS =
       List.of(
-          List.of("timer", "link", "roster"),
+          List.of("timer", "link", "roster", "wire"),
           List.of("channel"),
           List.of("state", "budget"),
-          List.of("observe", "estimate"),
+          List.of("observe", "estimate", "transfer"),
           List.of("liveness", "inbox"),
           List.of("recovery"),
           List.of("policy"),

@@ -35,6 +35,7 @@ import io.freshcast.station.core.v1.KeepAlive;
 import io.freshcast.station.core.v1.TopicKeys;
 import io.freshcast.station.core.v1.Transmitter;
 import io.freshcast.station.core.v1.UserSession;
+import io.freshcast.station.core.v1.Version1Format;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -117,7 +118,8 @@ public final class StationCore {
             link.group() != null,
             settings.mdp(),
             /* exhaustive= */ false);
-    scheduler = new Scheduler(scheduling, events);
+    Version1Format format = new Version1Format(airtime);
+    scheduler = new Scheduler(scheduling, format, events);
     polls = scheduling.polls();
     channel = scheduler.channel();
     controlShare = new AirShare(channel, CONTROL_SHARE);
@@ -130,7 +132,7 @@ public final class StationCore {
     connections =
         new ConnectionTable(
             airtime, keepAlive, scheduler, transmitter, events, counters, link.group());
-    framer = new Framer(scheduler, transmitter, events, link.group(), airtime, controlShare);
+    framer = new Framer(scheduler, transmitter, events, link.group(), format, controlShare);
     fitsOpenDatagram = framer::fitsOpenDatagram;
     topicKeys = new TopicKeys(random);
   }
@@ -362,16 +364,12 @@ public final class StationCore {
     return link.isUp()
         && (nowNs >= duty.opensNs(nowNs)
             ? sendOne(nowNs)
-            : duty.isReserveOpen(/* forLargeValue= */ false, nowNs) && sendFromReserve(nowNs));
+            : duty.isReserveOpen(/* share= */ 1, nowNs) && sendFromReserve(nowNs));
   }
 
   private boolean sendFromReserve(long nowNs) {
     boolean sent =
-        connections.answer(nowNs) > 0
-            || send(
-                scheduler.chooseFirstValue(
-                    duty.isReserveOpen(/* forLargeValue= */ true, nowNs), nowNs),
-                nowNs);
+        connections.answer(nowNs) > 0 || send(scheduler.chooseFirstValue(duty, nowNs), nowNs);
     if (sent) {
       duty.spendReserve(transmitter.lastPacketBytes(), nowNs);
     }

@@ -17,8 +17,8 @@ import io.freshcast.station.core.state.AosTally;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.state.Version;
 import io.freshcast.station.core.v1.UserSession;
 import io.freshcast.station.theory.Rates;
 import java.util.ArrayList;
@@ -48,6 +48,10 @@ final class Survey {
   List<TopicStatus> busiestTopics = List.of();
   boolean fitsTheModel = true;
   double offeredLoad;
+
+  /** The most that any value takes of the budget. */
+  double mostSlots;
+
   double seconds;
   double aosSeconds;
   double aosIntegral;
@@ -206,16 +210,18 @@ final class Survey {
   private void visit(Topic topic, Channel channel, long nowNs) {
     double lambda = RateEstimate.of(topic).lambda(nowNs / slotNs);
     busiest.consider(topic, nowNs);
-    Version latest = topic.latestVersion();
-    offeredLoad +=
-        lambda
-            * sendingsPerChange(topic)
-            * channel.costNs(latest.linkBytes(), latest.slots())
-            / slotNs;
-    // The paper's model has values of one packet, and no packet that serves two users.
-    fitsTheModel &=
-        topic.latestVersion().fragments() == 1
-            && (topic.feeds().isEmpty() || topic.feeds().get(0).audienceSize() == 1);
+    if (!topic.feeds().isEmpty()) {
+      Feed feed = topic.feeds().get(0);
+      Transfer transfer = feed.transfer();
+      offeredLoad +=
+          lambda
+              * sendingsPerChange(topic)
+              * channel.costNs(transfer.linkBytes(), transfer.slots())
+              / slotNs;
+      mostSlots = Math.max(mostSlots, transfer.slots());
+      // The paper's model has no packet that serves two users.
+      fitsTheModel &= feed.audienceSize() == 1;
+    }
     if (RateEstimate.of(topic).isKnown()) {
       rates.add(Map.entry(topic.name(), lambda));
     }

@@ -184,6 +184,7 @@ public final class Surveyor {
     if (!survey.fitsTheModel
         || survey.model.isEmpty()
         || airtime.countsBytes()
+        || survey.mostSlots > 1 / airtime.perSlot()
         || airtime.isOnModem()
         || !airtime.hasCeiling()) {
       return null;

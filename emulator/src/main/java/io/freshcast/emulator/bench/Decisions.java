@@ -17,6 +17,7 @@ import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.v1.Version1Format;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -45,16 +46,13 @@ final class Decisions {
   private long allocated;
 
   private Decisions(int users, boolean exhaustive) {
+    Airtime airtime =
+        new Airtime(SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES, UdpConfig.LINK_HEADER_BYTES);
     scheduler =
         new Scheduler(
             new Scheduler.Settings(
-                new Airtime(
-                    SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES, UdpConfig.LINK_HEADER_BYTES),
-                /* strictSlots= */ false,
-                PolicyName.WHITTLE,
-                true,
-                null,
-                exhaustive),
+                airtime, /* strictSlots= */ false, PolicyName.WHITTLE, true, null, exhaustive),
+            new Version1Format(airtime),
             Events.NONE);
     for (int n = 0; n < users; n++) {
       double p = random.nextDouble(0.3, 1);

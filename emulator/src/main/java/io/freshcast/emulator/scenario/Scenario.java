@@ -10,6 +10,8 @@ import io.freshcast.station.config.Section;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.transfer.Transfers;
+import io.freshcast.station.core.v1.Version1Format;
 import io.freshcast.station.theory.Bounds;
 import io.freshcast.station.theory.Mdp;
 import io.freshcast.station.theory.Rates;
@@ -181,13 +183,15 @@ public record Scenario(
 
   /** Whether each user has one topic, which is its own and takes one packet. */
   public boolean isOneToOne() {
+    Transfers transfers = new Transfers(new Version1Format(airtime), airtime);
     return airtime.hasCeiling()
         && !airtime.countsBytes()
         && users.stream()
             .allMatch(
                 user ->
                     user.topics().size() == 1
-                        && airtime.fragments(topics.get(user.topics().get(0)).size()) == 1)
+                        && transfers.slots(topics.get(user.topics().get(0)).size())
+                            <= 1 / airtime.perSlot())
         && users.stream().map(User::topics).distinct().count() == users.size();
   }
 

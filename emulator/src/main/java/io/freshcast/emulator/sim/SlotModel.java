@@ -16,7 +16,8 @@ import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.v1.Framer;
+import io.freshcast.station.core.v1.UpdateEncoder;
+import io.freshcast.station.core.v1.Version1Format;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -35,6 +36,7 @@ final class SlotModel implements Model {
 
   private final Scenario scenario;
   private final Airtime airtime;
+  private final Version1Format format;
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
   private final Scheduler scheduler;
@@ -60,7 +62,8 @@ final class SlotModel implements Model {
     this.onSent = onSent;
     airtime = scenario.airtime();
     alarm = timeline.new Alarm(this::poll);
-    scheduler = new Scheduler(settings, Events.NONE);
+    format = new Version1Format(airtime);
+    scheduler = new Scheduler(settings, format, Events.NONE);
     ceilingBudget = new CeilingBudget(airtime, /* strictSlots= */ true);
     bottleneck = limit.open(timeline, timeline::nowNs, seed);
     boolean told = scenario.isTold(settings.policy());
@@ -164,14 +167,15 @@ final class SlotModel implements Model {
   private void send(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
     Topic topic = feed.topic();
-    Frame.Update update = Framer.frame(transmission, airtime.stride());
+    Frame.Update update =
+        feed.transfer().encode(new UpdateEncoder(transmission.spread(), feed.version().number()));
     int first = feed.inTurn(0).user().id();
     onSent.accept(first);
     for (int i = 0; i < feed.waiting(); i++) {
       scheduler.onAnnounced(feed.inTurn(i), KEY_ID);
     }
     long number = ++packets;
-    int linkBytes = airtime.linkBytes(update);
+    int linkBytes = format.linkBytes(update);
     scheduler.onSent(transmission, number, KEY_ID, scheduler.channel().depart(nowNs), nowNs);
     ceilingBudget.spend(linkBytes);
     long queuedNs = bottleneck.pass(linkBytes);

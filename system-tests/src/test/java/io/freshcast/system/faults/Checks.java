@@ -143,7 +143,7 @@ final class Checks {
     } else if (pair != null && inSync == refused) {
       return refused ? "in sync after a refusal" : "never caught up";
     } else if (pair != null
-        && Published.numberOf(shown) < Published.numberOf(pair.feed().payload())
+        && Published.numberOf(shown) < Published.numberOf(pair.feed().transfer().value().payload())
         && !mayBeLaterDeletion(last, shown, refused)
         && !(shown == null && world.published.expires(topic) && wasKilled)
         && !(lostStore && last.habit == Published.Habit.MIXED)) {

@@ -22,9 +22,6 @@ public final class DutyCycleBudget {
   private static final int FRAMES_TO_JOIN = 3;
   private static final double PAYBACK = 0.5;
 
-  /** Large values leave the rest of the reserve to small ones. */
-  private static final double LARGE_VALUES_SHARE = 0.7;
-
   private final @Nullable DutyCycle account;
 
   /**
@@ -62,9 +59,10 @@ public final class DutyCycleBudget {
         && nowNs >= opensNs(nowNs) + account.radio().earnedInNs(account.radio().maxFrameBytes());
   }
 
-  public boolean isReserveOpen(boolean forLargeValue, long nowNs) {
+  /** Whether less than a share of the reserve is in use, and the hour has room for a frame. */
+  public boolean isReserveOpen(double share, long nowNs) {
     return account != null
-        && borrowedNs(account, nowNs) < (forLargeValue ? LARGE_VALUES_SHARE : 1) * reserveNs
+        && borrowedNs(account, nowNs) < share * reserveNs
         && nowNs >= account.opensNs((long) totalNs, (long) (BURST * totalNs + reserveNs));
   }
 

@@ -1,9 +1,7 @@
 package io.freshcast.station.core.channel;
 
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.FrameCodec;
-import io.freshcast.protocol.v1.RecordWriter;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,9 +20,6 @@ public record Airtime(
     int linkHeaderBytes,
     @Nullable RadioParameters radio) {
   public static final int NO_CEILING = Integer.MAX_VALUE;
-
-  private static final int FRAMING_BYTES =
-      RecordWriter.HEADER_BYTES + RecordWriter.RECORD_OVERHEAD_BYTES;
 
   public Airtime(
       long slotNs,
@@ -90,50 +85,11 @@ public record Airtime(
     return Math.max(2_000_000_000L, Math.max(users * 1_000_000L, 20 * slotNs));
   }
 
-  /** The bytes of a large value that one packet carries. */
-  public int stride() {
-    return datagramBytes - FRAMING_BYTES - FrameCodec.FRAGMENT_OVERHEAD_BYTES;
-  }
-
-  public int fragments(int size) {
-    boolean fits = size <= datagramBytes - FRAMING_BYTES - FrameCodec.WHOLE_OVERHEAD_BYTES;
-    return fits ? 1 : Frame.Fragment.count(size, stride());
-  }
-
-  /** The same budget for a value that has a lifetime, which takes room in each of its datagrams. */
-  public Airtime withLifetime() {
-    int bytes = RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
-    return new Airtime(
-        slotNs,
-        packetsPerSlot,
-        bitsPerSecond,
-        datagramBytes - bytes,
-        linkHeaderBytes + bytes,
-        radio);
-  }
-
-  /** About the bytes that an update puts on the link, in a datagram of its own. */
-  public int linkBytes(Frame.Update update) {
-    return linkHeaderBytes + FRAMING_BYTES + FrameCodec.mostBytes(update);
-  }
-
-  /** About the bytes that one sending of a value puts on the link. */
-  public int linkBytes(int size) {
-    return size
-        + fragments(size) * (linkHeaderBytes + FRAMING_BYTES + FrameCodec.WHOLE_OVERHEAD_BYTES);
-  }
-
-  /** What a datagram adds to its records. */
-  public int headerBytes() {
-    return linkHeaderBytes + RecordWriter.HEADER_BYTES;
-  }
-
-  /** The slots of the budget that one sending of a value takes. */
-  public double slots(int size) {
-    int packets = fragments(size);
+  /** The slots of the budget that so many packets take, which have {@code linkBytes} together. */
+  public double slots(int linkBytes, int packets) {
     return Math.max(
-        (countsBytes() ? linkBytes(size) : packets) / perSlot(),
-        packets * earnedInNs((double) linkBytes(size) / packets) / slotNs);
+        (countsBytes() ? linkBytes : packets) / perSlot(),
+        packets * earnedInNs((double) linkBytes / packets) / slotNs);
   }
 
   /** The time for which one packet of so many bytes takes the budget. */
@@ -144,10 +100,5 @@ public record Airtime(
   /** The paper's s: 1 until a whole slot has passed, and 0 if {@code sinceNs} is still to come. */
   public long age(long sinceNs, long nowNs) {
     return sinceNs > nowNs ? 0 : (nowNs - sinceNs) / slotNs + 1;
-  }
-
-  /** About the bytes on the link of an ACK, but for its receipts' gaps. */
-  public int ackBytes() {
-    return linkHeaderBytes + FRAMING_BYTES + 12;
   }
 }

@@ -10,7 +10,7 @@ import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Pair;
-import io.freshcast.station.core.state.Version;
+import io.freshcast.station.core.state.Transfer;
 
 /**
  * The Whittle index on a learnt channel, where the time of a packet takes the place of the slot and
@@ -55,7 +55,7 @@ final class BeliefScore extends IndexScore {
       index = Math.min(index, gainPerAos(pair, nowNs) * aos / Math.max(1e-3, 1 - lack));
     }
     double patience = WhittleScore.patience(pair.user(), PairRecovery.of(pair).misses());
-    return Math.max(LEAST_INDEX, index * patience / cost(pair.feed().version()));
+    return Math.max(LEAST_INDEX, index * patience / cost(pair.feed().transfer()));
   }
 
   /** Works out {@link #lack}, {@link #aos} and {@link #expectedIndex}. */
@@ -90,21 +90,20 @@ final class BeliefScore extends IndexScore {
     return expectedIndex;
   }
 
-  /** The airtime of a version, in packet times. */
-  double cost(Version version) {
-    return channel.costNs(version.linkBytes(), version.slots()) / channel.packetNs();
+  /** The airtime of a value, in packet times. */
+  double cost(Transfer transfer) {
+    return channel.costNs(transfer.linkBytes(), transfer.slots()) / channel.packetNs();
   }
 
   /** Whether the value on offer may have reached the user already. */
   static boolean isRepeat(Pair pair) {
-    Version offered = pair.feed().version();
-    return offered.fragments() == 1
-        && (isInFlight(pair) || offered.equals(pair.presumption().likely()));
+    return isInFlight(pair) || pair.feed().version().equals(pair.presumption().likely());
   }
 
+  /** Whether a packet is on its way that would give the user the value on offer. */
   static boolean isInFlight(Pair pair) {
     SentPacket newest = PairRecovery.of(pair).newestInFlight();
-    return newest != null && newest.version().equals(pair.feed().version());
+    return newest != null && newest.chance() > 0 && newest.version().equals(pair.feed().version());
   }
 
   /** The q·τ of a repeat. */

@@ -1,6 +1,7 @@
 package io.freshcast.station.core.policy;
 
 import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 
@@ -10,9 +11,9 @@ final class FifoScore implements Score {
   public double of(Feed feed, long nowNs) {
     for (int i = 0; i < feed.waiting(); i++) {
       Pair pair = feed.inTurn(i);
-      if (feed.version().fragments() > 1
-          ? PairRecovery.lacksAPacket(pair)
-          : PairRecovery.of(pair).oldestInFlight() == null) {
+      SentPacket flying = PairRecovery.of(pair).oldestInFlight();
+      boolean awaitsAck = flying != null && !flying.piece().needsOwnVerdict();
+      if (!awaitsAck && feed.transfer().lacksAPacket(pair)) {
         return nowNs - feed.version().createdNs() + 1.0;
       }
     }

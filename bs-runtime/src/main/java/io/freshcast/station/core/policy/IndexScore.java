@@ -1,7 +1,6 @@
 package io.freshcast.station.core.policy;
 
 import io.freshcast.station.core.channel.Airtime;
-import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 
@@ -25,7 +24,7 @@ abstract class IndexScore implements Score {
     int seen = 0;
     for (int counted = 0; seen < waiting && counted < SAMPLE; seen++) {
       Pair pair = feed.inTurn(seen);
-      double index = PairRecovery.lacksAPacket(pair) ? index(pair, nowNs) : 0;
+      double index = feed.transfer().lacksAPacket(pair) ? index(pair, nowNs) : 0;
       sum += pair.weight() * index;
       counted += index > 0 ? 1 : 0;
     }

@@ -1,7 +1,6 @@
 package io.freshcast.station.core.policy;
 
 import io.freshcast.station.core.channel.Airtime;
-import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;
 import java.util.function.IntFunction;
@@ -27,7 +26,7 @@ public final class MdpScore implements Score {
 
   @Override
   public double of(Feed feed, long nowNs) {
-    if (!FeedRecovery.lacksAPacket(feed)) {
+    if (!feed.transfer().lacksAPacket()) {
       return 0;
     }
     return feed.inTurn(0).user().id() == solution.action(n -> aos(users.apply(n), nowNs)) ? 2 : 1;

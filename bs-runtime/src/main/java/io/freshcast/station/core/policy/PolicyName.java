@@ -6,6 +6,7 @@ import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.SlottedChannel;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.wire.WireFormat;
 import java.util.Locale;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -32,6 +33,7 @@ public enum PolicyName {
    */
   public Policy create(
       Airtime airtime,
+      WireFormat format,
       Channel channel,
       MdpScore.@Nullable Solution mdp,
       IntFunction<User> users,
@@ -46,7 +48,7 @@ public enum PolicyName {
           new BacklogGate(
               slotted
                   ? best.apply(new WhittleScore(airtime))
-                  : new WhittlePolicy(airtime, channel, limit));
+                  : new WhittlePolicy(airtime, format, channel, limit));
       case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(airtime));
       case MDP -> best.apply(new MdpScore(airtime, requireNonNull(mdp), users));
       case GREEDY -> best.apply(new GreedyScore(airtime));

@@ -203,7 +203,7 @@ final class Ranking implements Policy {
             + Math.max(
                 nowNs - bornNs,
                 sleepers.size()
-                    * channel.costNs(feed.version().linkBytes(), feed.version().slots()));
+                    * channel.costNs(feed.transfer().linkBytes(), feed.transfer().slots()));
     double leastNs = LEAST_SLEEP * feed.inTurn(0).aosNs(nowNs) + 1;
     double atNs = (double) nowNs;
     double ahead = candidate.score;

@@ -26,7 +26,7 @@ final class RoundRobin implements Policy {
     while (!candidates.isEmpty()) {
       Map.Entry<Long, Feed> after = candidates.higherEntry(lastId);
       Feed feed = (after == null ? candidates.firstEntry() : after).getValue();
-      if (FeedRecovery.isOpen(feed) && FeedRecovery.lacksAPacket(feed)) {
+      if (FeedRecovery.isOpen(feed) && feed.transfer().lacksAPacket()) {
         lastId = feed.id();
         return feed;
       }

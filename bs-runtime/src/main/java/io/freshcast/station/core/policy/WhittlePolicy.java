@@ -9,8 +9,10 @@ import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.Version;
 import io.freshcast.station.core.timer.TimerHeap;
+import io.freshcast.station.core.wire.WireFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +54,7 @@ final class WhittlePolicy implements Policy {
 
   private final TimerHeap<Resting> resting = new TimerHeap<>();
   private final Airtime airtime;
+  private final int headerBytes;
   private final Channel channel;
   private final BeliefScore score;
   private final Ranking ranking;
@@ -66,8 +69,9 @@ final class WhittlePolicy implements Policy {
 
   private double packedIndex;
 
-  WhittlePolicy(Airtime airtime, Channel channel, int limit) {
+  WhittlePolicy(Airtime airtime, WireFormat format, Channel channel, int limit) {
     this.airtime = airtime;
+    headerBytes = format.datagramOverheadBytes();
     this.channel = channel;
     score = new BeliefScore(airtime, channel);
     ranking = new Ranking(score, channel, Ranking.Rescoring.NOW_AND_THEN, limit);
@@ -109,16 +113,16 @@ final class WhittlePolicy implements Policy {
   @Override
   public void onSent(Feed feed, long nowNs) {
     Resting record = Resting.KEY.get(feed);
-    Version version = feed.version();
-    double cost = score.cost(version) / version.fragments();
-    boolean first = version.fragments() > 1 || !version.equals(record.sent);
-    load = load(nowNs) + (first ? cost / LOAD_MEMORY : 0);
+    Transfer transfer = feed.transfer();
+    double cost = transfer.perPacket(score.cost(transfer));
+    boolean wasCopy = transfer.nextIsCopy() && feed.version().equals(record.sent);
+    load = load(nowNs) + (wasCopy ? 0 : cost / LOAD_MEMORY);
     packed = (nowNs == sentNs ? packed : 0) + 1;
     packedIndex = (nowNs == sentNs ? packedIndex : 0) + ranking.bestScore() * cost;
     sentNs = nowNs;
-    record.sent = version;
+    record.sent = feed.version();
     record.sentNs = nowNs;
-    if (version.fragments() == 1) {
+    if (transfer.nextIsCopy()) {
       // A copy in the same datagram would share its fate.
       ranking.forget(feed);
       resting.set(record, nowNs + (long) (channel.packetNs() * Math.min(1, cost) / 2));
@@ -132,12 +136,16 @@ final class WhittlePolicy implements Policy {
   @Override
   public boolean isWorthAsking(Feed feed, double ackNs, long nowNs) {
     Pair pair = feed.pair(0);
+    double delivers = PairRecovery.of(pair).chanceOfNext(pair, nowNs);
+    if (delivers == 0) {
+      return false; // no answer could end the wait
+    }
     score.weigh(pair, nowNs);
-    double lost = 1 - PairRecovery.of(pair).chanceOfNext(pair, nowNs);
+    double lost = 1 - delivers;
     double weight = pair.weight();
     double price =
         Math.max(
-            ranking.runnerUpScore(), weight * idlePrice(pair, nowNs) / score.cost(feed.version()));
+            ranking.runnerUpScore(), weight * idlePrice(pair, nowNs) / score.cost(feed.transfer()));
     double lasts =
         Math.exp(-UserRecovery.of(pair.user()).roundTripNs() / score.quietNs(pair, nowNs));
     return ACK_WORTH * lasts * weight * lost * score.expectedIndex()
@@ -153,10 +161,10 @@ final class WhittlePolicy implements Policy {
     if (nowNs != sentNs || channel.alwaysGainsByPacking()) {
       return true;
     }
-    int recordBytes = feed.version().linkBytes() - airtime.headerBytes();
-    double index = ranking.bestScore() * score.cost(feed.version());
+    int recordBytes = feed.transfer().linkBytes() - headerBytes;
+    double index = ranking.bestScore() * score.cost(feed.transfer());
     return packedIndex * recordBytes
-        <= index * ranking.size() * (airtime.headerBytes() + channel.preambleBytes());
+        <= index * ranking.size() * (headerBytes + channel.preambleBytes());
   }
 
   /** When a feed will be worth the air even if nothing else wants it. */
@@ -212,7 +220,7 @@ final class WhittlePolicy implements Policy {
 
   /** The price of sending a pair's value on idle air, for each unit of weight in its audience. */
   private double idlePrice(Pair pair, long nowNs) {
-    double cost = score.cost(pair.feed().version());
+    double cost = score.cost(pair.feed().transfer());
     Polling polling = Polling.of(pair.user());
     double delayNs =
         polling == null ? UserRecovery.of(pair.user()).roundTripNs() / 2.0 : polling.delayNs();

@@ -7,6 +7,7 @@ import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
 
@@ -41,23 +42,25 @@ final class WhittleScore extends IndexScore {
   double index(Pair pair, long nowNs) {
     LinkEstimate link = LinkEstimate.of(pair.user());
     IndexTable table = IndexTable.of(link);
-    Version sending = pair.feed().version();
+    Transfer sending = pair.feed().transfer();
     double a = RateEstimate.of(pair.topic()).quietSlots();
     double q = link.chance(nowNs);
     double fading = q * q / (link.p() * link.p());
     long aos = airtime.age(pair.staleSinceNs(), nowNs);
     double index = Math.min(table.at(aos, a) * fading, FADE_THRIFT * aos * link.ripeness(nowNs));
-    // Squared, because waiting for the ACK also has a value: it tells which state is the true one.
-    double stays = (1 - q) * (1 - q);
     double allLost = 1;
     PairRecovery recovery = PairRecovery.of(pair);
-    SentPacket oldest = sending.fragments() == 1 ? recovery.oldestInFlight() : null;
+    SentPacket oldest = sending.deliveryChance(q) > 0 ? recovery.oldestInFlight() : null;
     for (SentPacket packet = oldest; packet != null; packet = packet.next()) {
       Version carried = packet.version();
-      if (carried.number() > pair.heldVersion() && carried.fragments() == 1) {
+      if (carried.number() > pair.heldVersion()) {
+        double lost = 1 - packet.piece().deliveryChance(q);
+        // Squared, because waiting for the ACK also has a value: it tells which state is the true
+        // one.
+        double stays = lost * lost;
         double ifHeard = table.at(airtime.age(carried.supersededNs(), nowNs), a);
         index = stays * index + (1 - stays) * ifHeard * fading;
-        allLost *= carried.number() == sending.number() ? 1 - q : 1;
+        allLost *= carried.number() == pair.feed().version().number() ? lost : 1;
       }
     }
     if (allLost < 1 - SURE_ENOUGH) {

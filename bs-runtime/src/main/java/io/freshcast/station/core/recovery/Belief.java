@@ -64,7 +64,7 @@ public final class Belief {
     if (rest < NEGLIGIBLE) {
       return false;
     }
-    for (; packet != null && packet.version().fragments() == 1; packet = packet.previous) {
+    for (; packet != null && packet.chance() > 0; packet = packet.previous) {
       if (counts(packet)) {
         take(packet.chance() * trust, packet.version().supersededNs());
         packet = packet.previous;

@@ -1,10 +1,8 @@
 package io.freshcast.station.core.recovery;
 
-import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Feed;
-import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Version;
 import org.jspecify.annotations.Nullable;
 
@@ -18,13 +16,11 @@ public final class FeedRecovery {
 
   private int inFlight;
 
-  /** The hold-off and the fragment are of this version, and lapse with it. */
+  /** The hold-off is of this version, and lapses with it. */
   private @Nullable Version version;
 
   /** The value went a moment ago, and is not repeated before this slot. 0 if it may go. */
   private long heldUntilSlot;
-
-  private int fragment;
 
   private FeedRecovery() {}
 
@@ -37,23 +33,8 @@ public final class FeedRecovery {
     return recovery.heldUntilSlot(feed) == 0 && recovery.inFlight < MAX_IN_FLIGHT;
   }
 
-  /** False only while all that anyone misses of a large value is on its way. */
-  public static boolean lacksAPacket(Feed feed) {
-    return firstLacking(feed) != null;
-  }
-
   static FeedRecovery of(Feed feed) {
     return KEY.get(feed);
-  }
-
-  /** Moves on to the next fragment that someone lacks, going round the value. */
-  int nextFragment(Feed feed) {
-    follow(feed);
-    fragment =
-        PairRecovery.of(requireNonNull(firstLacking(feed)))
-            .fragmentsOf(feed.version())
-            .lacking(fragment + 1);
-    return fragment;
   }
 
   long heldUntilSlot(Feed feed) {
@@ -61,7 +42,7 @@ public final class FeedRecovery {
   }
 
   void holdUntil(Feed feed, long slot) {
-    follow(feed);
+    version = feed.version();
     heldUntilSlot = slot;
   }
 
@@ -71,22 +52,5 @@ public final class FeedRecovery {
 
   void countInFlight(int more) {
     inFlight += more;
-  }
-
-  private void follow(Feed feed) {
-    if (!feed.version().equals(version)) {
-      version = feed.version();
-      heldUntilSlot = 0;
-      fragment = -1;
-    }
-  }
-
-  private static @Nullable Pair firstLacking(Feed feed) {
-    for (int i = 0; i < feed.waiting(); i++) {
-      if (PairRecovery.lacksAPacket(feed.inTurn(i))) {
-        return feed.inTurn(i);
-      }
-    }
-    return null;
   }
 }

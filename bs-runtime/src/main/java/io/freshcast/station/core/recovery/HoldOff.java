@@ -6,8 +6,8 @@ import java.util.ArrayDeque;
 import java.util.function.Consumer;
 
 /**
- * Keeps a small value from being repeated within a slot. A repeat so soon would meet the same fate,
- * and the ACK may be about to come.
+ * Keeps a copy of a packet from following it within a slot. A copy so soon would meet the same
+ * fate, and the ACK may be about to come.
  */
 public final class HoldOff {
   private final ArrayDeque<Feed> held = new ArrayDeque<>();
@@ -21,7 +21,7 @@ public final class HoldOff {
   }
 
   public void onSent(Feed feed, long nowNs) {
-    if (feed.version().fragments() == 1) {
+    if (feed.transfer().nextIsCopy()) {
       FeedRecovery.of(feed).holdUntil(feed, (nowNs + slotNs / 2) / slotNs + 1);
       held.add(feed);
     }

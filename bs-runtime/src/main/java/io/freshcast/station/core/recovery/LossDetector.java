@@ -3,7 +3,6 @@ package io.freshcast.station.core.recovery;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.protocol.v1.ack.EagerAcknowledger;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
@@ -14,9 +13,10 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.state.Version;
 import io.freshcast.station.core.timer.TimerHeap;
+import io.freshcast.station.core.wire.WireFormat;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LossDetector {
   private final Airtime airtime;
+  private final WireFormat format;
   private final Channel channel;
   private final LivenessMonitor liveness;
   private final Verdicts verdicts;
@@ -34,6 +35,7 @@ public final class LossDetector {
 
   public LossDetector(
       Airtime airtime,
+      WireFormat format,
       Channel channel,
       Ledger ledger,
       Estimator estimator,
@@ -41,6 +43,7 @@ public final class LossDetector {
       Events events,
       Consumer<Feed> onFeedChanged) {
     this.airtime = airtime;
+    this.format = format;
     this.channel = channel;
     this.liveness = liveness;
     verdicts = new Verdicts(airtime, channel, ledger, estimator, liveness, events, onFeedChanged);
@@ -57,7 +60,7 @@ public final class LossDetector {
     long guessNs = roundTripNs > 0 ? roundTripNs : channel.latestRttNs();
     recovery.rtt.guess(guessNs);
     recovery.path.forgetClock();
-    recovery.polling = isPolled ? new Polling(airtime, recovery.inFlight, guessNs) : null;
+    recovery.polling = isPolled ? new Polling(format, recovery.inFlight, guessNs) : null;
     user.pairs().forEach(pair -> PairRecovery.of(pair).onNewConnection());
   }
 
@@ -68,11 +71,6 @@ public final class LossDetector {
     recovery.missing.clear();
     recovery.highestReceipt = 0;
     recovery.polling = null;
-  }
-
-  /** Picks the fragment to send next, which is 0 for a small value. */
-  public int nextFragment(Feed feed) {
-    return feed.version().fragments() == 1 ? 0 : FeedRecovery.of(feed).nextFragment(feed);
   }
 
   public void onAnnounced(Pair pair, int keyId) {
@@ -87,15 +85,14 @@ public final class LossDetector {
     UserRecovery recovery = UserRecovery.of(pair.user());
     Polling polling = recovery.polling;
     long place = polling == null ? 0 : polled.offer(recovery, polling, record.sentNs());
-    Version version = pair.feed().version();
-    if (ofPair.needsAnnouncement(record.keyId())
-        || (version.fragments() > 1
-            && ofPair.fragmentsOf(version).isConfirmed(record.fragment()))) {
+    Transfer.Piece piece =
+        ofPair.needsAnnouncement(record.keyId()) ? null : pair.feed().transfer().sendTo(pair);
+    if (piece == null) {
       return null;
     }
     long deadlineNs = polling == null ? awaitEagerAck(recovery, record) : TimerHeap.NEVER;
-    double chance = version.fragments() == 1 ? ofPair.chanceOfNext(pair, record.sentNs()) : 0;
-    SentPacket packet = new SentPacket(pair, record, place, deadlineNs, chance);
+    double chance = ofPair.chanceOfNext(pair, record.sentNs());
+    SentPacket packet = new SentPacket(pair, piece, record, place, deadlineNs, chance);
     ofPair.onSent(packet);
     FeedRecovery.of(pair.feed()).countInFlight(1);
     recovery.packets++;
@@ -170,7 +167,7 @@ public final class LossDetector {
   /** Leaves room for both copies of an ACK, and returns when to give up on them. */
   private long awaitEagerAck(UserRecovery recovery, SentRecord record) {
     verdicts.onAsked(recovery, record.sentNs());
-    channel.reserve(record.departure(), 2, airtime.ackBytes() + 2 * EagerAcknowledger.WINDOW);
+    channel.reserve(record.departure(), 2, format.eagerAckBytes());
     long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(airtime.slotNs() / 2);
     return Math.max(timeoutNs, record.departure().answeredNs())
         + (record.spread() + 1) * airtime.ackStepNs();

@@ -3,10 +3,9 @@ package io.freshcast.station.core.recovery;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Pair;
-import io.freshcast.station.core.state.Version;
 import org.jspecify.annotations.Nullable;
 
-/** What is on its way to one user of one topic: packets, fragments and the topic's announcement. */
+/** What is on its way to one user of one topic: packets, and the topic's announcement. */
 public final class PairRecovery {
   /** Whether the user has the topic's name, key id and key. */
   private enum Announcement {
@@ -23,18 +22,11 @@ public final class PairRecovery {
   private int misses;
   private @Nullable SentPacket oldest;
   private @Nullable SentPacket newest;
-  private @Nullable SentFragments fragments;
 
   private PairRecovery() {}
 
   public static PairRecovery of(Pair pair) {
     return KEY.get(pair);
-  }
-
-  /** False only while all that is missing of a large value is on its way. */
-  public static boolean lacksAPacket(Pair pair) {
-    Version version = pair.feed().version();
-    return version.fragments() == 1 || of(pair).fragmentsOf(version).lacking(0) >= 0;
   }
 
   public boolean needsAnnouncement(int keyId) {
@@ -56,13 +48,15 @@ public final class PairRecovery {
     return oldest;
   }
 
-  /** The chance that a packet sent now arrives, if the copies before it did not. */
+  /** The chance that a packet sent now delivers the value, if the copies before it did not. */
   public double chanceOfNext(Pair pair, long nowNs) {
     LinkEstimate link = LinkEstimate.of(pair.user());
 
     boolean isCopy = newest != null && newest.version().equals(pair.feed().version());
-    return link.chance(nowNs)
-        * (newest != null && isCopy ? 1 - link.persistence(nowNs - newest.sentNs) : 1);
+    double arrives =
+        link.chance(nowNs)
+            * (newest != null && isCopy ? 1 - link.persistence(nowNs - newest.sentNs) : 1);
+    return pair.feed().transfer().deliveryChance(arrives);
   }
 
   public @Nullable SentPacket newestInFlight() {
@@ -76,13 +70,6 @@ public final class PairRecovery {
 
   void onUnanswered() {
     announcement = announcement == Announcement.ASSUMED ? Announcement.OWED : announcement;
-  }
-
-  SentFragments fragmentsOf(Version version) {
-    if (fragments == null || fragments.version != version.number()) {
-      fragments = new SentFragments(version);
-    }
-    return fragments;
   }
 
   /** An announcement is owed again if the next packet goes unanswered. */
@@ -101,9 +88,6 @@ public final class PairRecovery {
       packet.previous = newest;
     }
     newest = packet;
-    if (packet.version().fragments() > 1) {
-      fragmentsOf(packet.version()).sent(packet.fragment);
-    }
   }
 
   /**
@@ -120,9 +104,7 @@ public final class PairRecovery {
     if (!packet.acknowledged) {
       misses += judged ? 1 : 0;
       onUnanswered();
-      if (fragments != null && fragments.version == packet.version().number()) {
-        fragments.missed(packet.fragment);
-      }
+      packet.piece().onMissed();
     }
   }
 
@@ -131,19 +113,13 @@ public final class PairRecovery {
     if (packet.keyId == announcedKeyId) {
       announcement = Announcement.CONFIRMED;
     }
-    if (fragments != null && fragments.version == packet.version().number()) {
-      if (whole) {
-        fragments = null;
-      } else {
-        fragments.confirm(packet.fragment);
-      }
-    }
+    packet.piece().onConfirmed(whole);
   }
 
   /** Forgets what an earlier connection was told. */
   void onNewConnection() {
     misses = 0;
-    fragments = null;
+
     announcedKeyId = 0;
     announcement = Announcement.OWED;
   }

@@ -2,12 +2,11 @@ package io.freshcast.station.core.recovery;
 
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.protocol.v1.ack.PolledAcknowledger;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
 import io.freshcast.station.core.timer.TimerHeap;
+import io.freshcast.station.core.wire.WireFormat;
 import java.util.ArrayDeque;
 import java.util.Iterator;
 import java.util.List;
@@ -36,6 +35,7 @@ public final class Polling {
   private static final int MEMORY_ANSWERS = 32;
 
   private final int bareAckBytes;
+  private final int window;
   private final ArrayDeque<SentPacket> inFlight;
   private final ArrayDeque<AckRequest> pending = new ArrayDeque<>(2);
   private final ArrayDeque<AckRequest> overdue = new ArrayDeque<>(2);
@@ -52,8 +52,9 @@ public final class Polling {
   private int unanswered;
   private double doubt;
 
-  Polling(Airtime airtime, ArrayDeque<SentPacket> inFlight, long roundTripNs) {
-    bareAckBytes = airtime.ackBytes();
+  Polling(WireFormat format, ArrayDeque<SentPacket> inFlight, long roundTripNs) {
+    bareAckBytes = format.bareAckBytes();
+    window = format.ackWindow();
     this.inFlight = inFlight;
     lateness.guess(Math.min(roundTripNs, LONG_PATH_NS));
   }
@@ -101,7 +102,7 @@ public final class Polling {
       }
       from = Math.max(from, newestFirst.next().place() + 1);
     }
-    return (int) Math.min(PolledAcknowledger.WINDOW, offered + 2 - from);
+    return (int) Math.min(window, offered + 2 - from);
   }
 
   /** The expected size on the link of an answer. It is larger where records are of many topics. */
@@ -135,7 +136,7 @@ public final class Polling {
       Version version = packet.version();
       if (version.equals(packet.pair.feed().version())
           && version.number() > packet.pair.heldVersion()
-          && (packet.next == null || version.fragments() > 1)) {
+          && (packet.next == null || packet.piece().needsOwnVerdict())) {
         oldest = packet;
       }
     }
@@ -159,7 +160,7 @@ public final class Polling {
 
   /** Whether no answer can tell of a packet any more. */
   boolean isOutOfReach(SentPacket packet) {
-    return recordsAfter(packet) >= PolledAcknowledger.WINDOW - 1
+    return recordsAfter(packet) >= window - 1
         && (pending.isEmpty() || packet.place < pending.element().fromPlace());
   }
 
@@ -203,7 +204,7 @@ public final class Polling {
       bytesPerRecord +=
           (Math.max(0, linkBytes - bareAckBytes) / depth - bytesPerRecord)
               * depth
-              / (depth + PolledAcknowledger.WINDOW / 4.0);
+              / (depth + window / 4.0);
     }
     unanswered = 0;
     doubt = 0;

@@ -2,6 +2,7 @@ package io.freshcast.station.core.recovery;
 
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.Version;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +14,6 @@ public final class SentPacket {
   final Pair pair;
   final long number;
   final int keyId;
-  final int fragment;
   final Departure departure;
   final long sentNs;
 
@@ -33,16 +33,23 @@ public final class SentPacket {
   @Nullable SentPacket previous;
 
   private final Version version;
+  private final Transfer.Piece piece;
   private double chance;
 
-  SentPacket(Pair pair, SentRecord record, long place, long deadlineNs, double chance) {
+  SentPacket(
+      Pair pair,
+      Transfer.Piece piece,
+      SentRecord record,
+      long place,
+      long deadlineNs,
+      double chance) {
     this.pair = pair;
     this.place = place;
     this.deadlineNs = deadlineNs;
     this.chance = Math.min(MOST_CHANCE, chance);
     number = record.number();
     keyId = record.keyId();
-    fragment = record.fragment();
+    this.piece = piece;
     departure = record.departure();
     sentNs = record.sentNs();
     version = pair.feed().version();
@@ -56,13 +63,17 @@ public final class SentPacket {
     return version;
   }
 
+  public Transfer.Piece piece() {
+    return piece;
+  }
+
   /** The same pair's next packet in flight. */
   public @Nullable SentPacket next() {
     return next;
   }
 
-  /** The chance that it arrived if earlier copies did not. 0 for a fragment. */
-  double chance() {
+  /** The chance that it delivered the value, if earlier copies did not. */
+  public double chance() {
     return chance;
   }
 

@@ -7,5 +7,4 @@ import io.freshcast.station.core.channel.Departure;
  *
  * @param spread the steps over which eager ACKs of it are spread
  */
-public record SentRecord(
-    long number, int keyId, int fragment, int spread, Departure departure, long sentNs) {}
+public record SentRecord(long number, int keyId, int spread, Departure departure, long sentNs) {}

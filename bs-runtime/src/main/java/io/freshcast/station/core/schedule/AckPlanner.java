@@ -3,9 +3,6 @@ package io.freshcast.station.core.schedule;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.radio.DutyCycle;
-import io.freshcast.protocol.v1.FrameCodec;
-import io.freshcast.protocol.v1.RecordWriter;
-import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import io.freshcast.station.core.channel.AirShare;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
@@ -19,6 +16,7 @@ import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.timer.TimerHeap;
+import io.freshcast.station.core.wire.WireFormat;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
@@ -50,9 +48,6 @@ final class AckPlanner {
   /** A value is confirmed once it has lasted so many packet times. */
   private static final double LASTING_PACKETS = 16;
 
-  /** So many records behind, a packet is close to the edge of the window. */
-  private static final int NEARLY_OUT_OF_REACH = PolledAcknowledger.WINDOW * 5 / 8;
-
   private static final double URGENT_DOUBT = 0.2;
 
   /**
@@ -83,6 +78,7 @@ final class AckPlanner {
   private final ArrayDeque<Plan> urgent = new ArrayDeque<>();
 
   private final Airtime airtime;
+  private final WireFormat format;
   private final Channel channel;
   private final Policy policy;
   private final AirShare samples;
@@ -90,10 +86,16 @@ final class AckPlanner {
   private final AirShare urgencies;
 
   private final Belief belief = new Belief();
+
+  /** So many records behind, a packet is close to the edge of the window. */
+  private final int nearlyOutOfReach;
+
   private @Nullable User sampled;
 
-  AckPlanner(Airtime airtime, Channel channel, Policy policy) {
+  AckPlanner(Airtime airtime, WireFormat format, Channel channel, Policy policy) {
     this.airtime = airtime;
+    this.format = format;
+    nearlyOutOfReach = format.ackWindow() * 5 / 8;
     this.channel = channel;
     this.policy = policy;
     samples = new AirShare(channel, SAMPLE_SHARE);
@@ -161,7 +163,7 @@ final class AckPlanner {
     boolean sample = (samples.isOpen(nowNs) && !airtime.hasDutyCycle()) || channel.wantsSample();
     if (feed.audienceSize() > 1) {
       // A first copy is not held up by a poll that a repeat could take along.
-      if (sample && (feed.isRepeat() || channel.wantsSample())) {
+      if (sample && (feed.transfer().isRepeat() || channel.wantsSample())) {
         sampled = user;
         samples.spend(pollNs(user), nowNs);
       }
@@ -178,7 +180,7 @@ final class AckPlanner {
             || feed.pair(0).heldVersion() == 0
             || (airtime.hasDutyCycle()
                 ? plan.earnedNs - nowNs < ANSWER_BURST_NS
-                : feed.version().fragments() == 1 && policy.isWorthAsking(feed, ackNs, nowNs));
+                : policy.isWorthAsking(feed, ackNs, nowNs));
     if (asks) {
       samples.spend(ackNs, nowNs);
     }
@@ -191,7 +193,8 @@ final class AckPlanner {
     if (!plan.planned) {
       plan(plan, nowNs + lastingNs());
     }
-    if (PairRecovery.of(pair).awaitsProofOfAnnouncement() || !PairRecovery.lacksAPacket(pair)) {
+    if (PairRecovery.of(pair).awaitsProofOfAnnouncement()
+        || !pair.feed().transfer().lacksAPacket(pair)) {
       hurry(plan);
     }
     onOverheard(pair.user(), polling);
@@ -200,9 +203,9 @@ final class AckPlanner {
   /** A polled user may have heard a record. */
   void onOverheard(User user, Polling polling) {
     long records = polling.recordsNotAskedAbout();
-    if (records >= NEARLY_OUT_OF_REACH && polling.offered() % 8 == 0) {
+    if (records >= nearlyOutOfReach && polling.offered() % 8 == 0) {
       SentPacket oldest = polling.oldestToConfirm();
-      if (oldest != null && polling.recordsAfter(oldest) >= NEARLY_OUT_OF_REACH) {
+      if (oldest != null && polling.recordsAfter(oldest) >= nearlyOutOfReach) {
         hurry(Plan.KEY.get(user));
       }
     }
@@ -211,7 +214,7 @@ final class AckPlanner {
   void onAsked(User user, long nowNs) {
     Plan plan = Plan.KEY.get(user);
     plan.earnedNs =
-        Math.max(plan.earnedNs, nowNs) + (long) (2 * airtime.earnedInNs(airtime.ackBytes()));
+        Math.max(plan.earnedNs, nowNs) + (long) (2 * airtime.earnedInNs(format.bareAckBytes()));
     plan.urgent = false;
     plan.planned = false;
     toConfirm.cancel(plan);
@@ -224,9 +227,9 @@ final class AckPlanner {
     if (polling != null && oldest != null) {
       plan(Plan.KEY.get(user), nowNs);
       if (polling.doubt() > URGENT_DOUBT
-          || oldest.version().fragments() > 1
+          || oldest.piece().needsOwnVerdict()
           || oldest.pair().heldVersion() == 0
-          || polling.recordsAfter(oldest) >= NEARLY_OUT_OF_REACH) {
+          || polling.recordsAfter(oldest) >= nearlyOutOfReach) {
         hurry(Plan.KEY.get(user));
       }
     }
@@ -266,11 +269,10 @@ final class AckPlanner {
 
   /** The air of a poll and its answer. */
   double pollNs(User user) {
-    int pollBytes =
-        airtime.headerBytes() + RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.POLL_BYTES;
+
     Polling polling = requireNonNull(Polling.of(user));
     int ackBytes = polling.ackBytes(polling.depth());
-    return channel.costNs(pollBytes) + channel.answerNs(ackBytes);
+    return channel.costNs(format.pollBytes()) + channel.answerNs(ackBytes);
   }
 
   private long lastingNs() {

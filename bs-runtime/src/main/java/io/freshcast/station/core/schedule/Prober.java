@@ -2,8 +2,6 @@ package io.freshcast.station.core.schedule;
 
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.liveness.Presence;
-import io.freshcast.station.core.recovery.LossDetector;
-import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Ledger;
@@ -19,20 +17,16 @@ import org.jspecify.annotations.Nullable;
 final class Prober {
   private final Ledger ledger;
   private final LivenessMonitor liveness;
-  private final LossDetector losses;
+
   private final AckPlanner planner;
   private final UserTimers timers;
   private @Nullable Pair probed;
 
-  Prober(
-      Ledger ledger,
-      LivenessMonitor liveness,
-      LossDetector losses,
-      AckPlanner planner,
-      UserTimers timers) {
+  Prober(Ledger ledger, LivenessMonitor liveness, AckPlanner planner, UserTimers timers) {
+
     this.ledger = ledger;
     this.liveness = liveness;
-    this.losses = losses;
+
     this.planner = planner;
     this.timers = timers;
   }
@@ -44,13 +38,11 @@ final class Prober {
       timers.run(user, nowNs);
       if (Presence.of(user).needsProbes() && Polling.of(user) != null) {
         liveness.onProbeSent(user, planner.pollNs(user), nowNs);
-        return blank.set(null, 0, user, /* isProbe= */ true);
+        return blank.set(null, user, /* isProbe= */ true);
       }
       probed = begin(user, nowNs);
     }
-    return probed == null
-        ? null
-        : blank.set(probed.feed(), losses.nextFragment(probed.feed()), null, /* isProbe= */ true);
+    return probed == null ? null : blank.set(probed.feed(), null, /* isProbe= */ true);
   }
 
   /** The packet that was chosen has left, and took so much of the air. It may have been a probe. */
@@ -66,7 +58,8 @@ final class Prober {
     List<Pair> pairs = user.pairs();
     for (int i = 0; i < pairs.size() && Presence.of(user).needsProbes(); i++) {
       Pair pair = pairs.get((int) ((UserRecovery.of(user).packets() + i) % pairs.size()));
-      if (pair.heldVersion() < pair.feed().version().number() && PairRecovery.lacksAPacket(pair)) {
+      if (pair.heldVersion() < pair.feed().version().number()
+          && pair.feed().transfer().lacksAPacket(pair)) {
         ledger.beginProbe(pair, nowNs);
         return pair;
       }

@@ -3,6 +3,7 @@ package io.freshcast.station.core.schedule;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.v1.Frame;
+import io.freshcast.station.core.budget.DutyCycleBudget;
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
@@ -28,8 +29,10 @@ import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.state.Version;
+import io.freshcast.station.core.transfer.Transfers;
+import io.freshcast.station.core.wire.WireFormat;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -80,13 +83,14 @@ public final class Scheduler {
   private final UserTimers timers;
   private final Prober prober;
 
-  public Scheduler(Settings settings, Events events) {
+  public Scheduler(Settings settings, WireFormat format, Events events) {
     this.settings = settings;
     Airtime airtime = settings.airtime();
     PolicyName name = settings.policy();
     chosen = new Transmission(settings.polls());
     channel = Channel.of(airtime, settings.strictSlots());
-    policy = name.create(airtime, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
+    policy =
+        name.create(airtime, format, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
 
     Consumer<Feed> onFeedChanged =
         feed -> {
@@ -94,14 +98,22 @@ public final class Scheduler {
             policy.onFeedChanged(feed);
           }
         };
-    ledger = new Ledger(airtime, settings.broadcast(), name == PolicyName.FIFO, onFeedChanged);
+    ledger =
+        new Ledger(
+            airtime.slotNs(),
+            new Transfers(format, airtime),
+            settings.broadcast(),
+            name == PolicyName.FIFO,
+            onFeedChanged);
     estimator = new Estimator(airtime.slotNs());
     liveness = new LivenessMonitor(ledger, events, airtime.keepAliveNs(0));
-    losses = new LossDetector(airtime, channel, ledger, estimator, liveness, events, onFeedChanged);
+    losses =
+        new LossDetector(
+            airtime, format, channel, ledger, estimator, liveness, events, onFeedChanged);
     holdOff = new HoldOff(airtime.slotNs(), onFeedChanged);
-    planner = new AckPlanner(airtime, channel, policy);
+    planner = new AckPlanner(airtime, format, channel, policy);
     timers = new UserTimers(losses, liveness, planner);
-    prober = new Prober(ledger, liveness, losses, planner, timers);
+    prober = new Prober(ledger, liveness, planner, timers);
   }
 
   public Channel channel() {
@@ -267,7 +279,7 @@ public final class Scheduler {
     Feed feed = policy.choose(nowNs);
     User polled = planner.takePoll(feed, nowNs);
     if (polled != null) {
-      return chosen.set(null, 0, polled, /* isProbe= */ false);
+      return chosen.set(null, polled, /* isProbe= */ false);
     }
     return feed == null ? null : value(feed, nowNs);
   }
@@ -280,7 +292,7 @@ public final class Scheduler {
   public @Nullable Transmission chooseToPack(Predicate<Feed> fits, long nowNs) {
     User polled = channel.mayAsk(nowNs) ? planner.takeSample() : null;
     if (polled != null) {
-      return chosen.set(null, 0, polled, /* isProbe= */ false);
+      return chosen.set(null, polled, /* isProbe= */ false);
     }
     Feed feed = settings.polls() ? policy.choose(nowNs) : null;
     return feed != null && fits.test(feed) && policy.isWorthPacking(feed, nowNs)
@@ -289,11 +301,11 @@ public final class Scheduler {
   }
 
   /** Returns the best value, if its connection has had none of that topic yet. */
-  public @Nullable Transmission chooseFirstValue(boolean mayBeLarge, long nowNs) {
+  public @Nullable Transmission chooseFirstValue(DutyCycleBudget duty, long nowNs) {
     Feed feed = policy.choose(nowNs);
     return feed != null
             && feed.inTurn(0).heldVersion() == 0
-            && (mayBeLarge || feed.version().fragments() == 1)
+            && duty.isReserveOpen(feed.transfer().reserveShare(), nowNs)
         ? value(feed, nowNs)
         : null;
   }
@@ -321,12 +333,11 @@ public final class Scheduler {
 
   /** Reports that the packet was spent on announcements, with no room left for the value. */
   public void onWithheld(Feed feed, long nowNs) {
-    prober.onSent(packetNs(feed.version()), nowNs);
+    prober.onSent(packetNs(feed.transfer()), nowNs);
   }
 
   private Transmission value(Feed feed, long nowNs) {
-    return chosen.set(
-        feed, losses.nextFragment(feed), planner.askedBy(feed, nowNs), /* isProbe= */ false);
+    return chosen.set(feed, planner.askedBy(feed, nowNs), /* isProbe= */ false);
   }
 
   /** Returns the packet to the last of those who wait, if it is followed. */
@@ -334,8 +345,7 @@ public final class Scheduler {
       Transmission sent, long number, int keyId, Departure departure, long nowNs) {
     Feed feed = sent.feed();
     SentPacket packet = null;
-    SentRecord record =
-        new SentRecord(number, keyId, sent.fragment(), sent.spread(), departure, nowNs);
+    SentRecord record = new SentRecord(number, keyId, sent.spread(), departure, nowNs);
     for (int i = 0; i < feed.waiting(); i++) {
       Pair pair = feed.pair(i);
       packet = losses.onSent(pair, record);
@@ -354,7 +364,7 @@ public final class Scheduler {
         planner.onOverheard(user, polling);
       }
     }
-    double packetNs = packetNs(feed.version());
+    double packetNs = packetNs(feed.transfer());
     double airNs =
         settings.polls() && sent.linkBytes() > 0 ? channel.costNs(sent.linkBytes()) : packetNs;
     ledger.onSent(
@@ -372,7 +382,7 @@ public final class Scheduler {
     return Math.min(liveness.nextProbeNs(), Math.min(policy.nextNs(), planner.nextNs()));
   }
 
-  private double packetNs(Version version) {
-    return channel.costNs(version.linkBytes(), version.slots()) / version.fragments();
+  private double packetNs(Transfer transfer) {
+    return transfer.perPacket(channel.costNs(transfer.linkBytes(), transfer.slots()));
   }
 }

@@ -9,13 +9,12 @@ import io.freshcast.station.core.state.User;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is to be sent: a feed's value or one fragment of it, or else a poll. The scheduler fills one
+ * What is to be sent: the next packet of a feed's transfer, or else a poll. The scheduler fills one
  * instance again and again, so it holds only until the next choice.
  */
 public final class Transmission {
   private final int mostSpread;
   private @Nullable Feed feed;
-  private int fragment;
   private @Nullable User asked;
   private int depth;
   private boolean probe;
@@ -37,11 +36,6 @@ public final class Transmission {
 
   public Feed feed() {
     return requireNonNull(feed);
-  }
-
-  /** Which fragment goes, or 0 for a small value. */
-  public int fragment() {
-    return fragment;
   }
 
   /** Who is asked for an ACK. A value asks only the one user of its feed. */
@@ -71,10 +65,11 @@ public final class Transmission {
     return linkBytes;
   }
 
-  Transmission set(
-      @Nullable Feed chosenFeed, int chosenFragment, @Nullable User user, boolean isProbe) {
+  Transmission set(@Nullable Feed chosenFeed, @Nullable User user, boolean isProbe) {
     feed = chosenFeed;
-    fragment = chosenFragment;
+    if (feed != null) {
+      feed.transfer().pickNextPacket();
+    }
     asked = user;
     depth = user == null ? 0 : requireNonNull(Polling.of(user)).depth();
     probe = isProbe;

@@ -9,9 +9,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a policy chooses: a topic, and the users that one packet of it would serve.
  *
- * <p>A feed offers the topic's latest value, with two exceptions. A large value that has been begun
- * is finished first, or one that changes often would never arrive. Under {@code fifo} every value
- * waits its turn.
+ * <p>A feed offers the topic's latest value, with two exceptions. A transfer may have to be
+ * finished first. Under {@code fifo} every value waits its turn.
  */
 public final class Feed extends Attachment.Host {
   /** The length of a {@code fifo} queue, which is Mosquitto's default. The oldest value goes. */
@@ -24,17 +23,18 @@ public final class Feed extends Attachment.Host {
   private final List<Pair> audience = new ArrayList<>(1);
 
   private final @Nullable ArrayDeque<Value> queue;
-  private Value offered;
-  private int packets;
+  private final Transfer.Factory transfers;
+  private Transfer transfer;
   private int waiting;
   private long waitingSinceNs;
   private int turn;
 
-  Feed(long id, Topic topic, boolean queues) {
+  Feed(long id, Topic topic, boolean queues, Transfer.Factory transfers) {
+    this.transfers = transfers;
     this.id = id;
     this.topic = topic;
     queue = queues ? new ArrayDeque<>() : null;
-    offered = topic.latest();
+    transfer = transfers.begin(this, topic.latest());
   }
 
   /** Feeds are numbered in the order in which they were made. */
@@ -48,12 +48,12 @@ public final class Feed extends Attachment.Host {
 
   /** The version on offer. */
   public Version version() {
-    return offered.version();
+    return transfer.value().version();
   }
 
-  /** Its payload, which must not be changed, or null for a deletion. */
-  public byte @Nullable [] payload() {
-    return offered.payload();
+  /** The way of that version to this feed. */
+  public Transfer transfer() {
+    return transfer;
   }
 
   public int audienceSize() {
@@ -63,11 +63,6 @@ public final class Feed extends Attachment.Host {
   /** One of the audience. The first {@link #waiting} are those who wait. */
   public Pair pair(int i) {
     return audience.get(i);
-  }
-
-  /** Whether the version on offer has had as many packets as it has fragments. */
-  public boolean isRepeat() {
-    return packets >= version().fragments();
   }
 
   /** The number of users that are served and lack the value. */
@@ -86,7 +81,7 @@ public final class Feed extends Attachment.Host {
   }
 
   void onSent(long nowNs) {
-    packets = Math.min(packets + 1, version().fragments());
+    transfer.onSent();
     version().onSent();
     waitingSinceNs = nowNs;
     turn = (turn + 17) % (1 << 30);
@@ -99,9 +94,8 @@ public final class Feed extends Attachment.Host {
       }
       queue.add(topic.latest());
     }
-    boolean finishing =
-        packets > 0 && version().fragments() > 1 && topic.latestVersion().fragments() > 1;
-    if (waiting == 0 || (queue == null && !finishing)) {
+
+    if (waiting == 0 || (queue == null && transfer.givesWayTo(topic.latest()))) {
       offerNextValue(nowNs);
     }
   }
@@ -121,6 +115,7 @@ public final class Feed extends Attachment.Host {
 
   /** Removes one that does not wait. */
   void remove(Pair pair) {
+    transfer.forget(pair);
     swap(pair.placeInFeed, audience.size() - 1);
     audience.remove(audience.size() - 1);
   }
@@ -131,12 +126,12 @@ public final class Feed extends Attachment.Host {
 
   private void offerNextValue(long nowNs) {
     do {
-      offered = queue == null || queue.isEmpty() ? topic.latest() : queue.remove();
+      transfer =
+          transfers.begin(this, queue == null || queue.isEmpty() ? topic.latest() : queue.remove());
       for (int i = waiting; i < audience.size(); i++) {
         updateWaiting(audience.get(i), nowNs);
       }
     } while (waiting == 0 && version().number() != topic.version());
-    packets = 0;
   }
 
   private void updateWaiting(Pair pair, long nowNs) {

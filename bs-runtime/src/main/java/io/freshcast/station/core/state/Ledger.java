@@ -3,7 +3,6 @@ package io.freshcast.station.core.state;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Mark;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.timer.TimerHeap;
@@ -19,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Ledger {
   private final AosTally aos = new AosTally();
-  private final Airtime airtime;
+  private final long slotNs;
+  private final Transfer.Factory transfers;
   private final boolean broadcast;
   private final boolean queues;
   private final Consumer<Feed> onFeedChanged;
@@ -34,8 +34,14 @@ public final class Ledger {
    * @param queues whether every value waits its turn, where else only the latest is kept
    * @param onFeedChanged is told of a feed that may have become worth sending, or worth more
    */
-  public Ledger(Airtime airtime, boolean broadcast, boolean queues, Consumer<Feed> onFeedChanged) {
-    this.airtime = airtime;
+  public Ledger(
+      long slotNs,
+      Transfer.Factory transfers,
+      boolean broadcast,
+      boolean queues,
+      Consumer<Feed> onFeedChanged) {
+    this.slotNs = slotNs;
+    this.transfers = transfers;
     this.broadcast = broadcast;
     this.queues = queues;
     this.onFeedChanged = onFeedChanged;
@@ -81,7 +87,7 @@ public final class Ledger {
     topic.feeds.removeIf(feed -> feed.audienceSize() == 0);
     for (User user : newcomers) {
       if (topic.feeds.isEmpty() || !broadcast) {
-        topic.feeds.add(new Feed(feedsMade++, topic, queues));
+        topic.feeds.add(new Feed(feedsMade++, topic, queues, transfers));
       }
       open(new Pair(user, topic.feeds.get(topic.feeds.size() - 1), nowNs), nowNs);
     }
@@ -96,16 +102,7 @@ public final class Ledger {
       @Nullable Expiry expiry,
       long changedNs,
       long nowNs) {
-    int size = payload == null ? 0 : payload.length;
-    Airtime cost = expiry == null ? airtime : airtime.withLifetime();
-    Version version =
-        new Version(
-            number,
-            changedNs,
-            cost.fragments(size),
-            cost.linkBytes(size),
-            cost.slots(size),
-            expiry);
+    Version version = new Version(number, changedNs, expiry);
     Version previous = topic.latestVersion();
     topic.feeds.forEach(Ledger::endAssumptions);
     boolean wasLatest = !topic.isOutdated();
@@ -144,7 +141,7 @@ public final class Ledger {
     for (int i = 0; i < feed.waiting(); i++) {
       feed.pair(i).user().slots += slots / feed.waiting();
     }
-    feed.topic().onSent(slots * airtime.slotNs(), nowNs);
+    feed.topic().onSent(slots * slotNs, nowNs);
     feed.onSent(nowNs);
   }
 
@@ -178,6 +175,7 @@ public final class Ledger {
     for (Pair pair : user.pairs) {
       pair.held = 0;
       pair.assumed = false;
+      pair.feed().transfer().forget(pair);
       Version likely = pair.presumption().likely();
       if (likely != null) {
         pair.presumption()

@@ -4,11 +4,6 @@ import io.freshcast.station.core.timer.TimerHeap;
 
 /** One user and one topic that it wants: the unit for which AoS is kept. */
 public final class Pair extends Attachment.Host {
-  /** It outweighs any setting that is in ordinary use, and keeps the order among those who wake. */
-  private static final double WAKING_WEIGHT = 1e9;
-
-  /** A large value may take many wakes, and must not hold up the small ones of other devices. */
-  private static final double LARGE_WAKING_WEIGHT = 1e3;
 
   /** The feed writes this. */
   int placeInFeed;
@@ -51,8 +46,7 @@ public final class Pair extends Attachment.Host {
 
   /** How much its AoS counts. */
   public double weight() {
-    double waking =
-        !keepsAwake() ? 1 : feed.version().fragments() == 1 ? WAKING_WEIGHT : LARGE_WAKING_WEIGHT;
+    double waking = keepsAwake() ? feed.transfer().wakingWeight() : 1;
     return user.profile.weight() * topic().settings.weight() * waking;
   }
 

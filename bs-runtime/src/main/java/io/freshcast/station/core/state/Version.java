@@ -5,30 +5,20 @@ import org.jspecify.annotations.Nullable;
 
 /** One value's place in time. It has no payload, so that remembering it costs little. */
 public final class Version {
-  static final Version NONE = new Version(0, 0, 1, 0, 1, null);
+  static final Version NONE = new Version(0, 0, null);
 
   private final long number;
   private final long createdNs;
-  private final int fragments;
-  private final int linkBytes;
-  private final double slots;
   private final @Nullable Expiry expiry;
   private long supersededNs = TimerHeap.NEVER;
   private boolean sent;
 
-  Version(
-      long number,
-      long createdNs,
-      int fragments,
-      int linkBytes,
-      double slots,
-      @Nullable Expiry expiry) {
+  Version(long number, long createdNs, @Nullable Expiry expiry) {
+
     this.expiry = expiry;
-    this.linkBytes = linkBytes;
+
     this.number = number;
     this.createdNs = createdNs;
-    this.fragments = fragments;
-    this.slots = slots;
   }
 
   public long number() {
@@ -37,20 +27,6 @@ public final class Version {
 
   public long createdNs() {
     return createdNs;
-  }
-
-  public int fragments() {
-    return fragments;
-  }
-
-  /** What sending it once puts on the link. */
-  public int linkBytes() {
-    return linkBytes;
-  }
-
-  /** What sending it once takes of the budget. */
-  public double slots() {
-    return slots;
   }
 
   /** Null for a value that lasts. */

@@ -7,7 +7,6 @@ import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.core.channel.AirShare;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
@@ -21,14 +20,11 @@ import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.state.Version;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a transmission into sealed records, with the announcements that must go before a value. */
 public final class Framer {
-  private static final int LIFETIME_BYTES =
-      RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
 
   /** How much of an announcement in parts has gone, in this try. */
   private static final class Progress {
@@ -41,7 +37,7 @@ public final class Framer {
   private final Transmitter transmitter;
   private final Events events;
   private final @Nullable Address group;
-  private final Airtime airtime;
+  private final Version1Format format;
   private final AirShare controlShare;
 
   public Framer(
@@ -49,39 +45,19 @@ public final class Framer {
       Transmitter transmitter,
       Events events,
       @Nullable Address group,
-      Airtime airtime,
+      Version1Format format,
       AirShare controlShare) {
     this.controlShare = controlShare;
     this.scheduler = scheduler;
     this.transmitter = transmitter;
     this.events = events;
     this.group = group;
-    this.airtime = airtime;
-  }
-
-  /** The frame of a transmission, where a large value is cut every {@code stride} bytes. */
-  public static Frame.Update frame(Transmission transmission, int stride) {
-    byte[] payload = transmission.feed().payload();
-    Version version = transmission.feed().version();
-    int spread = transmission.spread();
-    if (payload == null) {
-      return new Frame.Deletion(spread, version.number());
-    } else if (version.fragments() == 1) {
-      return new Frame.Whole(spread, version.number(), payload);
-    }
-    int from = transmission.fragment() * stride;
-    byte[] bytes = Arrays.copyOfRange(payload, from, Math.min(from + stride, payload.length));
-    return new Frame.Fragment(
-        spread, version.number(), payload.length, stride, transmission.fragment(), bytes);
+    this.format = format;
   }
 
   /** Whether a feed's value would go into a datagram that is open. */
   public boolean fitsOpenDatagram(Feed feed) {
-    byte[] payload = feed.payload();
-    int frameBytes =
-        FrameCodec.WHOLE_OVERHEAD_BYTES
-            + (payload == null ? 0 : payload.length)
-            + (feed.version().expiry() == null ? 0 : LIFETIME_BYTES);
+    int frameBytes = feed.transfer().linkBytes() - format.linkBytes(0);
     if (firstUnannounced(feed) < feed.waiting()) {
       frameBytes += topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES;
     }
@@ -117,16 +93,13 @@ public final class Framer {
   private void sendValue(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
     Expiry expiry = feed.version().expiry();
-    Frame.Update update;
-    if (expiry == null) {
-      update = frame(transmission, airtime.stride());
-    } else if (nowNs < expiry.atNs()) {
-      update = frame(transmission, airtime.withLifetime().stride());
-    } else { // the inbox's deletion is on its way
-      update = new Frame.Deletion(transmission.spread(), feed.version().number());
-    }
+    UpdateEncoder encoder = new UpdateEncoder(transmission.spread(), feed.version().number());
+    // Of a value that has just expired, the inbox's deletion is on its way.
+    boolean hasExpired = expiry != null && nowNs >= expiry.atNs();
+    Frame.Update update = hasExpired ? encoder.deletion() : feed.transfer().encode(encoder);
     Address to = addressOf(feed.inTurn(0).user());
-    int roomBytes = FrameCodec.mostBytes(update) + (expiry == null ? 0 : LIFETIME_BYTES);
+    int roomBytes =
+        FrameCodec.mostBytes(update) + (expiry == null ? 0 : Version1Format.LIFETIME_BYTES);
     int first = firstUnannounced(feed);
     boolean withValue = true;
     if (first < feed.waiting() && !transmitter.canEverFit(topicBytes(feed))) {
@@ -217,7 +190,7 @@ public final class Framer {
     if (transmission.isProbe()) {
       return Counters.Use.CONTROL;
     }
-    return transmission.feed().isRepeat() ? Counters.Use.REPEATS : Counters.Use.VALUES;
+    return transmission.feed().transfer().isRepeat() ? Counters.Use.REPEATS : Counters.Use.VALUES;
   }
 
   /** The place in turn of the first who waits without the topic's key, or the number who wait. */

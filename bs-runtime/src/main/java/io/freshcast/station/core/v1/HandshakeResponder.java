@@ -102,7 +102,9 @@ public final class HandshakeResponder {
     Mark mark = requireNonNullElse(asked.mark(), Mark.NONE);
     Airtime airtime = settings.airtime();
     // If every user hears nothing and asks, the answers take a fiftieth of the link.
-    long fairNs = (long) (50 * roster.users().size() * airtime.slots(0) * airtime.slotNs());
+    double pongSlots =
+        airtime.slots(new Version1Format(airtime).packetOverheadBytes(/* expires= */ false), 1);
+    long fairNs = (long) (50 * roster.users().size() * pongSlots * airtime.slotNs());
     return new SessionParameters(
         keyIds.getAsInt(),
         settings.epoch(),

@@ -22,6 +22,7 @@ public final class KeepAlive {
   private static final long LONGEST_UNDER_DUTY_NS = 24 * LONGEST_NS;
 
   private final Airtime airtime;
+  private final int ackBytes;
   private final @Nullable Duration given;
 
   /**
@@ -37,10 +38,11 @@ public final class KeepAlive {
   /** {@code given} is the operator's choice, which holds for every agent. */
   public KeepAlive(Airtime airtime, @Nullable Duration given) {
     this.airtime = airtime;
+    ackBytes = new Version1Format(airtime).bareAckBytes();
     this.given = given;
     RadioParameters radio = airtime.radio();
     if (radio != null) {
-      nsPerByte = (double) radio.airNs(airtime.ackBytes()) / airtime.ackBytes();
+      nsPerByte = (double) radio.airNs(ackBytes) / ackBytes;
     }
   }
 
@@ -56,16 +58,13 @@ public final class KeepAlive {
 
   /** In an idle cell each agent sends two keep-alives and a ping for each pong, or fewer. */
   public long polledNs() {
-    double idleBytes = 2.0 * airtime.ackBytes();
+    double idleBytes = 2.0 * ackBytes;
     // Room is left for as many again, so that few need be told anew while a crowd joins.
     int agents = airtime.isOnModem() ? users : Math.min(users, 2 * connections + 1);
     double sharedNs = Math.min(LONGEST_NS, agents * idleBytes * nsPerByte / IDLE_SHARE);
     // An idle agent pings once in one and a half keep-alives.
     double pongsNs =
-        agents
-            * airtime.earnedInNs(airtime.ackBytes() + FrameCodec.PONG_BYTES / 2.0)
-            / PONG_SHARE
-            / 1.5;
+        agents * airtime.earnedInNs(ackBytes + FrameCodec.PONG_BYTES / 2.0) / PONG_SHARE / 1.5;
     sharedNs = Math.max(sharedNs, Math.min(LONGEST_UNDER_DUTY_NS, pongsNs));
     return given != null
         ? given.toNanos()

@@ -34,7 +34,7 @@ final class PongQueue {
       Scheduler scheduler,
       Transmitter transmitter,
       @Nullable Address group) {
-    earnedInNs = airtime.earnedInNs(airtime.ackBytes());
+    earnedInNs = airtime.earnedInNs(new Version1Format(airtime).bareAckBytes());
     this.keepAlive = keepAlive;
     this.scheduler = scheduler;
     this.transmitter = transmitter;

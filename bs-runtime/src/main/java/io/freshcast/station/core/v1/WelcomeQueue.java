@@ -30,6 +30,7 @@ final class WelcomeQueue {
 
   private final ArrayDeque<Unanswered> unanswered = new ArrayDeque<>();
   private final Airtime airtime;
+  private final int ackBytes;
   private final Channel channel;
   private final Transmitter transmitter;
   private final Resets resets;
@@ -40,6 +41,7 @@ final class WelcomeQueue {
   WelcomeQueue(Airtime airtime, Channel channel, Transmitter transmitter, Resets resets) {
     this.resets = resets;
     this.airtime = airtime;
+    ackBytes = new Version1Format(airtime).bareAckBytes();
     this.channel = channel;
     this.transmitter = transmitter;
   }
@@ -96,7 +98,7 @@ final class WelcomeQueue {
         next.reminders = 0;
         Departure departure = transmitter.sendAlone(next.address, next.welcome, nowNs);
         next.firstWelcome = next.welcomes == 1 ? departure : next.firstWelcome;
-        channel.reserve(departure, 1, airtime.ackBytes());
+        channel.reserve(departure, 1, ackBytes);
         await(next, nowNs);
         silentSinceNs = sentSinceAnswer++ == 0 ? nowNs : silentSinceNs;
         if (sentSinceAnswer >= WINDOW) {

@@ -15,7 +15,8 @@ import io.freshcast.station.core.state.AosCredit;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.timer.TimerHeap;
-import io.freshcast.station.core.v1.Framer;
+import io.freshcast.station.core.v1.UpdateEncoder;
+import io.freshcast.station.core.v1.Version1Format;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -25,10 +26,12 @@ class SchedulerTest {
   private static final long SLOT = 10_000_000;
   private static final long KEEP_ALIVE = 200 * SLOT;
   private static final Airtime AIRTIME = new Airtime(SLOT, 1, 0, 1200, 42);
+  private static final Version1Format FORMAT = new Version1Format(AIRTIME);
 
   private final Scheduler scheduler =
       new Scheduler(
           new Scheduler.Settings(AIRTIME, true, PolicyName.WHITTLE, true, null, false),
+          FORMAT,
           Events.NONE);
   private long now;
   private long number;
@@ -74,13 +77,13 @@ class SchedulerTest {
   void onlyMissingFragmentsAreSentAgainAndOfTheVersionThatWasBegun() {
     User user = join(1);
     Topic topic = topic("t", user);
-    update(topic, 1, 4 * AIRTIME.stride());
+    update(topic, 1, 4 * FORMAT.stride(false));
     for (int index = 0; index < 4; index++) {
       send();
       if (index != 1) {
         ack(user, number, false);
       }
-      update(topic, 2 + index, 4 * AIRTIME.stride());
+      update(topic, 2 + index, 4 * FORMAT.stride(false));
     }
     assertThat(send()).extracting("version", "index").containsExactly(1L, 1);
     ack(user, number, true);
@@ -151,7 +154,8 @@ class SchedulerTest {
   private Frame.Update send() {
     Transmission next = scheduler.choose(now);
     scheduler.onAnnounced(next.feed().inTurn(0), 0);
-    Frame.Update frame = Framer.frame(next, AIRTIME.stride());
+    Frame.Update frame =
+        next.feed().transfer().encode(new UpdateEncoder(0, next.feed().version().number()));
     scheduler.onSent(next, ++number, 0, scheduler.channel().depart(now), now);
     now += SLOT;
     return frame;

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.transfer.Transfers;
+import io.freshcast.station.core.v1.Version1Format;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -23,7 +25,10 @@ class LedgerTest {
   void theTallyIsTheExpectedAosWhateverIsPresumedAndConfirmed() {
     for (int seed = 0; seed < 300; seed++) {
       SplittableRandom random = new SplittableRandom(seed);
-      Ledger ledger = new Ledger(new Airtime(STEP, 1, 0, 1200, 42), true, false, feed -> {});
+      Airtime airtime = new Airtime(STEP, 1, 0, 1200, 42);
+      Ledger ledger =
+          new Ledger(
+              STEP, new Transfers(new Version1Format(airtime), airtime), true, false, feed -> {});
       User user = ledger.addUser("u", Profile.UNKNOWN);
       Topic topic = new Topic("t");
       ledger.setStanding(user, true, true, 0);

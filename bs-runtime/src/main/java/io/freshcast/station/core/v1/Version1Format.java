@@ -1,0 +1,81 @@
+package io.freshcast.station.core.v1;
+
+import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
+import io.freshcast.protocol.v1.RecordWriter;
+import io.freshcast.protocol.v1.ack.EagerAcknowledger;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
+import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.wire.WireFormat;
+
+/** The sizes of wire version 1 on one link. */
+public final class Version1Format implements WireFormat {
+  /** The record that goes before each packet of a value that expires. */
+  static final int LIFETIME_BYTES = RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
+
+  private final int datagramBytes;
+  private final int linkHeaderBytes;
+
+  public Version1Format(Airtime airtime) {
+    datagramBytes = airtime.datagramBytes();
+    linkHeaderBytes = airtime.linkHeaderBytes();
+  }
+
+  @Override
+  public int largestWhole(boolean expires) {
+    return room(expires) - FrameCodec.WHOLE_OVERHEAD_BYTES;
+  }
+
+  @Override
+  public int stride(boolean expires) {
+    return room(expires) - FrameCodec.FRAGMENT_OVERHEAD_BYTES;
+  }
+
+  @Override
+  public int packetOverheadBytes(boolean expires) {
+    return linkBytes(FrameCodec.WHOLE_OVERHEAD_BYTES + (expires ? LIFETIME_BYTES : 0));
+  }
+
+  @Override
+  public int datagramOverheadBytes() {
+    return linkHeaderBytes + RecordWriter.HEADER_BYTES;
+  }
+
+  @Override
+  public int pollBytes() {
+    return linkBytes(FrameCodec.POLL_BYTES);
+  }
+
+  @Override
+  public int bareAckBytes() {
+    return linkBytes(12);
+  }
+
+  @Override
+  public int eagerAckBytes() {
+    return bareAckBytes() + 2 * EagerAcknowledger.WINDOW;
+  }
+
+  @Override
+  public int ackWindow() {
+    return PolledAcknowledger.WINDOW;
+  }
+
+  /** About the bytes on the link of an update in a datagram of its own. */
+  public int linkBytes(Frame.Update update) {
+    return linkBytes(FrameCodec.mostBytes(update));
+  }
+
+  /** The bytes on the link of a frame in a datagram of its own. */
+  int linkBytes(int frameBytes) {
+    return datagramOverheadBytes() + RecordWriter.RECORD_OVERHEAD_BYTES + frameBytes;
+  }
+
+  /** The largest frame of a value that a datagram holds. */
+  private int room(boolean expires) {
+    return datagramBytes
+        - RecordWriter.HEADER_BYTES
+        - RecordWriter.RECORD_OVERHEAD_BYTES
+        - (expires ? LIFETIME_BYTES : 0);
+  }
+}
