@@ -44,8 +44,9 @@ class ArchitectureTest {
   private static final List<List<String>> LAYERS =
       List.of(
           List.of("timer", "link", "roster", "wire"),
+          List.of("budget"),
           List.of("channel"),
-          List.of("state", "budget"),
+          List.of("state"),
           List.of("observe", "estimate", "transfer"),
           List.of("liveness", "inbox"),
           List.of("recovery"),

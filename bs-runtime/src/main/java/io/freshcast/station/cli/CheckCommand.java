@@ -12,7 +12,8 @@ import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.config.UserList;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.Topics;
@@ -54,12 +55,12 @@ final class CheckCommand implements Callable<Integer> {
       return explain(settings.roster());
     }
     Map<String, @Nullable String> shown = new LinkedHashMap<>(settings.effective());
-    Airtime airtime = settings.airtime();
+    Ceiling ceiling = settings.ceiling();
     UdpConfig udp = settings.udp();
     shown.remove("users");
     shown.remove("topics");
-    shown.put("slot", Quantities.durationText(Duration.ofNanos(airtime.slotNs())));
-    if (!airtime.hasCeiling()) {
+    shown.put("slot", Quantities.durationText(Duration.ofNanos(ceiling.slotNs())));
+    if (!ceiling.isSet()) {
       shown.put(
           "slot", shown.get("slot") + " (the unit of rates and metrics; there is no ceiling)");
       shown.put("packets-per-slot", null);
@@ -71,7 +72,8 @@ final class CheckCommand implements Callable<Integer> {
         Quantities.durationText(
                 requireNonNullElse(
                     udp.keepAlive(),
-                    Duration.ofNanos(airtime.keepAliveNs(settings.roster().users().size()))))
+                    Duration.ofNanos(
+                        AckTiming.keepAliveNs(ceiling.slotNs(), settings.roster().users().size()))))
             + (udp.keepAlive() == null && !settings.strictSlots()
                 ? " (longer on a slow channel)"
                 : ""));

@@ -7,8 +7,9 @@ import io.freshcast.input.Quantities;
 import io.freshcast.input.Spelling;
 import io.freshcast.modem.ModemSettings;
 import io.freshcast.protocol.Wire;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.StatusTopics;
@@ -37,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Config(
     Path file,
-    Airtime airtime,
+    Ceiling ceiling,
     boolean strictSlots,
     PolicyName policy,
     Mdp.Options mdp,
@@ -55,6 +56,9 @@ public record Config(
   public static final int MAX_TOPICS = 100_000;
 
   private static final long DEFAULT_SLOT_NS = 10_000_000;
+
+  /** What holds for a file that gives no slot and no ceiling. */
+  public static final Ceiling NO_CEILING = Ceiling.none(DEFAULT_SLOT_NS);
 
   /**
    * Where state is kept, and whether an acknowledgement waits for it.
@@ -79,18 +83,18 @@ public record Config(
   private static Config of(Path file, Section root) {
     ModemSettings modem = ModemReader.read(root);
     UdpConfig udp = UdpConfig.read(root.section("udp"));
-    boolean ceiling = Stream.of("slot", "packets-per-slot", "bit-rate").anyMatch(root::has);
-    Airtime budget = budget(root, udp.datagramBytes());
+    boolean isGiven = Stream.of("slot", "packets-per-slot", "bit-rate").anyMatch(root::has);
+    Ceiling given = ceiling(root);
     boolean strictSlots = root.flag("strict-slots", false);
     PolicyName policy =
         root.get("policy", text -> Spelling.choice(text, PolicyName.class), "whittle");
-    Airtime airtime =
-        ceiling || strictSlots || policy == PolicyName.MDP ? budget : budget.withoutCeiling();
+    Ceiling ceiling =
+        isGiven || strictSlots || policy == PolicyName.MDP ? given : Ceiling.none(given.slotNs());
     String statusTopic = root.section("mqtt").optional("status-topic", MqttConfig::statusTopic);
     Config config =
         new Config(
             file,
-            modem == null ? airtime : airtime.onModem(modem.radio()),
+            ceiling,
             strictSlots,
             policy,
             mdp(root.section("mdp")),
@@ -128,32 +132,22 @@ public record Config(
     return config;
   }
 
-  /** The slot and the budget of a file that gives neither. */
-  public static Airtime noCeiling(int datagramBytes) {
-    return new Airtime(
-        DEFAULT_SLOT_NS, Airtime.NO_CEILING, 0, datagramBytes, UdpConfig.LINK_HEADER_BYTES);
+  public LinkParameters link() {
+    return modem == null
+        ? UdpConfig.link(udp.datagramBytes())
+        : LinkParameters.ofModem(modem.radio());
   }
 
-  /** Reads the slot and its budget, which scenarios give in the same way. */
-  public static Airtime budget(Section root, int datagramBytes) {
+  /** Reads the slot and its ceiling, which scenarios give in the same way. */
+  public static Ceiling ceiling(Section root) {
     long slotNs = root.time("slot", "0.1ms", "1h", DEFAULT_SLOT_NS / 1_000_000 + "ms").toNanos();
     if (!root.has("bit-rate")) {
       root.optional("bit-rate", Quantities::bitsPerSecond);
-      return new Airtime(
-          slotNs,
-          root.whole("packets-per-slot", 1, 10_000, 1),
-          0,
-          datagramBytes,
-          UdpConfig.LINK_HEADER_BYTES);
+      return new Ceiling(slotNs, root.whole("packets-per-slot", 1, 10_000, 1), 0);
     } else if (root.has("packets-per-slot")) {
       throw root.error("bit-rate", "give this or packets-per-slot, not both");
     }
-    return new Airtime(
-        slotNs,
-        1,
-        root.required("bit-rate", Quantities::bitsPerSecond),
-        datagramBytes,
-        UdpConfig.LINK_HEADER_BYTES);
+    return new Ceiling(slotNs, 1, root.required("bit-rate", Quantities::bitsPerSecond));
   }
 
   public static Mdp.Options mdp(Section mdp) {
@@ -168,7 +162,7 @@ public record Config(
 
   /** The users as the MDP sees them. It refuses whatever the MDP does not model. */
   public List<Rates> mdpUsers() {
-    if (airtime.countsBytes() || airtime.packetsPerSlot() > 1) {
+    if (ceiling.countsBytes() || ceiling.packetsPerSlot() > 1) {
       throw new BadInput("the policy mdp needs packets-per-slot: 1");
     }
     List<Rates> rates = new ArrayList<>();

@@ -8,6 +8,7 @@ import io.freshcast.input.Failures;
 import io.freshcast.input.Quantities;
 import io.freshcast.input.Spelling;
 import io.freshcast.protocol.Wire;
+import io.freshcast.station.core.link.LinkParameters;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.InetAddress;
@@ -160,5 +161,10 @@ public record UdpConfig(
     } catch (IOException e) {
       throw new BadInput("cannot list this machine's networks: " + Failures.cause(e));
     }
+  }
+
+  /** UDP as a link, for datagrams of up to so many bytes. */
+  public static LinkParameters link(int datagramBytes) {
+    return new LinkParameters(datagramBytes, LINK_HEADER_BYTES, null);
   }
 }

@@ -7,14 +7,15 @@ import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Datagram;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.budget.DutyCycleBudget;
 import io.freshcast.station.core.channel.AirShare;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.Link;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.MdpScore;
@@ -72,7 +73,8 @@ public final class StationCore {
    * @param keepAlive null to go by the channel and the number of users
    */
   public record Settings(
-      Airtime airtime,
+      Ceiling ceiling,
+      LinkParameters link,
       boolean strictSlots,
       PolicyName policy,
       MdpScore.@Nullable Solution mdp,
@@ -109,29 +111,31 @@ public final class StationCore {
     this.settings = settings;
     this.events = events;
     this.counters = counters;
-    Airtime airtime = settings.airtime();
+    Ceiling ceiling = settings.ceiling();
+    LinkParameters parameters = settings.link();
     Scheduler.Settings scheduling =
         new Scheduler.Settings(
-            airtime,
+            ceiling,
+            parameters,
             settings.strictSlots(),
             settings.policy(),
             link.group() != null,
             settings.mdp(),
             /* exhaustive= */ false);
-    Version1Format format = new Version1Format(airtime);
+    Version1Format format = new Version1Format(parameters);
     scheduler = new Scheduler(scheduling, format, events);
     polls = scheduling.polls();
     channel = scheduler.channel();
     controlShare = new AirShare(channel, CONTROL_SHARE);
-    keepAlive = new KeepAlive(airtime, settings.keepAlive());
+    keepAlive = new KeepAlive(ceiling.slotNs(), parameters, settings.keepAlive());
 
-    ceilingBudget = new CeilingBudget(airtime, settings.strictSlots());
+    ceilingBudget = new CeilingBudget(ceiling, settings.strictSlots());
     duty = new DutyCycleBudget(link.dutyCycle());
     this.link = link;
-    transmitter = new Transmitter(airtime, ceilingBudget, channel, link, counters);
+    transmitter = new Transmitter(parameters, ceilingBudget, channel, link, counters);
     connections =
         new ConnectionTable(
-            airtime, keepAlive, scheduler, transmitter, events, counters, link.group());
+            parameters, keepAlive, scheduler, transmitter, events, counters, link.group());
     framer = new Framer(scheduler, transmitter, events, link.group(), format, controlShare);
     fitsOpenDatagram = framer::fitsOpenDatagram;
     topicKeys = new TopicKeys(random);
@@ -146,7 +150,8 @@ public final class StationCore {
       Epoch epoch, Supplier<@Nullable Group> group, RandomGenerator random) {
     connections.setEpoch(epoch);
     return new HandshakeResponder(
-        new HandshakeResponder.Settings(settings.airtime(), epoch, group, keepAlive, polls),
+        new HandshakeResponder.Settings(
+            settings.ceiling(), settings.link(), epoch, group, keepAlive, polls),
         random);
   }
 
@@ -246,7 +251,7 @@ public final class StationCore {
     if (Datagram.kindOf(datagram) != Datagram.Kind.UP) {
       // A modem hears other stations too.
       throw new Rejected(
-          settings.airtime().isOnModem()
+          settings.link().isModem()
               ? Rejected.Reason.UNKNOWN_CONNECTION
               : Rejected.Reason.MALFORMED);
     }
@@ -262,7 +267,7 @@ public final class StationCore {
     long latenessNs = ceilingBudget.advance(nowNs);
     if (latenessNs >= 0) {
       events.slotBegan(latenessNs);
-      counters.add(Counters.Count.SLOTS_MISSED, latenessNs / settings.airtime().slotNs());
+      counters.add(Counters.Count.SLOTS_MISSED, latenessNs / settings.ceiling().slotNs());
     }
     scheduler.advance(nowNs);
     while (ceilingBudget.isOpen(nowNs)

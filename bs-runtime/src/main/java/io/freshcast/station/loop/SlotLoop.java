@@ -80,7 +80,8 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
     core =
         new StationCore(
             new StationCore.Settings(
-                config.airtime(),
+                config.ceiling(),
+                config.link(),
                 config.strictSlots(),
                 config.policy(),
                 mdp,

@@ -57,7 +57,7 @@ public final class Recorder implements Events, AutoCloseable {
         "policy="
             + config.policy()
             + " slot="
-            + Quantities.durationText(Duration.ofNanos(config.airtime().slotNs()));
+            + Quantities.durationText(Duration.ofNanos(config.ceiling().slotNs()));
     Files.createDirectories(requireNonNull(settings.file().toAbsolutePath().getParent()));
     out = open();
     add(0, Event.Kind.START, "", "", run);

@@ -4,7 +4,7 @@ import io.freshcast.modem.ModemSettings;
 import io.freshcast.platform.BuildStamp;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.CoreRunner;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.recovery.Belief;
@@ -76,7 +76,7 @@ public final class Surveyor {
 
   public synchronized @Nullable UserDetail detail(String name) {
     Map<String, Counters.Refusal> refusals = health().refusals();
-    long slotNs = config.airtime().slotNs();
+    long slotNs = config.ceiling().slotNs();
     List<UserDetail.Topic> topics = new ArrayList<>();
     UserDetail whole =
         slots
@@ -111,7 +111,7 @@ public final class Surveyor {
   }
 
   private Survey survey() {
-    Survey survey = new Survey(config.airtime().slotNs(), baseline, health().refusals());
+    Survey survey = new Survey(config.ceiling().slotNs(), baseline, health().refusals());
     survey.take(slots, counters);
     return survey;
   }
@@ -149,7 +149,7 @@ public final class Surveyor {
         BuildStamp.CURRENT.version(),
         survey.seconds,
         config.policy().toString(),
-        config.airtime().slotNs() / 1e9,
+        config.ceiling().slotNs() / 1e9,
         survey.aosSeconds,
         survey.recentAosSeconds(),
         survey.aosIntegral,
@@ -180,19 +180,19 @@ public final class Surveyor {
   }
 
   private @Nullable Double boundSeconds(Survey survey) {
-    Airtime airtime = config.airtime();
+    Ceiling ceiling = config.ceiling();
     if (!survey.fitsTheModel
         || survey.model.isEmpty()
-        || airtime.countsBytes()
-        || survey.mostSlots > 1 / airtime.perSlot()
-        || airtime.isOnModem()
-        || !airtime.hasCeiling()) {
+        || ceiling.countsBytes()
+        || survey.mostSlots > 1 / ceiling.perSlot()
+        || config.link().isModem()
+        || !ceiling.isSet()) {
       return null;
     }
     if (slots.nowNs() >= boundUntilNs) {
       boundSeconds =
-          Bounds.overTime(survey.model, airtime.packetsPerSlot(), config.strictSlots())
-              * airtime.slotNs()
+          Bounds.overTime(survey.model, ceiling.packetsPerSlot(), config.strictSlots())
+              * ceiling.slotNs()
               / 1e9;
       boundUntilNs = slots.nowNs() + BOUND_AGE_PER_PAIR_NS * survey.model.size();
     }

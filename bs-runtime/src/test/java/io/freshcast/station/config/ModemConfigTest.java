@@ -28,7 +28,7 @@ class ModemConfigTest {
             new ModemSettings(
                 new Device.Serial(Path.of("/dev/ttyUSB0"), 57_600),
                 new RadioParameters(200, 0.001, new Modulation.Lora(8, 62_500, 6, 8, 0))));
-    assertThat(config.airtime().datagramBytes()).isEqualTo(200);
+    assertThat(config.link().datagramBytes()).isEqualTo(200);
     assertThat(parse("{device: 'tcp://127.0.0.1:8001'}").modem().radio())
         .isEqualTo(RadioParameters.DEFAULT);
   }

@@ -65,10 +65,11 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     responder =
         new HandshakeResponder(
             new HandshakeResponder.Settings(
-                config.airtime(),
+                config.ceiling(),
+                config.link(),
                 new Epoch(0, 0, 0),
                 () -> null,
-                new KeepAlive(config.airtime(), null),
+                new KeepAlive(config.ceiling().slotNs(), config.link(), null),
                 /* polls= */ false),
             new SecureRandom());
     responder.setRoster(config.roster());

@@ -6,8 +6,9 @@ import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.config.UdpConfig;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.channel.Departure;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
@@ -46,13 +47,18 @@ final class Decisions {
   private long allocated;
 
   private Decisions(int users, boolean exhaustive) {
-    Airtime airtime =
-        new Airtime(SLOT_NS, 1, 0, Wire.DEFAULT_DATAGRAM_BYTES, UdpConfig.LINK_HEADER_BYTES);
+    LinkParameters link = UdpConfig.link(Wire.DEFAULT_DATAGRAM_BYTES);
     scheduler =
         new Scheduler(
             new Scheduler.Settings(
-                airtime, /* strictSlots= */ false, PolicyName.WHITTLE, true, null, exhaustive),
-            new Version1Format(airtime),
+                new Ceiling(SLOT_NS, 1, 0),
+                link,
+                /* strictSlots= */ false,
+                PolicyName.WHITTLE,
+                true,
+                null,
+                exhaustive),
+            new Version1Format(link),
             Events.NONE);
     for (int n = 0; n < users; n++) {
       double p = random.nextDouble(0.3, 1);

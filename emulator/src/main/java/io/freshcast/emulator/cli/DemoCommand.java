@@ -83,8 +83,8 @@ final class DemoCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
 
   private final Scenario scenario = Scenario.parse(SCENARIO);
-  private final Meter fresh = new Meter(scenario.airtime().slotNs());
-  private final Meter queued = new Meter(scenario.airtime().slotNs());
+  private final Meter fresh = new Meter(scenario.ceiling().slotNs());
+  private final Meter queued = new Meter(scenario.ceiling().slotNs());
 
   @Override
   public Integer call() throws IOException {

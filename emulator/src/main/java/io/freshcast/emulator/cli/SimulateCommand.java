@@ -67,7 +67,7 @@ final class SimulateCommand implements Callable<Integer> {
     }
     List<Scenario> scenarios = files.stream().map(options::read).toList();
     long longestSlotNs =
-        scenarios.stream().mapToLong(scenario -> scenario.airtime().slotNs()).max().orElseThrow();
+        scenarios.stream().mapToLong(scenario -> scenario.ceiling().slotNs()).max().orElseThrow();
     long slots =
         Console.option(
             "--slots",
@@ -104,13 +104,13 @@ final class SimulateCommand implements Callable<Integer> {
           new Outcome(
               String.valueOf(files.get(at).getFileName()).replaceFirst("\\.ya?ml$", ""),
               slots,
-              scenario.airtime().slotNs() / 1e9,
+              scenario.ceiling().slotNs() / 1e9,
               options.seed,
               scenario.bounds(),
               new LinkedHashMap<>(),
               peers
                   ? PeerSimulation.onModems(
-                      scenario, slots * scenario.airtime().slotNs(), options.seed)
+                      scenario, slots * scenario.ceiling().slotNs(), options.seed)
                   : null));
     }
     for (int at = 0; at < jobs.size(); at++) {

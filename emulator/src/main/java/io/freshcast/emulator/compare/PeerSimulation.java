@@ -56,7 +56,7 @@ public final class PeerSimulation {
 
   private PeerSimulation(Scenario scenario, Function<PeerSimulation, Sender> peer, long seed) {
     radio = scenario.medium().open(timeline, timeline::nowNs, seed).station();
-    headerBytes = scenario.stationAirtime().linkHeaderBytes();
+    headerBytes = scenario.link().headerBytes();
     sender = peer.apply(this);
     List<Way> ways =
         scenario.users().stream().map(user -> user.link().down(seed, user.name())).toList();
@@ -139,7 +139,7 @@ public final class PeerSimulation {
 
   private void play(Scenario scenario, int at, List<Way> ways, long seed) {
     Scenario.Topic topic = scenario.topics().get(at);
-    long slotNs = scenario.airtime().slotNs();
+    long slotNs = scenario.ceiling().slotNs();
     History history = new History();
     List<Hearer> hearers =
         ways.stream().map(way -> new Hearer(way, new PairMeter(history, 0, slotNs, 0))).toList();

@@ -30,7 +30,7 @@ public final class Lab {
   public static List<Event> run(
       Scenario scenario, PolicyName policy, long seed, Duration duration, DoubleConsumer progress)
       throws IOException {
-    long slotNs = scenario.airtime().slotNs();
+    long slotNs = scenario.ceiling().slotNs();
     long slots = Math.max(20, duration.toNanos() / slotNs);
     Map<String, @Nullable String> settings = new LinkedHashMap<>();
     settings.put("policy", policy.toString());

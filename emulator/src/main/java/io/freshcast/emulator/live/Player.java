@@ -28,7 +28,7 @@ public final class Player {
       LongSupplier timesNs =
           topic
               .traffic()
-              .timesNs(Seeds.stream(seed, "topic " + topic.name()), scenario.airtime().slotNs());
+              .timesNs(Seeds.stream(seed, "topic " + topic.name()), scenario.ceiling().slotNs());
       queue.add(new Next(timesNs.getAsLong(), 1, topic, timesNs));
     }
   }

@@ -137,7 +137,7 @@ public final class Rig implements AutoCloseable {
 
   /** Starts the scenario's clock, on the start of one of the station's slots. */
   public void begin() {
-    long slotNs = scenario.airtime().slotNs();
+    long slotNs = scenario.ceiling().slotNs();
     zeroNs = System.nanoTime() + slotNs - gateway.nowNs() % slotNs;
     relay.begin(zeroNs);
 

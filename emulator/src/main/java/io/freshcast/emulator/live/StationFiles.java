@@ -5,7 +5,7 @@ import io.freshcast.input.Credentials;
 import io.freshcast.input.Quantities;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UserList;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import java.io.IOException;
@@ -37,7 +37,7 @@ public final class StationFiles implements AutoCloseable {
 
   Config write(Scenario scenario, PolicyName policy, Rig.Extras extras) throws IOException {
     StringBuilder yaml =
-        new StringBuilder(budget(scenario.airtime()))
+        new StringBuilder(budget(scenario.ceiling()))
             .append("strict-slots: ")
             .append(scenario.strictSlots())
             .append("\npolicy: ")
@@ -78,16 +78,16 @@ public final class StationFiles implements AutoCloseable {
     return Config.read(Files.writeString(folder.resolve("station.yaml"), yaml));
   }
 
-  private static String budget(Airtime airtime) {
-    if (!airtime.hasCeiling()) {
+  private static String budget(Ceiling ceiling) {
+    if (!ceiling.isSet()) {
       return "";
     }
     return "slot: "
-        + airtime.slotNs()
+        + ceiling.slotNs()
         + "ns\n"
-        + (airtime.countsBytes()
-            ? "bit-rate: " + Quantities.plain(airtime.bitsPerSecond()) + "bit/s\n"
-            : "packets-per-slot: " + airtime.packetsPerSlot() + "\n");
+        + (ceiling.countsBytes()
+            ? "bit-rate: " + Quantities.plain(ceiling.bitsPerSecond()) + "bit/s\n"
+            : "packets-per-slot: " + ceiling.packetsPerSlot() + "\n");
   }
 
   private static String rates(Profile profile) {

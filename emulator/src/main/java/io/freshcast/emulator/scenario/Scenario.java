@@ -5,9 +5,12 @@ import io.freshcast.emulator.link.Loss;
 import io.freshcast.emulator.link.Medium;
 import io.freshcast.emulator.link.Modems;
 import io.freshcast.input.BadInput;
+import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Section;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.transfer.Transfers;
@@ -26,12 +29,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * A cell to try policies on.
  *
- * @param airtime has the slot in which the scenario counts, even if it sets no ceiling
+ * @param ceiling has the slot in which the scenario counts, even if it sets no limit
  * @param stationKnowsRates whether {@code whittle} is told λ and p. Other policies always are.
  * @param settings the file's top-level keys as they apply, for reports
  */
 public record Scenario(
-    Airtime airtime,
+    Ceiling ceiling,
     boolean strictSlots,
     boolean broadcast,
     Medium.Settings medium,
@@ -81,7 +84,7 @@ public record Scenario(
 
   public Scenario withMdp(Mdp.Options options) {
     return new Scenario(
-        airtime,
+        ceiling,
         strictSlots,
         broadcast,
         medium,
@@ -92,15 +95,20 @@ public record Scenario(
         settings);
   }
 
-  /** The station's own slot and budget. With no ceiling it has no use for the scenario's slot. */
-  public Airtime stationAirtime() {
-    Airtime own = airtime.hasCeiling() ? airtime : Config.noCeiling(airtime.datagramBytes());
-    return medium instanceof Modems.Frequency modems ? own.onModem(modems.radio()) : own;
+  /** The station's own slot and ceiling. With no ceiling it has no use for the scenario's slot. */
+  public Ceiling stationCeiling() {
+    return ceiling.isSet() ? ceiling : Config.NO_CEILING;
+  }
+
+  public LinkParameters link() {
+    return medium instanceof Modems.Frequency modems
+        ? LinkParameters.ofModem(modems.radio())
+        : UdpConfig.link(Wire.DEFAULT_DATAGRAM_BYTES);
   }
 
   /** What the station is told of a user. It takes one λ for each, so several topics' are learnt. */
   public Profile profile(User user, PolicyName policy) {
-    double slots = (double) stationAirtime().slotNs() / airtime.slotNs();
+    double slots = (double) stationCeiling().slotNs() / ceiling.slotNs();
     Double lambda = user.topics().size() == 1 ? Math.min(1, lambda(user, 0) * slots) : null;
     return isTold(policy)
         ? new Profile(user.weight(), user.p(0), lambda, /* pinned= */ true)
@@ -127,7 +135,7 @@ public record Scenario(
    */
   public @Nullable Bounds bounds() {
     List<Rates> model = model();
-    return model.isEmpty() || !strictSlots ? null : Bounds.of(model, airtime.packetsPerSlot());
+    return model.isEmpty() || !strictSlots ? null : Bounds.of(model, ceiling.packetsPerSlot());
   }
 
   /** The bound on AoS averaged over time, or null where its model does not fit. */
@@ -135,7 +143,7 @@ public record Scenario(
     List<Rates> model = model();
     return model.isEmpty()
         ? null
-        : Bounds.overTime(model, airtime.packetsPerSlot(), strictSlots) * airtime.slotNs() / 1e9;
+        : Bounds.overTime(model, ceiling.packetsPerSlot(), strictSlots) * ceiling.slotNs() / 1e9;
   }
 
   private List<Rates> model() {
@@ -167,7 +175,7 @@ public record Scenario(
   /** Throws at once if the policy {@code mdp} cannot be solved for it. */
   public void checkMdp() {
     if (!isOneToOne()
-        || airtime.packetsPerSlot() > 1
+        || ceiling.packetsPerSlot() > 1
         || users.stream().anyMatch(user -> user.weight() != 1)) {
       throw new BadInput(
           "the policy mdp needs one packet a slot, no weights, and one small topic of its own for"
@@ -183,15 +191,15 @@ public record Scenario(
 
   /** Whether each user has one topic, which is its own and takes one packet. */
   public boolean isOneToOne() {
-    Transfers transfers = new Transfers(new Version1Format(airtime), airtime);
-    return airtime.hasCeiling()
-        && !airtime.countsBytes()
+    Transfers transfers = new Transfers(new Version1Format(link()), ceiling, link());
+    return ceiling.isSet()
+        && !ceiling.countsBytes()
         && users.stream()
             .allMatch(
                 user ->
                     user.topics().size() == 1
                         && transfers.slots(topics.get(user.topics().get(0)).size())
-                            <= 1 / airtime.perSlot())
+                            <= 1 / ceiling.perSlot())
         && users.stream().map(User::topics).distinct().count() == users.size();
   }
 

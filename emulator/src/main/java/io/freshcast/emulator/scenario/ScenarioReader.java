@@ -19,7 +19,7 @@ import io.freshcast.station.config.Config;
 import io.freshcast.station.config.Section;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.config.UserReader;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.roster.FilterTree;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.Topics;
@@ -45,18 +45,18 @@ final class ScenarioReader {
   private final Set<String> topicNames = new HashSet<>();
   private final Map<String, Scenario.User> users = new LinkedHashMap<>();
   private final boolean strictSlots;
-  private final Airtime airtime;
+  private final Ceiling ceiling;
   private final LinkReader links;
   private int namedTopics;
 
   private ScenarioReader(Section root) {
     boolean shared = root.has("channel") || root.has("modem");
     strictSlots = root.flag("strict-slots", !shared);
-    Airtime budget = Config.budget(root, Wire.DEFAULT_DATAGRAM_BYTES);
+    Ceiling given = Config.ceiling(root);
     boolean learns =
         shared && !strictSlots && !root.has("packets-per-slot") && !root.has("bit-rate");
-    airtime = learns ? budget.withoutCeiling() : budget;
-    links = new LinkReader(root, airtime.slotNs());
+    ceiling = learns ? Ceiling.none(given.slotNs()) : given;
+    links = new LinkReader(root, ceiling.slotNs());
   }
 
   static Scenario read(Section root, Recordings given) {
@@ -90,7 +90,7 @@ final class ScenarioReader {
                       "updates",
                       new Scenario.Topic(
                           name,
-                          Traffic.Replayed.of(readings, trace.seconds(), speed, airtime.slotNs()),
+                          Traffic.Replayed.of(readings, trace.seconds(), speed, ceiling.slotNs()),
                           (int)
                               Math.min(
                                   Wire.MAX_VALUE_BYTES,
@@ -110,7 +110,7 @@ final class ScenarioReader {
     Iterator<Loss> recorded =
         recordings.links() == null
             ? Collections.emptyIterator()
-            : LinkTrace.read(recordings.links(), count, speed, airtime.slotNs()).iterator();
+            : LinkTrace.read(recordings.links(), count, speed, ceiling.slotNs()).iterator();
     for (Section entry : userEntries) {
       for (int copy = 1; copy <= count(entry); copy++) {
         addUser(entry, copy, recorded.hasNext() ? recorded.next() : null);
@@ -130,7 +130,7 @@ final class ScenarioReader {
     settings.remove("date-order"); // it says how a file was written, and nothing of the run
 
     return new Scenario(
-        airtime,
+        ceiling,
         strictSlots,
         delivery != UdpConfig.Delivery.UNICAST,
         medium,

@@ -220,8 +220,8 @@ public final class Cell {
     alarm = timeline.new Alarm(this::poll);
     medium = mediumSettings.open(timeline, this::scenarioNs, seed);
     radio = medium.station();
-    linkHeaderBytes = settings.airtime().linkHeaderBytes();
-    modem = settings.airtime().radio();
+    linkHeaderBytes = settings.link().headerBytes();
+    modem = settings.link().radio();
     DutyCycle dutyCycle = modem == null ? null : new DutyCycle(modem);
     Link link =
         new Link() {

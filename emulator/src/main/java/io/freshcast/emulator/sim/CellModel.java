@@ -94,9 +94,9 @@ final class CellModel implements Model {
       runUntil(() -> n < 16 || atStation(n - 16).isOnline());
     }
     runUntil(cell::isInSync);
-    long slotNs = settings.airtime().slotNs();
+    long slotNs = settings.ceiling().slotNs();
     // The joins may have spent a duty cycle, and an hour gives it back.
-    long restNs = settings.airtime().hasDutyCycle() ? DutyCycle.HOUR_NS : 0;
+    long restNs = settings.link().hasDutyCycle() ? DutyCycle.HOUR_NS : 0;
     timeline.runUntil(((timeline.nowNs() + restNs) / slotNs + 1) * slotNs);
     cell.begin();
     zeroNs = timeline.nowNs();
@@ -134,8 +134,8 @@ final class CellModel implements Model {
   @Override
   public long slotsUsed() {
     return count(Counters.Count.SLOTS_USED)
-        * scenario.stationAirtime().slotNs()
-        / scenario.airtime().slotNs();
+        * scenario.stationCeiling().slotNs()
+        / scenario.ceiling().slotNs();
   }
 
   @Override

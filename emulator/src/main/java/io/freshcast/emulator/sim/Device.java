@@ -8,7 +8,7 @@ import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.ack.EagerAcknowledger;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
 import java.util.BitSet;
@@ -63,14 +63,14 @@ final class Device {
     this.atStation = atStation;
     this.timeline = timeline;
     this.station = station;
-    Airtime airtime = scenario.airtime();
+    long slotNs = scenario.ceiling().slotNs();
     down = user.link().down(seed, user.name());
     up = user.link().up(seed, user.name());
-    turnaroundNs = Math.min(MOST_TURNAROUND_NS, airtime.slotNs() / 4);
+    turnaroundNs = Math.min(MOST_TURNAROUND_NS, slotNs / 4);
     acknowledger =
         new EagerAcknowledger(
-            airtime.ackStepNs(),
-            airtime.keepAliveNs(scenario.users().size()),
+            AckTiming.stepNs(slotNs),
+            AckTiming.keepAliveNs(slotNs, scenario.users().size()),
             Seeds.stream(seed, "acks " + user.name()),
             0);
     alarm = timeline.new Alarm(this::speak);

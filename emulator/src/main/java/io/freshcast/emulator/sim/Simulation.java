@@ -59,7 +59,7 @@ public final class Simulation {
   /** With {@code exhaustive}, every waiting topic is scored at each decision of a strict slot. */
   public Simulation(Scenario scenario, PolicyName policy, long seed, boolean exhaustive) {
     this.scenario = scenario;
-    slotNs = scenario.airtime().slotNs();
+    slotNs = scenario.ceiling().slotNs();
     if (scenario.medium() instanceof Modems.Frequency) {
       ModemReader.checkPolicy(policy, scenario.strictSlots());
     }
@@ -68,7 +68,8 @@ public final class Simulation {
     if (scenario.strictSlots() && scenario.medium() instanceof Bottleneck.Limit limit) {
       Scheduler.Settings settings =
           new Scheduler.Settings(
-              scenario.airtime(),
+              scenario.ceiling(),
+              scenario.link(),
               /* strictSlots= */ true,
               policy,
               scenario.broadcast(),
@@ -79,7 +80,12 @@ public final class Simulation {
     } else {
       StationCore.Settings settings =
           new StationCore.Settings(
-              scenario.stationAirtime(), scenario.strictSlots(), policy, mdp, null);
+              scenario.stationCeiling(),
+              scenario.link(),
+              scenario.strictSlots(),
+              policy,
+              mdp,
+              null);
       model = new CellModel(scenario, settings, timeline, seed, this::onDelivery);
     }
     zeroNs = timeline.nowNs();
@@ -184,7 +190,7 @@ public final class Simulation {
               own.isEmpty() ? null : aos / own.size(),
               own.isEmpty() ? null : aoi / own.size(),
               model.atStation(n).slots()
-                  * ((double) scenario.stationAirtime().slotNs() / slotNs)
+                  * ((double) scenario.stationCeiling().slotNs() / slotNs)
                   / slots,
               LinkEstimate.of(model.atStation(n)).p(),
               model.delivered(n)));

@@ -6,9 +6,10 @@ import io.freshcast.emulator.link.Bottleneck;
 import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.v1.Frame;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.budget.CeilingBudget;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.schedule.Arrival;
 import io.freshcast.station.core.schedule.Scheduler;
@@ -35,7 +36,7 @@ final class SlotModel implements Model {
   static final int KEY_ID = 0;
 
   private final Scenario scenario;
-  private final Airtime airtime;
+  private final Ceiling ceiling;
   private final Version1Format format;
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
@@ -60,11 +61,11 @@ final class SlotModel implements Model {
     this.scenario = scenario;
     this.timeline = timeline;
     this.onSent = onSent;
-    airtime = scenario.airtime();
+    ceiling = scenario.ceiling();
     alarm = timeline.new Alarm(this::poll);
-    format = new Version1Format(airtime);
+    format = new Version1Format(scenario.link());
     scheduler = new Scheduler(settings, format, Events.NONE);
-    ceilingBudget = new CeilingBudget(airtime, /* strictSlots= */ true);
+    ceilingBudget = new CeilingBudget(ceiling, /* strictSlots= */ true);
     bottleneck = limit.open(timeline, timeline::nowNs, seed);
     boolean told = scenario.isTold(settings.policy());
     scenario.users().forEach(user -> addDevice(user, told, seed));
@@ -131,7 +132,7 @@ final class SlotModel implements Model {
         new Arrival(
             /* polled= */ false,
             device.roundTripNs(),
-            airtime.keepAliveNs(scenario.users().size())),
+            AckTiming.keepAliveNs(ceiling.slotNs(), scenario.users().size())),
         0);
     devices.add(device);
   }

@@ -14,7 +14,7 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
@@ -110,12 +110,10 @@ class AbsenceTest {
   }
 
   private void start(int users, Conditions ofFirst, boolean pollable, boolean strict) {
-    Airtime airtime =
-        strict
-            ? new Airtime(10 * MS, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES)
-            : Config.noCeiling(1200);
+    Ceiling ceiling = strict ? new Ceiling(10 * MS, 1, 0) : Config.NO_CEILING;
     StationCore.Settings settings =
-        new StationCore.Settings(airtime, strict, PolicyName.WHITTLE, null, null);
+        new StationCore.Settings(
+            ceiling, UdpConfig.link(1200), strict, PolicyName.WHITTLE, null, null);
     HalfDuplex.Channel channel = new HalfDuplex.Channel(Steps.rates("2Mbit/s"), 32_000, 16);
     cell = new Cell(timeline, settings, true, channel, Events.NONE, 1);
     Random random = new Random(1);

@@ -9,6 +9,7 @@ import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
@@ -119,7 +120,8 @@ class ControlTrafficTest {
       IntFunction<String> filters,
       IntPredicate pollable) {
     StationCore.Settings settings =
-        new StationCore.Settings(Config.noCeiling(1200), false, PolicyName.WHITTLE, null, null);
+        new StationCore.Settings(
+            Config.NO_CEILING, UdpConfig.link(1200), false, PolicyName.WHITTLE, null, null);
     cell =
         new Cell(
             timeline,

@@ -17,6 +17,7 @@ import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
@@ -36,7 +37,8 @@ class JoinTest {
     for (int seed = 0; seed < 300; seed++) {
       Timeline timeline = new Timeline();
       StationCore.Settings settings =
-          new StationCore.Settings(Config.noCeiling(1200), false, PolicyName.WHITTLE, null, null);
+          new StationCore.Settings(
+              Config.NO_CEILING, UdpConfig.link(1200), false, PolicyName.WHITTLE, null, null);
       HalfDuplex.Channel channel = new HalfDuplex.Channel(Steps.rates("256kbit/s"), 4000, 16);
       Cell cell = new Cell(timeline, settings, true, channel, Events.NONE, seed);
       Random random = new Random(seed);
@@ -62,7 +64,8 @@ class JoinTest {
   void aSlowFirstAnswerDoesNotSetThePaceForACrowdOfEagerAgents() {
     Timeline timeline = new Timeline();
     StationCore.Settings settings =
-        new StationCore.Settings(Config.noCeiling(1200), false, PolicyName.WHITTLE, null, null);
+        new StationCore.Settings(
+            Config.NO_CEILING, UdpConfig.link(1200), false, PolicyName.WHITTLE, null, null);
     HalfDuplex.Channel channel = new HalfDuplex.Channel(Steps.rates("100Mbit/s"), 1 << 20, 16);
     Cell cell = new Cell(timeline, settings, false, channel, Events.NONE, 1);
     Random random = new Random(1);

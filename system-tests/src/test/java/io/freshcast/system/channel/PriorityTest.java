@@ -11,7 +11,7 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
@@ -43,7 +43,7 @@ class PriorityTest {
   @ParameterizedTest
   @ValueSource(ints = {0, 4, 9})
   void onABusyChannelAHeavyTopicHasAThirdOfTheOthersAosAndNoneStarves(int heavy) {
-    Cell cell = cell(Config.noCeiling(1200), "256kbit/s");
+    Cell cell = cell(Config.NO_CEILING, "256kbit/s");
     List<UserSettings> users = IntStream.range(0, 10).mapToObj(n -> user("t" + n)).toList();
     cell.setRoster(
         new Roster(
@@ -79,7 +79,7 @@ class PriorityTest {
   @ParameterizedTest
   @CsvSource({"true,0", "false,0", "true,0.3", "false,0.3"})
   void aChangeOvertakesABacklogAndTheBacklogEndsUnderLoad(boolean pollable, double loss) {
-    Cell cell = cell(new Airtime(10 * MS, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES), "2Mbit/s");
+    Cell cell = cell(new Ceiling(10 * MS, 1, 0), "2Mbit/s");
     UserSettings user = user("#");
     cell.setUsers(List.of(user));
     IntStream.range(0, 1500).forEach(n -> cell.publish("old/" + n, ++version, new byte[20]));
@@ -112,9 +112,10 @@ class PriorityTest {
     assertThat(held).hasSize(1511);
   }
 
-  private Cell cell(Airtime airtime, String rate) {
+  private Cell cell(Ceiling ceiling, String rate) {
     StationCore.Settings settings =
-        new StationCore.Settings(airtime, false, PolicyName.WHITTLE, null, null);
+        new StationCore.Settings(
+            ceiling, UdpConfig.link(1200), false, PolicyName.WHITTLE, null, null);
     return new Cell(
         timeline,
         settings,

@@ -12,11 +12,12 @@ import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.StationCore;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.inbox.Inbox;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
@@ -66,7 +67,8 @@ final class Gate implements CoreRunner {
   private final World world;
   private final Timeline.Alarm alarm;
   private final Timeline.Alarm flushAlarm;
-  private final Airtime airtime;
+  private final Ceiling ceiling;
+  private final LinkParameters link;
   private final boolean strictSlots;
   private final Address group;
   private final Inbox.Limits limits;
@@ -93,15 +95,11 @@ final class Gate implements CoreRunner {
     machine = new Machine(world);
     alarm = world.timeline.new Alarm(this::poll);
     flushAlarm = world.timeline.new Alarm(this::flush);
-    Airtime budget =
-        new Airtime(
-            10 * World.MS,
-            random.nextInt(1, 4),
-            random.nextInt(4) == 0 ? 256_000 : 0,
-            random.nextBoolean() ? 1200 : 480,
-            UdpConfig.LINK_HEADER_BYTES);
-    budget = strictSlots || random.nextInt(3) == 0 ? budget : budget.withoutCeiling();
-    airtime = world.air.modem == null ? budget : budget.onModem(world.air.modem);
+    Ceiling given =
+        new Ceiling(10 * World.MS, random.nextInt(1, 4), random.nextInt(4) == 0 ? 256_000 : 0);
+    LinkParameters udp = UdpConfig.link(random.nextBoolean() ? 1200 : 480);
+    ceiling = strictSlots || random.nextInt(3) == 0 ? given : Ceiling.none(given.slotNs());
+    link = world.air.modem == null ? udp : LinkParameters.ofModem(world.air.modem);
     group = random.nextInt(3) == 0 && world.air.modem == null ? null : FakeLink.GROUP;
     limits =
         new Inbox.Limits(true, Published.MAX_PAYLOAD, 100, random.nextInt(4) == 0 ? 4000 : 1 << 20);
@@ -206,7 +204,7 @@ final class Gate implements CoreRunner {
     Epoch epoch = epochOf(saved);
     Counters counters = new Counters();
     StationCore.Settings settings =
-        new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, null);
+        new StationCore.Settings(ceiling, link, strictSlots, PolicyName.WHITTLE, null, null);
     core =
         new StationCore(
             settings,
@@ -326,7 +324,7 @@ final class Gate implements CoreRunner {
   }
 
   private void send(Address to, byte[] datagram) {
-    assertThat(datagram).hasSizeLessThanOrEqualTo(airtime.datagramBytes());
+    assertThat(datagram).hasSizeLessThanOrEqualTo(link.datagramBytes());
     world.air.send(
         world.air.medium.station(),
         dutyCycle,

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.freshcast.station.config.UdpConfig;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -13,10 +13,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class BudgetTest {
   private static final long MS = 1_000_000;
   private static final long SLOT = 10 * MS;
-  private static final Airtime ONE_PACKET =
-      new Airtime(SLOT, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES);
-  private static final Airtime HUNDRED_PACKETS =
-      new Airtime(SLOT, 100, 0, 1200, UdpConfig.LINK_HEADER_BYTES);
+  private static final Ceiling ONE_PACKET = new Ceiling(SLOT, 1, 0);
+  private static final Ceiling HUNDRED_PACKETS = new Ceiling(SLOT, 100, 0);
 
   @ParameterizedTest
   @CsvSource({"false,3", "true,10"})
@@ -71,9 +69,7 @@ class BudgetTest {
   @ParameterizedTest
   @CsvSource({"false,20", "true,20", "false,200", "true,3000"})
   void aBitRateIsFilledButNotExceededWithHeadersAndAnnouncementsCounted(boolean unicast, int size) {
-    CleanCell cell =
-        new CleanCell(
-            new Airtime(SLOT, 1, 256_000, 1200, UdpConfig.LINK_HEADER_BYTES), false, unicast, 10);
+    CleanCell cell = new CleanCell(new Ceiling(SLOT, 1, 256_000), false, unicast, 10);
     for (int slot = 0; slot < 1000; slot++) {
       cell.publishToAll(5, size);
       cell.run(SLOT);

@@ -7,8 +7,9 @@ import io.freshcast.emulator.link.Conditions;
 import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Wire;
+import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
@@ -34,10 +35,11 @@ final class CleanCell {
   private int delivered;
 
   /** User n wants {@code n/#}. All have joined when this returns, at the start of a slot. */
-  CleanCell(Airtime airtime, boolean strictSlots, boolean unicast, int users) {
+  CleanCell(Ceiling ceiling, boolean strictSlots, boolean unicast, int users) {
     this.users = users;
     StationCore.Settings settings =
-        new StationCore.Settings(airtime, strictSlots, PolicyName.WHITTLE, null, null);
+        new StationCore.Settings(
+            ceiling, UdpConfig.link(1200), strictSlots, PolicyName.WHITTLE, null, null);
     cell = new Cell(timeline, settings, !unicast, Bottleneck.Limit.NONE, Events.NONE, 1);
     cell.tap(datagram -> sent.add(new Sent(nowNs(), datagram.length)));
     Random random = new Random(1);
@@ -52,7 +54,7 @@ final class CleanCell {
     roster.forEach(
         user -> cell.startAgent(user, Conditions.losing(0, 0), true, unused -> delivered++));
 
-    run(100 * airtime.slotNs());
+    run(100 * ceiling.slotNs());
     assertThat(cell.isInSync()).isTrue();
     sent.clear();
     pollsAtStart = cell.polls();

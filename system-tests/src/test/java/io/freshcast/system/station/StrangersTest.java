@@ -19,7 +19,7 @@ import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.protocol.v1.handshake.Handshake;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
@@ -57,7 +57,8 @@ class StrangersTest {
       new UserSettings("eve", List.of("shared"), Wire.newKey(random), Profile.UNKNOWN);
   private final StationCore.Settings settings =
       new StationCore.Settings(
-          new Airtime(SLOT, 1, 0, 1200, UdpConfig.LINK_HEADER_BYTES),
+          new Ceiling(SLOT, 1, 0),
+          UdpConfig.link(1200),
           /* strictSlots= */ true,
           PolicyName.WHITTLE,
           null,
@@ -154,7 +155,8 @@ class StrangersTest {
   void aRecordedHelloDrawsNoMoreBytesThanItHasEvenWithReminders() throws Rejected {
     StationCore learning =
         new StationCore(
-            new StationCore.Settings(settings.airtime(), false, PolicyName.WHITTLE, null, null),
+            new StationCore.Settings(
+                settings.ceiling(), settings.link(), false, PolicyName.WHITTLE, null, null),
             random,
             new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
             Events.NONE,

@@ -9,8 +9,9 @@ import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.radio.Modulation;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
@@ -43,12 +44,13 @@ public final class SimulatedCell {
   public SimulatedCell(Timeline timeline, Medium.Settings medium, RadioParameters told, long seed) {
     this.timeline = timeline;
     keys = new SplittableRandom(seed);
-    Airtime airtime = Config.noCeiling(Wire.DEFAULT_DATAGRAM_BYTES);
-    airtime = told == null ? airtime : airtime.onModem(told);
+    LinkParameters link =
+        told == null ? UdpConfig.link(Wire.DEFAULT_DATAGRAM_BYTES) : LinkParameters.ofModem(told);
     cell =
         new Cell(
             timeline,
-            new StationCore.Settings(airtime, false, PolicyName.WHITTLE, null, null),
+            new StationCore.Settings(
+                Config.NO_CEILING, link, false, PolicyName.WHITTLE, null, null),
             true,
             medium,
             Events.NONE,

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.budget;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.timer.TimerHeap;
 
 /**
@@ -8,7 +7,7 @@ import io.freshcast.station.core.timer.TimerHeap;
  * saved up.
  */
 public final class CeilingBudget {
-  private final Airtime airtime;
+  private final Ceiling ceiling;
   private final boolean strictSlots;
   private long slot;
   private double left;
@@ -19,20 +18,20 @@ public final class CeilingBudget {
   private long putOffToNs = TimerHeap.NEVER;
 
   /** With {@code strictSlots} packets leave only as a slot starts, and else at once. */
-  public CeilingBudget(Airtime airtime, boolean strictSlots) {
-    this.airtime = airtime;
+  public CeilingBudget(Ceiling ceiling, boolean strictSlots) {
+    this.ceiling = ceiling;
     this.strictSlots = strictSlots;
-    left = airtime.perSlot();
+    left = ceiling.perSlot();
   }
 
   /**
    * Moves to the slot that holds {@code nowNs}, and returns how late it is for waiting work, or −1.
    */
   public long advance(long nowNs) {
-    long passed = nowNs / airtime.slotNs() - slot;
+    long passed = nowNs / ceiling.slotNs() - slot;
     slotsUsed += Math.min(passed, slotsOwed());
     slot += passed;
-    left = Math.min(airtime.perSlot(), left + passed * airtime.perSlot());
+    left = Math.min(ceiling.perSlot(), left + passed * ceiling.perSlot());
     return nowNs >= putOffToNs ? nowNs - putOffToNs : -1;
   }
 
@@ -46,7 +45,7 @@ public final class CeilingBudget {
   }
 
   public void spend(int linkBytes) {
-    left -= airtime.countsBytes() ? linkBytes : 1;
+    left -= ceiling.countsBytes() ? linkBytes : 1;
     slotsUsed += slot == lastUsedSlot ? 0 : 1;
     lastUsedSlot = slot;
   }
@@ -59,10 +58,10 @@ public final class CeilingBudget {
   /** Returns when to look again, given whether work waits now and when more may turn up. */
   public long rest(boolean workWaits, long nextWorkNs) {
     if (workWaits) {
-      putOffToNs = (slot + 1 + slotsOwed()) * airtime.slotNs();
+      putOffToNs = (slot + 1 + slotsOwed()) * ceiling.slotNs();
     } else if (strictSlots && nextWorkNs != TimerHeap.NEVER) {
       putOffToNs =
-          Math.max(slot + 1, -Math.floorDiv(-nextWorkNs, airtime.slotNs())) * airtime.slotNs();
+          Math.max(slot + 1, -Math.floorDiv(-nextWorkNs, ceiling.slotNs())) * ceiling.slotNs();
     } else {
       putOffToNs = TimerHeap.NEVER;
       return nextWorkNs;
@@ -77,6 +76,6 @@ public final class CeilingBudget {
   }
 
   private long slotsOwed() {
-    return left > 0 ? 0 : (long) (-left / airtime.perSlot());
+    return left > 0 ? 0 : (long) (-left / ceiling.perSlot());
   }
 }

@@ -1,16 +1,21 @@
 package io.freshcast.station.core.channel;
 
+import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.link.LinkParameters;
+
 /**
  * The station's picture of the one half-duplex channel, which says when the next datagram may
  * leave.
  */
 public sealed interface Channel permits SlottedChannel, LearntChannel, TurnTakingChannel {
   /** Picks the kind of channel. */
-  static Channel of(Airtime airtime, boolean strictSlots) {
-    if (airtime.isOnModem()) {
-      return new TurnTakingChannel(airtime);
+  static Channel of(Ceiling ceiling, LinkParameters link, boolean strictSlots) {
+    RadioParameters radio = link.radio();
+    if (radio != null) {
+      return new TurnTakingChannel(ceiling, radio);
     }
-    return strictSlots ? new SlottedChannel(airtime) : new LearntChannel(airtime);
+    return strictSlots ? new SlottedChannel(ceiling) : new LearntChannel(ceiling);
   }
 
   /** Whether any answer has been timed. */

@@ -1,5 +1,6 @@
 package io.freshcast.station.core.channel;
 
+import io.freshcast.station.core.budget.Ceiling;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +26,7 @@ final class LearntChannel implements Channel {
   private final UplinkLoad uplink = new UplinkLoad();
   private final RateController rate = new RateController(queue, uplink);
   private final Feedback feedback = new Feedback();
-  private final Airtime airtime;
+  private final Ceiling ceiling;
   private long freeNs;
   private long busySinceNs;
   private long lastUplinkNs;
@@ -38,8 +39,8 @@ final class LearntChannel implements Channel {
 
   private long latestRttNs;
 
-  LearntChannel(Airtime airtime) {
-    this.airtime = airtime;
+  LearntChannel(Ceiling ceiling) {
+    this.ceiling = ceiling;
 
     updatePacketTime();
   }
@@ -81,12 +82,12 @@ final class LearntChannel implements Channel {
 
   @Override
   public double costNs(double linkBytes) {
-    return Math.max(linkBytes * nsPerByte(), airtime.packetNs(linkBytes));
+    return Math.max(linkBytes * nsPerByte(), ceiling.packetNs(linkBytes));
   }
 
   @Override
   public double costNs(int linkBytes, double slots) {
-    return Math.max(linkBytes * nsPerByte(), slots * airtime.slotNs());
+    return Math.max(linkBytes * nsPerByte(), slots * ceiling.slotNs());
   }
 
   @Override

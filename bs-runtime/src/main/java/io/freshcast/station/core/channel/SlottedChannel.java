@@ -1,5 +1,7 @@
 package io.freshcast.station.core.channel;
 
+import io.freshcast.station.core.budget.Ceiling;
+
 /**
  * The paper's channel, which is used with strict slots. The operator's ceiling is its only limit,
  * so it learns nothing, is always open, and charges nothing for answers.
@@ -7,10 +9,10 @@ package io.freshcast.station.core.channel;
 public final class SlottedChannel implements Channel {
   private static final Departure UNTIMED = new Departure(0, 0, 0, 0, 0, false, false);
 
-  private final Airtime airtime;
+  private final Ceiling ceiling;
 
-  SlottedChannel(Airtime airtime) {
-    this.airtime = airtime;
+  SlottedChannel(Ceiling ceiling) {
+    this.ceiling = ceiling;
   }
 
   @Override
@@ -55,17 +57,17 @@ public final class SlottedChannel implements Channel {
 
   @Override
   public double costNs(double linkBytes) {
-    return airtime.packetNs(linkBytes);
+    return ceiling.packetNs(linkBytes);
   }
 
   @Override
   public double costNs(int linkBytes, double slots) {
-    return slots * airtime.slotNs();
+    return slots * ceiling.slotNs();
   }
 
   @Override
   public double packetNs() {
-    return (double) airtime.slotNs();
+    return (double) ceiling.slotNs();
   }
 
   @Override

@@ -1,8 +1,7 @@
 package io.freshcast.station.core.channel;
 
-import static java.util.Objects.requireNonNull;
-
 import io.freshcast.protocol.radio.RadioParameters;
+import io.freshcast.station.core.budget.Ceiling;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +26,8 @@ final class TurnTakingChannel implements Channel {
   /** The means are over about so many answers. */
   private static final int MEMORY = 8;
 
-  private final Airtime airtime;
+  private final Ceiling ceiling;
+  private final RadioParameters radio;
   private final UplinkLoad uplink = new UplinkLoad();
   private int samples;
   private double exchangeBytes = FIRST_EXCHANGE_BYTES;
@@ -51,8 +51,9 @@ final class TurnTakingChannel implements Channel {
   private @Nullable Departure latest;
   private long latestStartNs;
 
-  TurnTakingChannel(Airtime airtime) {
-    this.airtime = airtime;
+  TurnTakingChannel(Ceiling ceiling, RadioParameters radio) {
+    this.radio = radio;
+    this.ceiling = ceiling;
     exchangeNs = FIRST_EXCHANGE_NS + 2 * knownAirNs(FIRST_EXCHANGE_BYTES / 2.0);
   }
 
@@ -89,12 +90,12 @@ final class TurnTakingChannel implements Channel {
   /** A turnaround outweighs any record, unless only the time on the air is rationed. */
   @Override
   public boolean alwaysGainsByPacking() {
-    return !airtime.hasDutyCycle();
+    return !radio.isLimited();
   }
 
   @Override
   public double preambleBytes() {
-    RadioParameters radio = requireNonNull(airtime.radio());
+
     if (radio.modulation() == null) {
       return 0;
     }
@@ -109,12 +110,13 @@ final class TurnTakingChannel implements Channel {
 
   @Override
   public double costNs(double linkBytes) {
-    return Math.max(frameNs(linkBytes), airtime.packetNs(linkBytes));
+    return Math.max(
+        frameNs(linkBytes), Math.max(ceiling.packetNs(linkBytes), radio.earnedInNs(linkBytes)));
   }
 
   @Override
   public double costNs(int linkBytes, double slots) {
-    return Math.max(frameNs(linkBytes), slots * airtime.slotNs());
+    return Math.max(frameNs(linkBytes), slots * ceiling.slotNs());
   }
 
   @Override
@@ -258,7 +260,7 @@ final class TurnTakingChannel implements Channel {
   }
 
   private double knownAirNs(double bytes) {
-    RadioParameters radio = requireNonNull(airtime.radio());
+
     return radio.modulation() == null
         ? 0
         : radio.airNs((int) Math.min(bytes, radio.maxFrameBytes()));

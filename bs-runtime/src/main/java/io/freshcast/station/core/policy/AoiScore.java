@@ -1,6 +1,5 @@
 package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.state.Pair;
@@ -14,15 +13,15 @@ import io.freshcast.station.core.state.Pair;
  * once.
  */
 final class AoiScore extends IndexScore {
-  AoiScore(Airtime airtime) {
-    super(airtime);
+  AoiScore(long slotNs) {
+    super(slotNs);
   }
 
   @Override
   double index(Pair pair, long nowNs) {
     double p = LinkEstimate.of(pair.user()).p();
-    double b = (double) airtime.age(pair.feed().version().createdNs(), nowNs);
-    double d = Math.max(1, airtime.age(pair.heldCreatedNs(), nowNs) - b);
+    double b = (double) age(pair.feed().version().createdNs(), nowNs);
+    double d = Math.max(1, age(pair.heldCreatedNs(), nowNs) - b);
     double delta = RateEstimate.of(pair.topic()).quietSlots() + 1 / p;
     if (d * delta / b < (b - 1) / 2 + delta) {
       return p * d * delta;

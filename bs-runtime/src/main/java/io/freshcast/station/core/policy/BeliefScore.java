@@ -1,6 +1,5 @@
 package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.estimate.RateEstimate;
@@ -40,8 +39,8 @@ final class BeliefScore extends IndexScore {
   private double aos;
   private double expectedIndex;
 
-  BeliefScore(Airtime airtime, Channel channel) {
-    super(airtime);
+  BeliefScore(long slotNs, Channel channel) {
+    super(slotNs);
     this.channel = channel;
   }
 
@@ -124,7 +123,7 @@ final class BeliefScore extends IndexScore {
 
   /** The expected time until the topic changes. One that has been quiet for long will stay so. */
   double quietNs(Pair pair, long nowNs) {
-    double meanNs = (RateEstimate.of(pair.topic()).quietSlots() + 1) * airtime.slotNs();
+    double meanNs = (RateEstimate.of(pair.topic()).quietSlots() + 1) * slotNs;
     return Math.max(meanNs, (nowNs - pair.topic().latestVersion().createdNs()) / 2.0);
   }
 }

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 
@@ -9,10 +8,19 @@ abstract class IndexScore implements Score {
   /** A larger audience is estimated from a sample of this size. */
   private static final int SAMPLE = 64;
 
-  final Airtime airtime;
+  final long slotNs;
 
-  IndexScore(Airtime airtime) {
-    this.airtime = airtime;
+  IndexScore(long slotNs) {
+    this.slotNs = slotNs;
+  }
+
+  /** The paper's s: 1 until a whole slot has passed, and 0 if {@code sinceNs} is still to come. */
+  static long age(long slotNs, long sinceNs, long nowNs) {
+    return sinceNs > nowNs ? 0 : (nowNs - sinceNs) / slotNs + 1;
+  }
+
+  final long age(long sinceNs, long nowNs) {
+    return age(slotNs, sinceNs, nowNs);
   }
 
   abstract double index(Pair pair, long nowNs);

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;
 import java.util.function.IntFunction;
@@ -14,12 +13,12 @@ public final class MdpScore implements Score {
     int action(IntToLongFunction aos);
   }
 
-  private final Airtime airtime;
+  private final long slotNs;
   private final Solution solution;
   private final IntFunction<User> users;
 
-  MdpScore(Airtime airtime, Solution solution, IntFunction<User> users) {
-    this.airtime = airtime;
+  MdpScore(long slotNs, Solution solution, IntFunction<User> users) {
+    this.slotNs = slotNs;
     this.solution = solution;
     this.users = users;
   }
@@ -35,6 +34,6 @@ public final class MdpScore implements Score {
   private long aos(User user, long nowNs) {
     return user.pairs().isEmpty() || !user.isServed()
         ? 0
-        : airtime.age(user.pairs().get(0).staleSinceNs(), nowNs);
+        : IndexScore.age(slotNs, user.pairs().get(0).staleSinceNs(), nowNs);
   }
 }

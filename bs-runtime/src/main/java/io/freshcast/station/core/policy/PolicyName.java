@@ -2,9 +2,9 @@ package io.freshcast.station.core.policy;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.SlottedChannel;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.wire.WireFormat;
 import java.util.Locale;
@@ -32,7 +32,8 @@ public enum PolicyName {
    * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
    */
   public Policy create(
-      Airtime airtime,
+      long slotNs,
+      LinkParameters link,
       WireFormat format,
       Channel channel,
       MdpScore.@Nullable Solution mdp,
@@ -47,12 +48,12 @@ public enum PolicyName {
       case WHITTLE ->
           new BacklogGate(
               slotted
-                  ? best.apply(new WhittleScore(airtime))
-                  : new WhittlePolicy(airtime, format, channel, limit));
-      case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(airtime));
-      case MDP -> best.apply(new MdpScore(airtime, requireNonNull(mdp), users));
-      case GREEDY -> best.apply(new GreedyScore(airtime));
-      case AOI -> best.apply(new AoiScore(airtime));
+                  ? best.apply(new WhittleScore(slotNs))
+                  : new WhittlePolicy(slotNs, link, format, channel, limit));
+      case WHITTLE_TEXTBOOK -> best.apply(new TextbookScore(slotNs));
+      case MDP -> best.apply(new MdpScore(slotNs, requireNonNull(mdp), users));
+      case GREEDY -> best.apply(new GreedyScore(slotNs));
+      case AOI -> best.apply(new AoiScore(slotNs));
       case FIFO -> best.apply(new FifoScore());
       case ROUND_ROBIN -> new RoundRobin();
     };

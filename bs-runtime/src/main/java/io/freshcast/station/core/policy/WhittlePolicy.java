@@ -1,7 +1,7 @@
 package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
@@ -53,7 +53,7 @@ final class WhittlePolicy implements Policy {
   }
 
   private final TimerHeap<Resting> resting = new TimerHeap<>();
-  private final Airtime airtime;
+  private final boolean hasDutyCycle;
   private final int headerBytes;
   private final Channel channel;
   private final BeliefScore score;
@@ -69,11 +69,11 @@ final class WhittlePolicy implements Policy {
 
   private double packedIndex;
 
-  WhittlePolicy(Airtime airtime, WireFormat format, Channel channel, int limit) {
-    this.airtime = airtime;
+  WhittlePolicy(long slotNs, LinkParameters link, WireFormat format, Channel channel, int limit) {
+    hasDutyCycle = link.hasDutyCycle();
     headerBytes = format.datagramOverheadBytes();
     this.channel = channel;
-    score = new BeliefScore(airtime, channel);
+    score = new BeliefScore(slotNs, channel);
     ranking = new Ranking(score, channel, Ranking.Rescoring.NOW_AND_THEN, limit);
   }
 
@@ -177,7 +177,7 @@ final class WhittlePolicy implements Policy {
     boolean confirmable = true;
     for (int i = 0; i < feed.waiting(); i++) {
       Pair pair = feed.inTurn(i);
-      if (!BeliefScore.isRepeat(pair) || (airtime.hasDutyCycle() && wentUnanswered(pair))) {
+      if (!BeliefScore.isRepeat(pair) || (hasDutyCycle && wentUnanswered(pair))) {
         return nowNs;
       }
       confirmable &= BeliefScore.isInFlight(pair);

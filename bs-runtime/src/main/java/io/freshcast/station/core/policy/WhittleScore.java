@@ -1,6 +1,5 @@
 package io.freshcast.station.core.policy;
 
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.liveness.Presence;
@@ -34,8 +33,8 @@ final class WhittleScore extends IndexScore {
 
   private static final int LEAST_PATIENCE = 300;
 
-  WhittleScore(Airtime airtime) {
-    super(airtime);
+  WhittleScore(long slotNs) {
+    super(slotNs);
   }
 
   @Override
@@ -46,7 +45,7 @@ final class WhittleScore extends IndexScore {
     double a = RateEstimate.of(pair.topic()).quietSlots();
     double q = link.chance(nowNs);
     double fading = q * q / (link.p() * link.p());
-    long aos = airtime.age(pair.staleSinceNs(), nowNs);
+    long aos = age(pair.staleSinceNs(), nowNs);
     double index = Math.min(table.at(aos, a) * fading, FADE_THRIFT * aos * link.ripeness(nowNs));
     double allLost = 1;
     PairRecovery recovery = PairRecovery.of(pair);
@@ -58,7 +57,7 @@ final class WhittleScore extends IndexScore {
         // Squared, because waiting for the ACK also has a value: it tells which state is the true
         // one.
         double stays = lost * lost;
-        double ifHeard = table.at(airtime.age(carried.supersededNs(), nowNs), a);
+        double ifHeard = table.at(age(carried.supersededNs(), nowNs), a);
         index = stays * index + (1 - stays) * ifHeard * fading;
         allLost *= carried.number() == pair.feed().version().number() ? lost : 1;
       }

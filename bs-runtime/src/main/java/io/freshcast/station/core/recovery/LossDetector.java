@@ -3,11 +3,11 @@ package io.freshcast.station.core.recovery;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.channel.Sample;
 import io.freshcast.station.core.estimate.Estimator;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.state.Feed;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * is {@link EagerAcks}, or is polled, which is {@link PolledAcks}.
  */
 public final class LossDetector {
-  private final Airtime airtime;
+  private final long slotNs;
   private final WireFormat format;
   private final Channel channel;
   private final LivenessMonitor liveness;
@@ -34,7 +34,8 @@ public final class LossDetector {
   private final PolledAcks polled;
 
   public LossDetector(
-      Airtime airtime,
+      long slotNs,
+      LinkParameters link,
       WireFormat format,
       Channel channel,
       Ledger ledger,
@@ -42,13 +43,13 @@ public final class LossDetector {
       LivenessMonitor liveness,
       Events events,
       Consumer<Feed> onFeedChanged) {
-    this.airtime = airtime;
+    this.slotNs = slotNs;
     this.format = format;
     this.channel = channel;
     this.liveness = liveness;
-    verdicts = new Verdicts(airtime, channel, ledger, estimator, liveness, events, onFeedChanged);
+    verdicts = new Verdicts(slotNs, channel, ledger, estimator, liveness, events, onFeedChanged);
     eager = new EagerAcks(estimator, verdicts);
-    polled = new PolledAcks(airtime, liveness, verdicts, onFeedChanged);
+    polled = new PolledAcks(link, liveness, verdicts, onFeedChanged);
   }
 
   /**
@@ -168,8 +169,8 @@ public final class LossDetector {
   private long awaitEagerAck(UserRecovery recovery, SentRecord record) {
     verdicts.onAsked(recovery, record.sentNs());
     channel.reserve(record.departure(), 2, format.eagerAckBytes());
-    long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(airtime.slotNs() / 2);
+    long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(slotNs / 2);
     return Math.max(timeoutNs, record.departure().answeredNs())
-        + (record.spread() + 1) * airtime.ackStepNs();
+        + (record.spread() + 1) * AckTiming.stepNs(slotNs);
   }
 }

@@ -1,8 +1,9 @@
 package io.freshcast.station.core.recovery;
 
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.station.core.estimate.LinkEstimate;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;
@@ -14,14 +15,17 @@ import java.util.function.Consumer;
  * never asked about. No packet times out, but a request does.
  */
 final class PolledAcks {
-  private final Airtime airtime;
+  private final LinkParameters link;
   private final LivenessMonitor liveness;
   private final Verdicts verdicts;
   private final Consumer<Feed> onFeedChanged;
 
   PolledAcks(
-      Airtime airtime, LivenessMonitor liveness, Verdicts verdicts, Consumer<Feed> onFeedChanged) {
-    this.airtime = airtime;
+      LinkParameters link,
+      LivenessMonitor liveness,
+      Verdicts verdicts,
+      Consumer<Feed> onFeedChanged) {
+    this.link = link;
     this.liveness = liveness;
     this.verdicts = verdicts;
     this.onFeedChanged = onFeedChanged;
@@ -47,7 +51,8 @@ final class PolledAcks {
       polling.onTimed(nowNs - ack.ackDelayNs() - answered.departure().answeredNs());
     }
     long fromPlace =
-        answered == null || airtime.mayBeCutShort(linkBytes)
+        answered == null
+                || (link.isModem() && linkBytes > link.datagramBytes() - FrameCodec.RECEIPT_BYTES)
             ? Long.MAX_VALUE
             : answered.fromPlace();
     ArrayDeque<SentPacket> inFlight = recovery.inFlight;

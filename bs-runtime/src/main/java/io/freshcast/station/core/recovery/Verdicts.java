@@ -2,7 +2,6 @@ package io.freshcast.station.core.recovery;
 
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.v1.Frame;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.channel.Sample;
@@ -28,7 +27,7 @@ final class Verdicts {
   private static final double MOST_SURPRISE = 2;
 
   private final StallFilter stalls = new StallFilter();
-  private final Airtime airtime;
+  private final long slotNs;
   private final Channel channel;
   private final Ledger ledger;
   private final Estimator estimator;
@@ -37,14 +36,14 @@ final class Verdicts {
   private final Consumer<Feed> onFeedChanged;
 
   Verdicts(
-      Airtime airtime,
+      long slotNs,
       Channel channel,
       Ledger ledger,
       Estimator estimator,
       LivenessMonitor liveness,
       Events events,
       Consumer<Feed> onFeedChanged) {
-    this.airtime = airtime;
+    this.slotNs = slotNs;
     this.channel = channel;
     this.ledger = ledger;
     this.estimator = estimator;
@@ -55,7 +54,7 @@ final class Verdicts {
 
   /** Whether an ACK was sent on account of its last record, and not as a keep-alive long after. */
   boolean isPrompt(Frame.Ack ack) {
-    return ack.ackDelayNs() < 256 * airtime.ackStepNs();
+    return ack.ackDelayNs() < 256 * AckTiming.stepNs(slotNs);
   }
 
   /** Hands over each packet that an ACK is the first to list. Both are in ascending order. */

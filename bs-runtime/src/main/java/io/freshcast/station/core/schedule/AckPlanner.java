@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.radio.DutyCycle;
 import io.freshcast.station.core.channel.AirShare;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.recovery.PairRecovery;
@@ -77,7 +77,7 @@ final class AckPlanner {
   /** In the order in which they became urgent. One that is so no longer is passed over. */
   private final ArrayDeque<Plan> urgent = new ArrayDeque<>();
 
-  private final Airtime airtime;
+  private final LinkParameters link;
   private final WireFormat format;
   private final Channel channel;
   private final Policy policy;
@@ -92,8 +92,8 @@ final class AckPlanner {
 
   private @Nullable User sampled;
 
-  AckPlanner(Airtime airtime, WireFormat format, Channel channel, Policy policy) {
-    this.airtime = airtime;
+  AckPlanner(LinkParameters link, WireFormat format, Channel channel, Policy policy) {
+    this.link = link;
     this.format = format;
     nearlyOutOfReach = format.ackWindow() * 5 / 8;
     this.channel = channel;
@@ -160,7 +160,7 @@ final class AckPlanner {
       return null;
     }
     double ackNs = channel.answerNs(polling.ackBytes(polling.depth()));
-    boolean sample = (samples.isOpen(nowNs) && !airtime.hasDutyCycle()) || channel.wantsSample();
+    boolean sample = (samples.isOpen(nowNs) && !link.hasDutyCycle()) || channel.wantsSample();
     if (feed.audienceSize() > 1) {
       // A first copy is not held up by a poll that a repeat could take along.
       if (sample && (feed.transfer().isRepeat() || channel.wantsSample())) {
@@ -178,7 +178,7 @@ final class AckPlanner {
                     ? toConfirm.first()
                     : null)
             || feed.pair(0).heldVersion() == 0
-            || (airtime.hasDutyCycle()
+            || (link.hasDutyCycle()
                 ? plan.earnedNs - nowNs < ANSWER_BURST_NS
                 : policy.isWorthAsking(feed, ackNs, nowNs));
     if (asks) {
@@ -214,7 +214,7 @@ final class AckPlanner {
   void onAsked(User user, long nowNs) {
     Plan plan = Plan.KEY.get(user);
     plan.earnedNs =
-        Math.max(plan.earnedNs, nowNs) + (long) (2 * airtime.earnedInNs(format.bareAckBytes()));
+        Math.max(plan.earnedNs, nowNs) + (long) (2 * link.earnedInNs(format.bareAckBytes()));
     plan.urgent = false;
     plan.planned = false;
     toConfirm.cancel(plan);

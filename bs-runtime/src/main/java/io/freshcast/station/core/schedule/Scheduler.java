@@ -3,17 +3,19 @@ package io.freshcast.station.core.schedule;
 import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.v1.Frame;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.budget.DutyCycleBudget;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.estimate.LinkEstimate;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.recovery.HoldOff;
 import io.freshcast.station.core.recovery.LossDetector;
@@ -57,7 +59,8 @@ public final class Scheduler {
    * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
    */
   public record Settings(
-      Airtime airtime,
+      Ceiling ceiling,
+      LinkParameters link,
       boolean strictSlots,
       PolicyName policy,
       boolean broadcast,
@@ -85,12 +88,14 @@ public final class Scheduler {
 
   public Scheduler(Settings settings, WireFormat format, Events events) {
     this.settings = settings;
-    Airtime airtime = settings.airtime();
+    long slotNs = settings.ceiling().slotNs();
+    LinkParameters link = settings.link();
     PolicyName name = settings.policy();
     chosen = new Transmission(settings.polls());
-    channel = Channel.of(airtime, settings.strictSlots());
+    channel = Channel.of(settings.ceiling(), link, settings.strictSlots());
     policy =
-        name.create(airtime, format, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
+        name.create(
+            slotNs, link, format, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
 
     Consumer<Feed> onFeedChanged =
         feed -> {
@@ -100,18 +105,18 @@ public final class Scheduler {
         };
     ledger =
         new Ledger(
-            airtime.slotNs(),
-            new Transfers(format, airtime),
+            slotNs,
+            new Transfers(format, settings.ceiling(), link),
             settings.broadcast(),
             name == PolicyName.FIFO,
             onFeedChanged);
-    estimator = new Estimator(airtime.slotNs());
-    liveness = new LivenessMonitor(ledger, events, airtime.keepAliveNs(0));
+    estimator = new Estimator(slotNs);
+    liveness = new LivenessMonitor(ledger, events, AckTiming.keepAliveNs(slotNs, 0));
     losses =
         new LossDetector(
-            airtime, format, channel, ledger, estimator, liveness, events, onFeedChanged);
-    holdOff = new HoldOff(airtime.slotNs(), onFeedChanged);
-    planner = new AckPlanner(airtime, format, channel, policy);
+            slotNs, link, format, channel, ledger, estimator, liveness, events, onFeedChanged);
+    holdOff = new HoldOff(slotNs, onFeedChanged);
+    planner = new AckPlanner(link, format, channel, policy);
     timers = new UserTimers(losses, liveness, planner);
     prober = new Prober(ledger, liveness, planner, timers);
   }
@@ -367,8 +372,7 @@ public final class Scheduler {
     double packetNs = packetNs(feed.transfer());
     double airNs =
         settings.polls() && sent.linkBytes() > 0 ? channel.costNs(sent.linkBytes()) : packetNs;
-    ledger.onSent(
-        feed, airNs * settings.airtime().dutyCycle() / settings.airtime().slotNs(), nowNs);
+    ledger.onSent(feed, airNs * settings.link().dutyCycle() / settings.ceiling().slotNs(), nowNs);
     if (!settings.polls()) {
       holdOff.onSent(feed, nowNs);
     } else if (!sent.isProbe()) {

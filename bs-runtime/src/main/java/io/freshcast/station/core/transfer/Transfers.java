@@ -1,6 +1,7 @@
 package io.freshcast.station.core.transfer;
 
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.Value;
@@ -9,18 +10,20 @@ import io.freshcast.station.core.wire.WireFormat;
 /** Picks the form in which a value travels, and works out what that costs. */
 public final class Transfers implements Transfer.Factory {
   private final WireFormat format;
-  private final Airtime airtime;
+  private final Ceiling ceiling;
+  private final LinkParameters link;
 
-  public Transfers(WireFormat format, Airtime airtime) {
+  public Transfers(WireFormat format, Ceiling ceiling, LinkParameters link) {
+    this.link = link;
     this.format = format;
-    this.airtime = airtime;
+    this.ceiling = ceiling;
   }
 
   @Override
   public Transfer begin(Feed feed, Value value) {
     int packets = packets(value.size(), value.expires());
     int linkBytes = linkBytes(value.size(), value.expires());
-    double slots = airtime.slots(linkBytes, packets);
+    double slots = slots(linkBytes, packets);
     return packets == 1
         ? new WholeTransfer(feed, value, linkBytes, slots)
         : new FragmentedTransfer(feed, value, format, linkBytes, slots);
@@ -28,8 +31,7 @@ public final class Transfers implements Transfer.Factory {
 
   /** The slots of the budget that a lasting value of this size takes to send once. */
   public double slots(int size) {
-    return airtime.slots(
-        linkBytes(size, /* expires= */ false), packets(size, /* expires= */ false));
+    return slots(linkBytes(size, /* expires= */ false), packets(size, /* expires= */ false));
   }
 
   private int linkBytes(int size, boolean expires) {
@@ -40,5 +42,12 @@ public final class Transfers implements Transfer.Factory {
     return size <= format.largestWhole(expires)
         ? 1
         : FragmentedTransfer.count(size, format.stride(expires));
+  }
+
+  /** What they take of the ceiling, or of the duty cycle if that is more. */
+  private double slots(int linkBytes, int packets) {
+    return Math.max(
+        ceiling.slots(linkBytes, packets),
+        packets * link.earnedInNs((double) linkBytes / packets) / ceiling.slotNs());
   }
 }

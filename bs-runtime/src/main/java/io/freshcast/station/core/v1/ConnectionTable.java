@@ -7,9 +7,9 @@ import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.handshake.Hello;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.schedule.Arrival;
@@ -26,7 +26,7 @@ public final class ConnectionTable {
 
   private final Resets resets;
   private final Aead aead = new Aead();
-  private final Airtime airtime;
+  private final LinkParameters link;
   private final KeepAlive keepAlive;
   private final WelcomeQueue welcomes;
   private final Scheduler scheduler;
@@ -37,22 +37,22 @@ public final class ConnectionTable {
   private boolean welcomesTurn;
 
   public ConnectionTable(
-      Airtime airtime,
+      LinkParameters link,
       KeepAlive keepAlive,
       Scheduler scheduler,
       Transmitter transmitter,
       Events events,
       Counters counters,
       @Nullable Address group) {
-    this.airtime = airtime;
+    this.link = link;
     this.keepAlive = keepAlive;
-    resets = new Resets(transmitter, airtime.isOnModem() ? group : null);
-    welcomes = new WelcomeQueue(airtime, scheduler.channel(), transmitter, resets);
+    resets = new Resets(transmitter, link.isModem() ? group : null);
+    welcomes = new WelcomeQueue(link, scheduler.channel(), transmitter, resets);
     this.scheduler = scheduler;
 
     this.events = events;
     this.counters = counters;
-    pongs = new PongQueue(airtime, keepAlive, scheduler, transmitter, group);
+    pongs = new PongQueue(link, keepAlive, scheduler, transmitter, group);
   }
 
   public void setEpoch(Epoch epoch) {
@@ -60,7 +60,7 @@ public final class ConnectionTable {
   }
 
   public void admit(UserSession session, Admission admission, long nowNs) throws Rejected {
-    onUnasked(Hello.BYTES + airtime.linkHeaderBytes(), nowNs);
+    onUnasked(Hello.BYTES + link.headerBytes(), nowNs);
     Connection connection = byKeyId.get(admission.parameters().connection());
     if (connection == null) {
       // The responder repeats its last answer. If that connection has been used and closed, opening
@@ -97,7 +97,7 @@ public final class ConnectionTable {
         connection.heardNs = nowNs;
       }
       if (frame instanceof Frame.Ack ack) {
-        onAck(connection, ack, datagram.length + airtime.linkHeaderBytes(), nowNs);
+        onAck(connection, ack, datagram.length + link.headerBytes(), nowNs);
       } else if (frame instanceof Frame.Bye && connection.equals(connection.session.live())) {
         disconnect(connection.session, nowNs);
       }
@@ -153,7 +153,7 @@ public final class ConnectionTable {
       return welcomeBytes;
     }
     int pongBytes = pongs.send(nowNs);
-    welcomesTurn = pongBytes > 0 && airtime.isOnModem();
+    welcomesTurn = pongBytes > 0 && link.isModem();
     return pongBytes > 0 ? pongBytes : welcomes.welcome(nowNs);
   }
 

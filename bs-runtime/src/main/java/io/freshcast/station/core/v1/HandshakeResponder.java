@@ -10,8 +10,10 @@ import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Reset;
 import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.LinkParameters;
+import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
 import java.util.HashMap;
@@ -36,7 +38,8 @@ public final class HandshakeResponder {
    * @param polls whether agents that can be polled are
    */
   public record Settings(
-      Airtime airtime,
+      Ceiling ceiling,
+      LinkParameters link,
       Epoch epoch,
       Supplier<@Nullable Group> group,
       KeepAlive keepAlive,
@@ -59,7 +62,7 @@ public final class HandshakeResponder {
     this.settings = settings;
     this.random = random;
     keyIds =
-        settings.airtime().isOnModem()
+        settings.link().isModem()
             ? Resets.taggedKeyIds(settings.epoch(), random)
             : TopicKeys.forConnections(random);
   }
@@ -100,21 +103,22 @@ public final class HandshakeResponder {
     boolean polled = asked.pollable() && settings.polls();
     long keepAliveNs = settings.keepAlive().ofNs(polled);
     Mark mark = requireNonNullElse(asked.mark(), Mark.NONE);
-    Airtime airtime = settings.airtime();
+    Ceiling ceiling = settings.ceiling();
+    LinkParameters link = settings.link();
     // If every user hears nothing and asks, the answers take a fiftieth of the link.
     double pongSlots =
-        airtime.slots(new Version1Format(airtime).packetOverheadBytes(/* expires= */ false), 1);
-    long fairNs = (long) (50 * roster.users().size() * pongSlots * airtime.slotNs());
+        ceiling.slots(new Version1Format(link).packetOverheadBytes(/* expires= */ false), 1);
+    long fairNs = (long) (50 * roster.users().size() * pongSlots * ceiling.slotNs());
     return new SessionParameters(
         keyIds.getAsInt(),
         settings.epoch(),
         keepAliveNs,
-        Math.max(keepAliveNs * 3 / 2, airtime.hasDutyCycle() ? 0 : fairNs),
-        airtime.ackStepNs(),
+        Math.max(keepAliveNs * 3 / 2, link.hasDutyCycle() ? 0 : fairNs),
+        AckTiming.stepNs(ceiling.slotNs()),
         settings.group().get(),
         polled,
         asked.once(),
         mark.version() > 0 && mark.scope() == user.scopeIn(settings.epoch().store()),
-        airtime.radio());
+        link.radio());
   }
 }

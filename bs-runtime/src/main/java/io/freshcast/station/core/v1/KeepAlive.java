@@ -2,8 +2,9 @@ package io.freshcast.station.core.v1;
 
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.protocol.v1.FrameCodec;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
+import io.freshcast.station.core.link.LinkParameters;
+import io.freshcast.station.core.recovery.AckTiming;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +22,8 @@ public final class KeepAlive {
 
   private static final long LONGEST_UNDER_DUTY_NS = 24 * LONGEST_NS;
 
-  private final Airtime airtime;
+  private final long slotNs;
+  private final LinkParameters link;
   private final int ackBytes;
   private final @Nullable Duration given;
 
@@ -36,11 +38,12 @@ public final class KeepAlive {
   private volatile int connections;
 
   /** {@code given} is the operator's choice, which holds for every agent. */
-  public KeepAlive(Airtime airtime, @Nullable Duration given) {
-    this.airtime = airtime;
-    ackBytes = new Version1Format(airtime).bareAckBytes();
+  public KeepAlive(long slotNs, LinkParameters link, @Nullable Duration given) {
+    this.slotNs = slotNs;
+    this.link = link;
+    ackBytes = new Version1Format(link).bareAckBytes();
     this.given = given;
-    RadioParameters radio = airtime.radio();
+    RadioParameters radio = link.radio();
     if (radio != null) {
       nsPerByte = (double) radio.airNs(ackBytes) / ackBytes;
     }
@@ -53,18 +56,18 @@ public final class KeepAlive {
 
   /** The keep-alive of an agent that cannot be told a new one later. */
   public long fixedNs() {
-    return given != null ? given.toNanos() : airtime.keepAliveNs(users);
+    return given != null ? given.toNanos() : AckTiming.keepAliveNs(slotNs, users);
   }
 
   /** In an idle cell each agent sends two keep-alives and a ping for each pong, or fewer. */
   public long polledNs() {
     double idleBytes = 2.0 * ackBytes;
     // Room is left for as many again, so that few need be told anew while a crowd joins.
-    int agents = airtime.isOnModem() ? users : Math.min(users, 2 * connections + 1);
+    int agents = link.isModem() ? users : Math.min(users, 2 * connections + 1);
     double sharedNs = Math.min(LONGEST_NS, agents * idleBytes * nsPerByte / IDLE_SHARE);
     // An idle agent pings once in one and a half keep-alives.
     double pongsNs =
-        agents * airtime.earnedInNs(ackBytes + FrameCodec.PONG_BYTES / 2.0) / PONG_SHARE / 1.5;
+        agents * link.earnedInNs(ackBytes + FrameCodec.PONG_BYTES / 2.0) / PONG_SHARE / 1.5;
     sharedNs = Math.max(sharedNs, Math.min(LONGEST_UNDER_DUTY_NS, pongsNs));
     return given != null
         ? given.toNanos()

@@ -4,8 +4,8 @@ import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.FrameCodec;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.state.User;
@@ -29,12 +29,12 @@ final class PongQueue {
   private boolean current;
 
   PongQueue(
-      Airtime airtime,
+      LinkParameters link,
       KeepAlive keepAlive,
       Scheduler scheduler,
       Transmitter transmitter,
       @Nullable Address group) {
-    earnedInNs = airtime.earnedInNs(new Version1Format(airtime).bareAckBytes());
+    earnedInNs = link.earnedInNs(new Version1Format(link).bareAckBytes());
     this.keepAlive = keepAlive;
     this.scheduler = scheduler;
     this.transmitter = transmitter;

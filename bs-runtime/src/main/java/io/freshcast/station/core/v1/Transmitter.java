@@ -6,11 +6,11 @@ import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.core.budget.CeilingBudget;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.Link;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
@@ -48,13 +48,17 @@ public final class Transmitter {
   private int packetBytes;
 
   public Transmitter(
-      Airtime airtime, CeilingBudget ceilingBudget, Channel channel, Link link, Counters counters) {
+      LinkParameters parameters,
+      CeilingBudget ceilingBudget,
+      Channel channel,
+      Link link,
+      Counters counters) {
     this.link = link;
     this.counters = counters;
     this.ceilingBudget = ceilingBudget;
     this.channel = channel;
-    linkHeaderBytes = airtime.linkHeaderBytes();
-    current = new Open(new RecordWriter(Datagram.Kind.DOWN, airtime.datagramBytes()));
+    linkHeaderBytes = parameters.headerBytes();
+    current = new Open(new RecordWriter(Datagram.Kind.DOWN, parameters.datagramBytes()));
     mostRoom = current.writer.room();
     spare.add(current);
   }

@@ -5,7 +5,7 @@ import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.protocol.v1.ack.EagerAcknowledger;
 import io.freshcast.protocol.v1.ack.PolledAcknowledger;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.wire.WireFormat;
 
 /** The sizes of wire version 1 on one link. */
@@ -16,9 +16,9 @@ public final class Version1Format implements WireFormat {
   private final int datagramBytes;
   private final int linkHeaderBytes;
 
-  public Version1Format(Airtime airtime) {
-    datagramBytes = airtime.datagramBytes();
-    linkHeaderBytes = airtime.linkHeaderBytes();
+  public Version1Format(LinkParameters link) {
+    datagramBytes = link.datagramBytes();
+    linkHeaderBytes = link.headerBytes();
   }
 
   @Override

@@ -1,9 +1,9 @@
 package io.freshcast.station.core.v1;
 
 import io.freshcast.protocol.v1.handshake.Hello;
-import io.freshcast.station.core.channel.Airtime;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
 import java.util.Iterator;
@@ -29,7 +29,7 @@ final class WelcomeQueue {
   private final Map<UserSession, Connection> line = new LinkedHashMap<>();
 
   private final ArrayDeque<Unanswered> unanswered = new ArrayDeque<>();
-  private final Airtime airtime;
+  private final LinkParameters link;
   private final int ackBytes;
   private final Channel channel;
   private final Transmitter transmitter;
@@ -38,10 +38,10 @@ final class WelcomeQueue {
   private long silentSinceNs;
   private long opensNs;
 
-  WelcomeQueue(Airtime airtime, Channel channel, Transmitter transmitter, Resets resets) {
+  WelcomeQueue(LinkParameters link, Channel channel, Transmitter transmitter, Resets resets) {
     this.resets = resets;
-    this.airtime = airtime;
-    ackBytes = new Version1Format(airtime).bareAckBytes();
+    this.link = link;
+    ackBytes = new Version1Format(link).bareAckBytes();
     this.channel = channel;
     this.transmitter = transmitter;
   }
@@ -104,7 +104,7 @@ final class WelcomeQueue {
         if (sentSinceAnswer >= WINDOW) {
           opensNs = nowNs + Math.min((nowNs - silentSinceNs) / 4, channel.longestBackOffNs());
         }
-        return next.welcome.length + airtime.linkHeaderBytes();
+        return next.welcome.length + link.headerBytes();
       }
     }
     return 0;

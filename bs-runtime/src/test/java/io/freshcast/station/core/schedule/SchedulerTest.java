@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.v1.Frame;
+import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.budget.CeilingBudget;
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
@@ -25,12 +26,13 @@ import org.junit.jupiter.api.Test;
 class SchedulerTest {
   private static final long SLOT = 10_000_000;
   private static final long KEEP_ALIVE = 200 * SLOT;
-  private static final Airtime AIRTIME = new Airtime(SLOT, 1, 0, 1200, 42);
-  private static final Version1Format FORMAT = new Version1Format(AIRTIME);
+  private static final Ceiling CEILING = new Ceiling(SLOT, 1, 0);
+  private static final LinkParameters LINK = new LinkParameters(1200, 42, null);
+  private static final Version1Format FORMAT = new Version1Format(LINK);
 
   private final Scheduler scheduler =
       new Scheduler(
-          new Scheduler.Settings(AIRTIME, true, PolicyName.WHITTLE, true, null, false),
+          new Scheduler.Settings(CEILING, LINK, true, PolicyName.WHITTLE, true, null, false),
           FORMAT,
           Events.NONE);
   private long now;
@@ -126,7 +128,7 @@ class SchedulerTest {
 
   @Test
   void aStallIsNotMadeUpForWithABurst() {
-    CeilingBudget ceilingBudget = new CeilingBudget(AIRTIME, false);
+    CeilingBudget ceilingBudget = new CeilingBudget(CEILING, false);
     ceilingBudget.spend(0);
     assertThat(ceilingBudget.rest(true, TimerHeap.NEVER)).isEqualTo(SLOT);
     assertThat(ceilingBudget.advance(50 * SLOT + 7)).isEqualTo(49 * SLOT + 7);

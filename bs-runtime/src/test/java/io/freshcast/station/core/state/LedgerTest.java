@@ -3,7 +3,8 @@ package io.freshcast.station.core.state;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import io.freshcast.station.core.channel.Airtime;
+import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.transfer.Transfers;
 import io.freshcast.station.core.v1.Version1Format;
@@ -25,10 +26,14 @@ class LedgerTest {
   void theTallyIsTheExpectedAosWhateverIsPresumedAndConfirmed() {
     for (int seed = 0; seed < 300; seed++) {
       SplittableRandom random = new SplittableRandom(seed);
-      Airtime airtime = new Airtime(STEP, 1, 0, 1200, 42);
+      LinkParameters link = new LinkParameters(1200, 42, null);
       Ledger ledger =
           new Ledger(
-              STEP, new Transfers(new Version1Format(airtime), airtime), true, false, feed -> {});
+              STEP,
+              new Transfers(new Version1Format(link), Ceiling.none(STEP), link),
+              true,
+              false,
+              feed -> {});
       User user = ledger.addUser("u", Profile.UNKNOWN);
       Topic topic = new Topic("t");
       ledger.setStanding(user, true, true, 0);
