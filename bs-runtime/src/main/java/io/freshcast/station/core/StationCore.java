@@ -20,6 +20,7 @@ import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.core.schedule.Scheduler;
@@ -94,7 +95,7 @@ public final class StationCore {
   private final Channel channel;
   private final AirShare controlShare;
   private final KeepAlive keepAlive;
-  private final boolean polls;
+  private final AckMode acks;
   private final Predicate<Feed> fitsOpenDatagram;
   private final Map<String, UserSession> sessions = new HashMap<>();
   private final Map<String, Topic> topics = new HashMap<>();
@@ -124,7 +125,7 @@ public final class StationCore {
             /* exhaustive= */ false);
     Version1Format format = new Version1Format(parameters);
     scheduler = new Scheduler(scheduling, format, events);
-    polls = scheduling.polls();
+    acks = scheduling.acks();
     channel = scheduler.channel();
     controlShare = new AirShare(channel, CONTROL_SHARE);
     keepAlive = new KeepAlive(ceiling.slotNs(), parameters, settings.keepAlive());
@@ -136,7 +137,7 @@ public final class StationCore {
     connections =
         new ConnectionTable(
             parameters, keepAlive, scheduler, transmitter, events, counters, link.group());
-    framer = new Framer(scheduler, transmitter, events, link.group(), format, controlShare);
+    framer = new Framer(scheduler, transmitter, events, link.group(), format, acks, controlShare);
     fitsOpenDatagram = framer::fitsOpenDatagram;
     topicKeys = new TopicKeys(random);
   }
@@ -151,7 +152,7 @@ public final class StationCore {
     connections.setEpoch(epoch);
     return new HandshakeResponder(
         new HandshakeResponder.Settings(
-            settings.ceiling(), settings.link(), epoch, group, keepAlive, polls),
+            settings.ceiling(), settings.link(), epoch, group, keepAlive, acks),
         random);
   }
 
@@ -297,7 +298,7 @@ public final class StationCore {
 
   /** How often an idle agent is told to speak. */
   public long keepAliveNs() {
-    return keepAlive.ofNs(polls);
+    return keepAlive.ofNs(acks == AckMode.POLLED);
   }
 
   /** Whether the duty cycle is keeping values from leaving now. */

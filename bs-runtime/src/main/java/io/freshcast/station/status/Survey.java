@@ -10,6 +10,7 @@ import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.recovery.Acks;
 import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.AosCredit;
@@ -190,7 +191,7 @@ final class Survey {
         user.profile().weight(),
         link.p(),
         lambdas / Math.max(1, aos.pairs()),
-        recovery.lostAckShare(link),
+        Acks.of(user).lostShare(link),
         recovery.roundTripNs() / 1e9,
         recovery.packets(),
         user.slots(),
@@ -264,7 +265,7 @@ final class Survey {
         } else if (UserRecovery.of(user).packets() >= PACKETS_TO_JUDGE && link.p() < WEAK_LINK) {
           yield "weak link";
         }
-        yield UserRecovery.of(user).lostAckShare(link) > 1 - WEAK_LINK ? "its ACKs get lost" : "";
+        yield Acks.of(user).lostShare(link) > 1 - WEAK_LINK ? "its ACKs get lost" : "";
       }
     };
   }

@@ -13,6 +13,7 @@ import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.config.Config;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.v1.Admission;
 import io.freshcast.station.core.v1.HandshakeResponder;
 import io.freshcast.station.core.v1.KeepAlive;
@@ -70,7 +71,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
                 new Epoch(0, 0, 0),
                 () -> null,
                 new KeepAlive(config.ceiling().slotNs(), config.link(), null),
-                /* polls= */ false),
+                AckMode.EAGER),
             new SecureRandom());
     responder.setRoster(config.roster());
     channel =

@@ -4,13 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.recovery.Ack;
+import io.freshcast.station.core.recovery.AckMode;
+import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.schedule.Arrival;
 import io.freshcast.station.core.schedule.Scheduler;
@@ -65,7 +67,7 @@ final class Decisions {
       User user = scheduler.addUser("u" + n, Profile.UNKNOWN, p);
       Topic topic = scheduler.addTopic("t" + n, null);
       links.put(user, p);
-      scheduler.join(user, new Arrival(/* polled= */ true, 0, Long.MAX_VALUE / 100), 0);
+      scheduler.join(user, new Arrival(AckMode.POLLED, 0, Long.MAX_VALUE / 100), 0);
       scheduler.setAudience(topic, List.of(user), 0);
       scheduler.pinRate(topic, random.nextDouble(1, 10) / users);
       scheduler.update(topic, 1, payload, 0, 0);
@@ -133,13 +135,11 @@ final class Decisions {
     }
     Departure departure = scheduler.channel().depart(nowNs);
     scheduler.channel().spend(departure, payload.length);
-    scheduler.onSent(chosen, ++number, 0, departure, nowNs);
+    chosen.setLinkBytes(payload.length);
+    scheduler.onSent(chosen, new SentRecord(++number, 0, 0, departure, nowNs), nowNs);
     if (random.nextDouble() < requireNonNull(links.get(user))) {
       scheduler.onAck(
-          user,
-          new Frame.Ack(false, 0, List.of(new Receipt(number, 0, true))),
-          ACK_BYTES,
-          nowNs + ROUND_TRIP_NS);
+          user, new Ack(List.of(new Receipt(number, 0, true)), ACK_BYTES), nowNs + ROUND_TRIP_NS);
       Topic topic = user.pairs().get(0).topic();
       scheduler.update(
           topic, topic.version() + 1, payload, nowNs + ROUND_TRIP_NS, nowNs + ROUND_TRIP_NS);

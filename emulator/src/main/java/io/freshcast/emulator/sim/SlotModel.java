@@ -9,7 +9,9 @@ import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.AckTiming;
+import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.schedule.Arrival;
 import io.freshcast.station.core.schedule.Scheduler;
@@ -124,13 +126,13 @@ final class SlotModel implements Model {
             timeline,
             seed,
             ack -> {
-              scheduler.onAck(atStation, ack, 0, timeline.nowNs());
+              scheduler.onAck(atStation, format.ackOf(ack, 0), timeline.nowNs());
               poll();
             });
     scheduler.join(
         atStation,
         new Arrival(
-            /* polled= */ false,
+            AckMode.EAGER,
             device.roundTripNs(),
             AckTiming.keepAliveNs(ceiling.slotNs(), scenario.users().size())),
         0);
@@ -168,8 +170,7 @@ final class SlotModel implements Model {
   private void send(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
     Topic topic = feed.topic();
-    Frame.Update update =
-        feed.transfer().encode(new UpdateEncoder(transmission.spread(), feed.version().number()));
+    Frame.Update update = feed.transfer().encode(UpdateEncoder.of(transmission, AckMode.EAGER));
     int first = feed.inTurn(0).user().id();
     onSent.accept(first);
     for (int i = 0; i < feed.waiting(); i++) {
@@ -177,7 +178,10 @@ final class SlotModel implements Model {
     }
     long number = ++packets;
     int linkBytes = format.linkBytes(update);
-    scheduler.onSent(transmission, number, KEY_ID, scheduler.channel().depart(nowNs), nowNs);
+    scheduler.onSent(
+        transmission,
+        new SentRecord(number, KEY_ID, update.spread(), scheduler.channel().depart(nowNs), nowNs),
+        nowNs);
     ceilingBudget.spend(linkBytes);
     long queuedNs = bottleneck.pass(linkBytes);
     if (queuedNs != Bottleneck.DROPPED) {

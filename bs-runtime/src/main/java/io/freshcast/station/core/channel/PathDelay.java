@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.v1.Frame;
 
 /**
  * The round trip of one path when nothing waits on it: the least that was seen, adjusted for
@@ -71,7 +70,7 @@ public final class PathDelay {
    * the way that overstates it, and each round trip pulls it back, so the clocks need never agree.
    */
   double downlinkPart(double excessNs, Sample sample, double nsPerByte) {
-    if (sample.arrivalUs() == Frame.Ack.NO_CLOCK) {
+    if (sample.arrivalUs() == Sample.NO_CLOCK) {
       return excessNs;
     }
     Departure sent = sample.sent();

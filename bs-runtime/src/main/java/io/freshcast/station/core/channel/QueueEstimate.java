@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.protocol.v1.Frame;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -153,7 +152,7 @@ final class QueueEstimate {
     double baseNs = base.baseNs(bytes, nsPerByte, shortPath ? BYTES_SHARE : 1);
     double excessNs = base.isKnown(epoch) ? Math.max(0, sample.rttNs() - baseNs) : 0;
     double downNs = path.downlinkPart(excessNs, sample, nsPerByte);
-    if (known && sample.arrivalUs() != Frame.Ack.NO_CLOCK) {
+    if (known && sample.arrivalUs() != Sample.NO_CLOCK) {
       // On a long path an answer comes when the channel has long been given to other packets.
 
       answerWaitNs +=

@@ -3,9 +3,9 @@ package io.freshcast.station.core.policy;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.estimate.RateEstimate;
+import io.freshcast.station.core.recovery.Acks;
 import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.recovery.PairRecovery;
-import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Pair;
@@ -62,8 +62,8 @@ final class BeliefScore extends IndexScore {
     double perPacket = 1 / channel.packetNs();
     IndexTable table = IndexTable.of(LinkEstimate.of(pair.user()));
     double a = quietNs(pair, nowNs) * perPacket;
-    Polling polling = Polling.of(pair.user());
-    long arrivalNs = nowNs + (polling == null ? 0 : polling.delayNs());
+
+    long arrivalNs = nowNs + Acks.of(pair.user()).pathDelayNs();
     lack = 0;
     aos = 0;
     expectedIndex = 0;
@@ -109,10 +109,10 @@ final class BeliefScore extends IndexScore {
   double gainPerAos(Pair pair, long nowNs) {
     PairRecovery recovery = PairRecovery.of(pair);
     SentPacket newest = recovery.newestInFlight();
-    Polling polling = Polling.of(pair.user());
+
     double packetNs = channel.packetNs();
     double roundTripNs = (double) UserRecovery.of(pair.user()).roundTripNs();
-    boolean answerComes = newest != null && (polling == null || polling.awaitsAnswerOn(newest));
+    boolean answerComes = newest != null && Acks.of(pair.user()).awaitsAnswerOn(newest);
     double newsNs =
         answerComes
             ? roundTripNs

@@ -2,8 +2,8 @@ package io.freshcast.station.core.policy;
 
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.link.LinkParameters;
+import io.freshcast.station.core.recovery.Acks;
 import io.freshcast.station.core.recovery.PairRecovery;
-import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Attachment;
@@ -209,22 +209,19 @@ final class WhittlePolicy implements Policy {
    * far sooner.
    */
   private static boolean wentUnanswered(Pair pair) {
-    Polling polling = Polling.of(pair.user());
+    Acks acks = Acks.of(pair.user());
     SentPacket newest = PairRecovery.of(pair).newestInFlight();
-    return polling != null
-        && newest != null
-        && polling.unanswered() > 0
-        && !polling.awaitsAnswerOn(newest)
+    return newest != null
+        && acks.unanswered() > 0
+        && !acks.awaitsAnswerOn(newest)
         && pair.feed().audienceSize() == 1;
   }
 
   /** The price of sending a pair's value on idle air, for each unit of weight in its audience. */
   private double idlePrice(Pair pair, long nowNs) {
     double cost = score.cost(pair.feed().transfer());
-    Polling polling = Polling.of(pair.user());
-    double delayNs =
-        polling == null ? UserRecovery.of(pair.user()).roundTripNs() / 2.0 : polling.delayNs();
-    double d = Math.max(1, cost) + delayNs / channel.packetNs();
+
+    double d = Math.max(1, cost) + Acks.of(pair.user()).oneWayNs() / channel.packetNs();
     double quiet = Math.max(1, score.quietNs(pair, nowNs) / channel.packetNs());
     return LEAST_SAVING * d * Math.min(d, quiet)
         + LOAD_PRICE * load(nowNs) * cost * Math.max(1, cost);

@@ -29,7 +29,7 @@ public final class Belief {
   public static AosCredit creditOf(User user, long nowNs) {
     AosCredit credit = new AosCredit();
     UserRecovery recovery = UserRecovery.of(user);
-    if (recovery.polling == null || recovery.inFlight.isEmpty()) {
+    if (!recovery.acks().judgesLate() || recovery.inFlight.isEmpty()) {
       return credit;
     }
     Presumption.Account account = credit.at(nowNs);
@@ -37,10 +37,10 @@ public final class Belief {
       if (first.previous == null && !first.pair.isClosed()) {
         Presumption presumption = first.pair.presumption().copy();
         for (SentPacket next = first; next != null; next = next.next) {
-          long arrivalNs = recovery.arrivalNs(next);
+          long arrivalNs = recovery.acks().arrivalNs(next);
           if (counts(next) && arrivalNs <= nowNs) {
             presumption.receive(
-                next.version(), next.chance() * (1 - recovery.polling.doubt()), arrivalNs, account);
+                next.version(), next.chance() * (1 - recovery.acks().doubt()), arrivalNs, account);
           }
         }
       }
@@ -53,8 +53,7 @@ public final class Belief {
     pair = next;
     packet = PairRecovery.of(next).newestInFlight();
     likelyDone = false;
-    Polling polling = Polling.of(next.user());
-    trust = polling == null ? 1 : 1 - polling.doubt();
+    trust = 1 - Acks.of(next.user()).doubt();
     rest = 1;
     return this;
   }
@@ -94,7 +93,7 @@ public final class Belief {
 
   /** A pair's expected AoS, once what is on its way to a polled user has arrived or not. */
   public double aosNs(Pair subject, long nowNs) {
-    if (Polling.of(subject.user()) == null) {
+    if (!Acks.of(subject.user()).judgesLate()) {
       return (double) subject.aosNs(nowNs);
     }
     double sumNs = 0;

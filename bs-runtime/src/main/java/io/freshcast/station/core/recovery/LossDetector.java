@@ -2,12 +2,10 @@ package io.freshcast.station.core.recovery;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.channel.Sample;
 import io.freshcast.station.core.estimate.Estimator;
-import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.state.Feed;
@@ -15,27 +13,20 @@ import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.timer.TimerHeap;
 import io.freshcast.station.core.wire.WireFormat;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Follows each packet to its verdict. How depends on whether its user acknowledges unasked, which
- * is {@link EagerAcks}, or is polled, which is {@link PolledAcks}.
- */
+/** Follows each packet to its verdict. How depends on its connection's {@link Acks}. */
 public final class LossDetector {
   private final long slotNs;
   private final WireFormat format;
   private final Channel channel;
   private final LivenessMonitor liveness;
   private final Verdicts verdicts;
-  private final EagerAcks eager;
-  private final PolledAcks polled;
 
   public LossDetector(
       long slotNs,
-      LinkParameters link,
       WireFormat format,
       Channel channel,
       Ledger ledger,
@@ -48,20 +39,26 @@ public final class LossDetector {
     this.channel = channel;
     this.liveness = liveness;
     verdicts = new Verdicts(slotNs, channel, ledger, estimator, liveness, events, onFeedChanged);
-    eager = new EagerAcks(estimator, verdicts);
-    polled = new PolledAcks(link, liveness, verdicts, onFeedChanged);
+  }
+
+  /** Starts to watch a user, which has no connection yet. */
+  public void watch(User user) {
+    abandon(user);
   }
 
   /**
    * Starts over for a connection whose handshake took {@code roundTripNs}, or 0 if that is unknown.
    */
-  public void onNewConnection(User user, boolean isPolled, long roundTripNs) {
+  public void onNewConnection(User user, AckMode mode, long roundTripNs) {
     abandon(user);
     UserRecovery recovery = UserRecovery.of(user);
     long guessNs = roundTripNs > 0 ? roundTripNs : channel.latestRttNs();
     recovery.rtt.guess(guessNs);
     recovery.path.forgetClock();
-    recovery.polling = isPolled ? new Polling(format, recovery.inFlight, guessNs) : null;
+    if (mode == AckMode.POLLED) {
+      recovery.acks =
+          new PolledAcks(user, recovery, verdicts, new Polling(format, recovery.inFlight, guessNs));
+    }
     user.pairs().forEach(pair -> PairRecovery.of(pair).onNewConnection());
   }
 
@@ -69,9 +66,9 @@ public final class LossDetector {
   public void abandon(User user) {
     UserRecovery recovery = UserRecovery.of(user);
     verdicts.dropAll(recovery);
-    recovery.missing.clear();
+
     recovery.highestReceipt = 0;
-    recovery.polling = null;
+    recovery.acks = new EagerAcks(recovery, verdicts, channel, slotNs, format.eagerAckBytes());
   }
 
   public void onAnnounced(Pair pair, int keyId) {
@@ -84,14 +81,13 @@ public final class LossDetector {
   public @Nullable SentPacket onSent(Pair pair, SentRecord record) {
     PairRecovery ofPair = PairRecovery.of(pair);
     UserRecovery recovery = UserRecovery.of(pair.user());
-    Polling polling = recovery.polling;
-    long place = polling == null ? 0 : polled.offer(recovery, polling, record.sentNs());
+    long place = recovery.acks().onAudible(record.sentNs());
     Transfer.Piece piece =
         ofPair.needsAnnouncement(record.keyId()) ? null : pair.feed().transfer().sendTo(pair);
     if (piece == null) {
       return null;
     }
-    long deadlineNs = polling == null ? awaitEagerAck(recovery, record) : TimerHeap.NEVER;
+    long deadlineNs = recovery.acks().onAwaited(record);
     double chance = ofPair.chanceOfNext(pair, record.sentNs());
     SentPacket packet = new SentPacket(pair, piece, record, place, deadlineNs, chance);
     ofPair.onSent(packet);
@@ -101,9 +97,9 @@ public final class LossDetector {
     return packet;
   }
 
-  /** Notes a record that a polled user may hear although it does not wait for it, or a poll. */
+  /** Notes a record that a user may hear although it does not wait for it, or a poll. */
   public void onOverheard(User user, long nowNs) {
-    polled.offer(UserRecovery.of(user), requireNonNull(Polling.of(user)), nowNs);
+    Acks.of(user).onAudible(nowNs);
   }
 
   /**
@@ -121,27 +117,20 @@ public final class LossDetector {
   public void onWelcomeAnswered(
       User user, Departure welcome, long rttNs, int ackBytes, long nowNs) {
     channel.onAnswer(
-        new Sample(welcome, UserRecovery.of(user).path, rttNs, Frame.Ack.NO_CLOCK, ackBytes),
-        nowNs);
+        new Sample(welcome, UserRecovery.of(user).path, rttNs, Sample.NO_CLOCK, ackBytes), nowNs);
   }
 
   /**
    * Credits what an ACK lists, and returns whether air was kept free for it. Follow it with {@link
    * #detectLosses}.
    */
-  public boolean onAck(User user, Frame.Ack ack, int linkBytes, long nowNs) {
+  public boolean onAck(User user, Ack ack, long nowNs) {
     if (ack.receipts().isEmpty()) {
       return false;
     }
     UserRecovery recovery = UserRecovery.of(user);
     boolean isNews = ack.highest() > recovery.highestReceipt;
-    boolean expected;
-    if (recovery.polling == null) {
-      eager.onAck(recovery, ack, linkBytes, nowNs);
-      expected = verdicts.isPrompt(ack);
-    } else {
-      expected = isNews && polled.onAck(recovery, recovery.polling, ack, linkBytes, nowNs);
-    }
+    boolean expected = recovery.acks().onAck(ack, isNews, nowNs);
     if (isNews) {
       recovery.highestReceipt = ack.highest();
       liveness.onDelivery(user);
@@ -152,25 +141,6 @@ public final class LossDetector {
 
   /** Gives the verdicts that are due, and returns whether a request has timed out. */
   public boolean detectLosses(User user, long nowNs) {
-    UserRecovery recovery = UserRecovery.of(user);
-    Polling polling = recovery.polling;
-    if (polling == null) {
-      eager.detectLosses(recovery, nowNs);
-      return false;
-    }
-    boolean timedOut = polling.dueNs() <= nowNs;
-    while (polling.dueNs() <= nowNs) {
-      polled.onTimeout(user, polling, nowNs);
-    }
-    return timedOut;
-  }
-
-  /** Leaves room for both copies of an ACK, and returns when to give up on them. */
-  private long awaitEagerAck(UserRecovery recovery, SentRecord record) {
-    verdicts.onAsked(recovery, record.sentNs());
-    channel.reserve(record.departure(), 2, format.eagerAckBytes());
-    long timeoutNs = record.sentNs() + recovery.rtt.timeoutNs(slotNs / 2);
-    return Math.max(timeoutNs, record.departure().answeredNs())
-        + (record.spread() + 1) * AckTiming.stepNs(slotNs);
+    return Acks.of(user).detectLosses(nowNs);
   }
 }

@@ -1,60 +1,103 @@
 package io.freshcast.station.core.recovery;
 
-import io.freshcast.protocol.v1.Frame;
-import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.station.core.estimate.LinkEstimate;
-import io.freshcast.station.core.link.LinkParameters;
-import io.freshcast.station.core.liveness.LivenessMonitor;
-import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
-import java.util.function.Consumer;
 
 /**
  * Judges the packets of a polled user: each is listed in an ACK, left out of one that covers it, or
  * never asked about. No packet times out, but a request does.
  */
-final class PolledAcks {
-  private final LinkParameters link;
-  private final LivenessMonitor liveness;
-  private final Verdicts verdicts;
-  private final Consumer<Feed> onFeedChanged;
+final class PolledAcks extends Acks {
+  final Polling polling;
 
-  PolledAcks(
-      LinkParameters link,
-      LivenessMonitor liveness,
-      Verdicts verdicts,
-      Consumer<Feed> onFeedChanged) {
-    this.link = link;
-    this.liveness = liveness;
+  private final User user;
+  private final UserRecovery recovery;
+  private final Verdicts verdicts;
+
+  PolledAcks(User user, UserRecovery recovery, Verdicts verdicts, Polling polling) {
+    this.user = user;
+    this.recovery = recovery;
     this.verdicts = verdicts;
-    this.onFeedChanged = onFeedChanged;
+    this.polling = polling;
   }
 
-  /** Counts a record that the user may hear, and returns its place. */
-  long offer(UserRecovery recovery, Polling polling, long nowNs) {
+  @Override
+  public boolean awaitsAnswerOn(SentPacket packet) {
+    return polling.awaitsAnswerOn(packet);
+  }
+
+  @Override
+  public int unanswered() {
+    return polling.unanswered();
+  }
+
+  @Override
+  public double oneWayNs() {
+    return (double) polling.delayNs();
+  }
+
+  @Override
+  public long pathDelayNs() {
+    return polling.delayNs();
+  }
+
+  @Override
+  public double lostShare(LinkEstimate link) {
+    return Math.max(0, 1 - 1 / (polling.usualTries() * link.p()));
+  }
+
+  @Override
+  public long dueNs() {
+    return polling.dueNs();
+  }
+
+  @Override
+  boolean judgesLate() {
+    return true;
+  }
+
+  @Override
+  double doubt() {
+    return polling.doubt();
+  }
+
+  @Override
+  long arrivalNs(SentPacket packet) {
+    return packet.departure.endNs() + polling.delayNs();
+  }
+
+  @Override
+  long onAudible(long nowNs) {
     while (!recovery.inFlight.isEmpty() && polling.isOutOfReach(recovery.inFlight.element())) {
       verdicts.presumeOldest(recovery, nowNs);
     }
     return polling.offer();
   }
 
+  @Override
+  long onAwaited(SentRecord record) {
+    return TimerHeap.NEVER;
+  }
+
   /**
    * An ACK covers the records from its first receipt to its last, and all that it was asked about.
-   * Returns whether it answers a request.
+   * Air was kept free for it if it answers a request.
    */
-  boolean onAck(UserRecovery recovery, Polling polling, Frame.Ack ack, int linkBytes, long nowNs) {
-    AckRequest answered = polling.onAck(ack, linkBytes);
+  @Override
+  boolean onAck(Ack ack, boolean isNews, long nowNs) {
+    if (!isNews) {
+      return false;
+    }
+    AckRequest answered = polling.onAck(ack);
     if (answered != null
         && verdicts.sample(
-            recovery, answered.departure(), answered.departure().sentNs(), ack, linkBytes, nowNs)) {
-      polling.onTimed(nowNs - ack.ackDelayNs() - answered.departure().answeredNs());
+            recovery, answered.departure(), answered.departure().sentNs(), ack, nowNs)) {
+      polling.onTimed(nowNs - ack.delayNs() - answered.departure().answeredNs());
     }
     long fromPlace =
-        answered == null
-                || (link.isModem() && linkBytes > link.datagramBytes() - FrameCodec.RECEIPT_BYTES)
-            ? Long.MAX_VALUE
-            : answered.fromPlace();
+        answered == null || ack.mayBeCutShort() ? Long.MAX_VALUE : answered.fromPlace();
     ArrayDeque<SentPacket> inFlight = recovery.inFlight;
     while (!inFlight.isEmpty()
         && inFlight.element().number < ack.receipts().get(0).number()
@@ -71,12 +114,21 @@ final class PolledAcks {
     return answered != null;
   }
 
+  @Override
+  boolean detectLosses(long nowNs) {
+    boolean timedOut = polling.dueNs() <= nowNs;
+    while (polling.dueNs() <= nowNs) {
+      onTimeout(nowNs);
+    }
+    return timedOut;
+  }
+
   /**
    * An unanswered request settles nothing, but makes the packets that it asked about less likely.
    */
-  void onTimeout(User user, Polling polling, long nowNs) {
+  private void onTimeout(long nowNs) {
     AckRequest request = polling.onTimeout();
-    for (SentPacket packet : UserRecovery.of(user).inFlight) {
+    for (SentPacket packet : recovery.inFlight) {
       if (packet.place > request.place()) {
         break;
       } else if (packet.equals(request.value())) {
@@ -84,11 +136,11 @@ final class PolledAcks {
             Math.min(Polling.MOST_ANSWER_RATE, polling.answerRate() / LinkEstimate.of(user).p()));
         PairRecovery.of(packet.pair).onUnanswered();
       }
-      onFeedChanged.accept(packet.pair.feed());
+      verdicts.onLessLikely(packet);
     }
     verdicts.onMiss(user, request.departure(), polling.unanswered(), polling.answerRate(), nowNs);
     if (polling.doubt() == 1) {
-      liveness.onDoubt(user);
+      verdicts.onDoubt(user);
     }
   }
 }

@@ -1,7 +1,6 @@
 package io.freshcast.station.core.recovery;
 
 import io.freshcast.protocol.Receipt;
-import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Version;
@@ -61,7 +60,7 @@ public final class Polling {
 
   /** Returns null for a user that acknowledges unasked. */
   public static @Nullable Polling of(User user) {
-    return UserRecovery.of(user).polling;
+    return Acks.of(user) instanceof PolledAcks acks ? acks.polling : null;
   }
 
   /** The requests that an answer takes. */
@@ -70,7 +69,7 @@ public final class Polling {
   }
 
   /** The share of requests that are answered. */
-  public double answerRate() {
+  double answerRate() {
     return Math.min(MOST_ANSWER_RATE, 1 / usualTries);
   }
 
@@ -83,12 +82,12 @@ public final class Polling {
   }
 
   /** The requests that have timed out since its last answer. */
-  public int unanswered() {
+  int unanswered() {
     return unanswered;
   }
 
   /** The delay of its path one way, beyond airtime. */
-  public long delayNs() {
+  long delayNs() {
     return lateness.smoothedNs() / 2;
   }
 
@@ -111,7 +110,7 @@ public final class Polling {
   }
 
   /** Whether an answer that will tell of this packet is on its way. */
-  public boolean awaitsAnswerOn(SentPacket packet) {
+  boolean awaitsAnswerOn(SentPacket packet) {
     return packet.place <= askedUpTo();
   }
 
@@ -190,7 +189,7 @@ public final class Polling {
   }
 
   /** Takes an ACK with receipts, and returns the latest request that it answers, if any. */
-  @Nullable AckRequest onAck(Frame.Ack ack, int linkBytes) {
+  @Nullable AckRequest onAck(Ack ack) {
     AckRequest answered = null;
     int tries = 0;
     for (AckRequest request; (request = takeUpTo(ack.highest())) != null; tries++) {
@@ -202,7 +201,7 @@ public final class Polling {
       usualTries += (Math.min(tries, 4 * usualTries) - usualTries) / (answers + 2);
       double depth = (double) (answered.place() - answered.fromPlace() + 1);
       bytesPerRecord +=
-          (Math.max(0, linkBytes - bareAckBytes) / depth - bytesPerRecord)
+          (Math.max(0, ack.linkBytes() - bareAckBytes) / depth - bytesPerRecord)
               * depth
               / (depth + window / 4.0);
     }

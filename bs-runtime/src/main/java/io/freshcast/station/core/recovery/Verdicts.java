@@ -1,7 +1,6 @@
 package io.freshcast.station.core.recovery;
 
 import io.freshcast.protocol.Receipt;
-import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.channel.Sample;
@@ -53,8 +52,8 @@ final class Verdicts {
   }
 
   /** Whether an ACK was sent on account of its last record, and not as a keep-alive long after. */
-  boolean isPrompt(Frame.Ack ack) {
-    return ack.ackDelayNs() < 256 * AckTiming.stepNs(slotNs);
+  boolean isPrompt(Ack ack) {
+    return ack.delayNs() < 256 * AckTiming.stepNs(slotNs);
   }
 
   /** Hands over each packet that an ACK is the first to list. Both are in ascending order. */
@@ -84,14 +83,8 @@ final class Verdicts {
   }
 
   /** Times the answer to a datagram that left at {@code sentNs}, and returns whether it counts. */
-  boolean sample(
-      UserRecovery recovery,
-      Departure departure,
-      long sentNs,
-      Frame.Ack ack,
-      int linkBytes,
-      long nowNs) {
-    long rttNs = nowNs - sentNs - ack.ackDelayNs();
+  boolean sample(UserRecovery recovery, Departure departure, long sentNs, Ack ack, long nowNs) {
+    long rttNs = nowNs - sentNs - ack.delayNs();
     long usualNs =
         Math.max(
             recovery.rtt.usualNs(),
@@ -103,7 +96,7 @@ final class Verdicts {
     recovery.rtt.sample(rttNs);
     if (isPrompt(ack)) { // two clocks drift apart in a long wait
       channel.onAnswer(
-          new Sample(departure, recovery.path, rttNs, ack.arrivalUs(), linkBytes), nowNs);
+          new Sample(departure, recovery.path, rttNs, ack.arrivalUs(), ack.linkBytes()), nowNs);
     }
     return true;
   }
@@ -116,7 +109,7 @@ final class Verdicts {
       onFeedChanged.accept(pair.feed());
       return;
     }
-    long deliveredNs = Math.min(nowNs, UserRecovery.of(pair.user()).arrivalNs(packet));
+    long deliveredNs = Math.min(nowNs, Acks.of(pair.user()).arrivalNs(packet));
     long aosNs = pair.aosNs(deliveredNs);
     if (ledger.confirm(pair, packet.version(), deliveredNs, nowNs)) {
       events.delivered(pair, deliveredNs, aosNs);
@@ -133,6 +126,21 @@ final class Verdicts {
     }
   }
 
+  /** A packet that was taken for lost did arrive. */
+  void onLateAck(SentPacket packet) {
+    estimator.onLateAck(packet.pair.user());
+  }
+
+  /** A packet has no verdict yet, but is less likely to have arrived than it was. */
+  void onLessLikely(SentPacket packet) {
+    onFeedChanged.accept(packet.pair.feed());
+  }
+
+  /** So many requests have gone unanswered that a user's link is probably down. */
+  void onDoubt(User user) {
+    liveness.onDoubt(user);
+  }
+
   /** The oldest packet has been acknowledged or is lost, which tells of the link. */
   void judgeOldest(UserRecovery recovery) {
     SentPacket packet = recovery.inFlight.remove();
@@ -144,7 +152,7 @@ final class Verdicts {
   /** No ACK will tell of the oldest packet, so it counts by its chance. */
   void presumeOldest(UserRecovery recovery, long nowNs) {
     SentPacket packet = recovery.inFlight.remove();
-    long arrivalNs = Math.min(nowNs, recovery.arrivalNs(packet));
+    long arrivalNs = Math.min(nowNs, recovery.acks().arrivalNs(packet));
     ledger.presume(packet.pair, packet.version(), packet.chance(), arrivalNs, nowNs);
     remove(packet, /* judged= */ false);
   }

@@ -103,11 +103,15 @@ final class AckPlanner {
     urgencies = new AirShare(channel, URGENT_SHARE);
   }
 
-  /** Starts to plan for a polled connection. */
+  /** Starts to plan for a new connection. There is nothing to plan for one that is eager. */
   void watch(User user) {
-    if (Plan.KEY.find(user) == null) {
+    if (canPoll(user) && Plan.KEY.find(user) == null) {
       Plan.KEY.set(user, new Plan(user));
     }
+  }
+
+  boolean canPoll(User user) {
+    return Polling.of(user) != null;
   }
 
   /** When a poll may next be due. */
@@ -149,7 +153,7 @@ final class AckPlanner {
   @Nullable User takeSample() {
     User user = sampled;
     sampled = null;
-    return user != null && user.isServed() && Polling.of(user) != null ? user : null;
+    return user != null && user.isServed() && canPoll(user) ? user : null;
   }
 
   /** Returns the user that a value is to ask, if any. Only a feed of one user can name it. */
@@ -187,8 +191,11 @@ final class AckPlanner {
     return asks ? user : null;
   }
 
-  /** A polled user has been sent a packet. */
-  void onSent(Pair pair, Polling polling, long nowNs) {
+  /** A user has been sent a packet that it waits for. */
+  void onSent(Pair pair, long nowNs) {
+    if (!canPoll(pair.user())) {
+      return;
+    }
     Plan plan = Plan.KEY.get(pair.user());
     if (!plan.planned) {
       plan(plan, nowNs + lastingNs());
@@ -197,13 +204,15 @@ final class AckPlanner {
         || !pair.feed().transfer().lacksAPacket(pair)) {
       hurry(plan);
     }
-    onOverheard(pair.user(), polling);
+    onOverheard(pair.user());
   }
 
-  /** A polled user may have heard a record. */
-  void onOverheard(User user, Polling polling) {
-    long records = polling.recordsNotAskedAbout();
-    if (records >= nearlyOutOfReach && polling.offered() % 8 == 0) {
+  /** A user may have heard a record. */
+  void onOverheard(User user) {
+    Polling polling = Polling.of(user);
+    if (polling != null
+        && polling.recordsNotAskedAbout() >= nearlyOutOfReach
+        && polling.offered() % 8 == 0) {
       SentPacket oldest = polling.oldestToConfirm();
       if (oldest != null && polling.recordsAfter(oldest) >= nearlyOutOfReach) {
         hurry(Plan.KEY.get(user));

@@ -1,5 +1,7 @@
 package io.freshcast.station.core.schedule;
 
+import io.freshcast.station.core.recovery.AckMode;
+
 /**
  * What the scheduler is told of a new connection.
  *
@@ -8,9 +10,9 @@ package io.freshcast.station.core.schedule;
  * @param wakeEveryNs 0 if the device does not sleep
  */
 public record Arrival(
-    boolean polled, long roundTripNs, long keepAliveNs, long heldUpTo, long wakeEveryNs) {
+    AckMode acks, long roundTripNs, long keepAliveNs, long heldUpTo, long wakeEveryNs) {
   /** A device that holds nothing, and stays awake. */
-  public Arrival(boolean polled, long roundTripNs, long keepAliveNs) {
-    this(polled, roundTripNs, keepAliveNs, 0, 0);
+  public Arrival(AckMode acks, long roundTripNs, long keepAliveNs) {
+    this(acks, roundTripNs, keepAliveNs, 0, 0);
   }
 }

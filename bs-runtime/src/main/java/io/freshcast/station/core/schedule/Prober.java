@@ -2,7 +2,6 @@ package io.freshcast.station.core.schedule;
 
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.liveness.Presence;
-import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
@@ -36,7 +35,7 @@ final class Prober {
     while (probed == null && nowNs >= liveness.nextProbeNs()) {
       User user = liveness.takeProbe();
       timers.run(user, nowNs);
-      if (Presence.of(user).needsProbes() && Polling.of(user) != null) {
+      if (Presence.of(user).needsProbes() && planner.canPoll(user)) {
         liveness.onProbeSent(user, planner.pollNs(user), nowNs);
         return blank.set(null, user, /* isProbe= */ true);
       }

@@ -2,7 +2,6 @@ package io.freshcast.station.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.budget.DutyCycleBudget;
 import io.freshcast.station.core.channel.Channel;
@@ -15,14 +14,15 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.recovery.Ack;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.AckTiming;
+import io.freshcast.station.core.recovery.Acks;
 import io.freshcast.station.core.recovery.FeedRecovery;
 import io.freshcast.station.core.recovery.HoldOff;
 import io.freshcast.station.core.recovery.LossDetector;
-import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.recovery.SentRecord;
-import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.state.AosTally;
@@ -66,9 +66,11 @@ public final class Scheduler {
       boolean broadcast,
       MdpScore.@Nullable Solution mdp,
       boolean exhaustive) {
-    /** Whether agents that can be polled are. The baselines act on an ACK for each packet. */
-    public boolean polls() {
-      return !strictSlots && policy == PolicyName.WHITTLE;
+    /**
+     * How agents acknowledge, if they have the choice. The baselines act on an ACK for each packet.
+     */
+    public AckMode acks() {
+      return !strictSlots && policy == PolicyName.WHITTLE ? AckMode.POLLED : AckMode.EAGER;
     }
   }
 
@@ -85,13 +87,14 @@ public final class Scheduler {
   private final HoldOff holdOff;
   private final UserTimers timers;
   private final Prober prober;
+  private final SendingRules rules;
 
   public Scheduler(Settings settings, WireFormat format, Events events) {
     this.settings = settings;
     long slotNs = settings.ceiling().slotNs();
     LinkParameters link = settings.link();
     PolicyName name = settings.policy();
-    chosen = new Transmission(settings.polls());
+    chosen = new Transmission();
     channel = Channel.of(settings.ceiling(), link, settings.strictSlots());
     policy =
         name.create(
@@ -114,8 +117,9 @@ public final class Scheduler {
     liveness = new LivenessMonitor(ledger, events, AckTiming.keepAliveNs(slotNs, 0));
     losses =
         new LossDetector(
-            slotNs, link, format, channel, ledger, estimator, liveness, events, onFeedChanged);
+            slotNs, format, channel, ledger, estimator, liveness, events, onFeedChanged);
     holdOff = new HoldOff(slotNs, onFeedChanged);
+    rules = SendingRules.of(settings.acks(), policy, holdOff, channel);
     planner = new AckPlanner(link, format, channel, policy);
     timers = new UserTimers(losses, liveness, planner);
     prober = new Prober(ledger, liveness, planner, timers);
@@ -135,6 +139,7 @@ public final class Scheduler {
     User user = ledger.addUser(name, profile);
     estimator.startLink(user, learntP);
     liveness.watch(user, LinkEstimate.of(user).p());
+    losses.watch(user);
     timers.add(user);
     if (settings.policy() == PolicyName.MDP) {
       mdpUsers.add(user);
@@ -176,10 +181,8 @@ public final class Scheduler {
 
   /** Starts a new connection. */
   public void join(User user, Arrival arrival, long nowNs) {
-    losses.onNewConnection(user, arrival.polled(), arrival.roundTripNs());
-    if (arrival.polled()) {
-      planner.watch(user);
-    }
+    losses.onNewConnection(user, arrival.acks(), arrival.roundTripNs());
+    planner.watch(user);
     liveness.onJoin(user, arrival.keepAliveNs(), nowNs);
     ledger.forgetWhatIsHeld(user, nowNs);
     ledger.resume(user, arrival.heldUpTo(), arrival.wakeEveryNs() > 0, nowNs);
@@ -247,10 +250,10 @@ public final class Scheduler {
     ledger.outdate(topic, changedNs, nowNs);
   }
 
-  /** Takes an ACK of so many bytes on the link, and returns whether air was kept free for it. */
-  public boolean onAck(User user, Frame.Ack ack, int linkBytes, long nowNs) {
+  /** Takes an ACK, and returns whether air was kept free for it. */
+  public boolean onAck(User user, Ack ack, long nowNs) {
     liveness.onDatagram(user, nowNs);
-    boolean expected = losses.onAck(user, ack, linkBytes, nowNs);
+    boolean expected = losses.onAck(user, ack, nowNs);
     timers.run(user, nowNs);
     if (!expected) {
       planner.onUnanswered(user, nowNs);
@@ -299,7 +302,7 @@ public final class Scheduler {
     if (polled != null) {
       return chosen.set(null, polled, /* isProbe= */ false);
     }
-    Feed feed = settings.polls() ? policy.choose(nowNs) : null;
+    Feed feed = rules.candidateToPack(nowNs);
     return feed != null && fits.test(feed) && policy.isWorthPacking(feed, nowNs)
         ? value(feed, nowNs)
         : null;
@@ -320,17 +323,17 @@ public final class Scheduler {
     losses.onAnnounced(pair, keyId);
   }
 
-  /** Reports that the chosen packet left as the record {@code number}, under {@code keyId}. */
-  public void onSent(Transmission sent, long number, int keyId, Departure departure, long nowNs) {
+  /** Reports that the chosen packet left as a record. */
+  public void onSent(Transmission sent, SentRecord record, long nowNs) {
     User asked = sent.asked();
     SentPacket packet = null;
     if (sent.isPoll()) {
       losses.onOverheard(requireNonNull(asked), nowNs);
     } else {
-      packet = onValueSent(sent, number, keyId, departure, nowNs);
+      packet = onValueSent(sent, record, nowNs);
     }
     if (asked != null) {
-      losses.onAsked(asked, number, sent.depth(), departure, packet);
+      losses.onAsked(asked, record.number(), sent.depth(), record.departure(), packet);
       planner.onAsked(asked, nowNs);
       timers.set(asked);
     }
@@ -346,38 +349,27 @@ public final class Scheduler {
   }
 
   /** Returns the packet to the last of those who wait, if it is followed. */
-  private @Nullable SentPacket onValueSent(
-      Transmission sent, long number, int keyId, Departure departure, long nowNs) {
+  private @Nullable SentPacket onValueSent(Transmission sent, SentRecord record, long nowNs) {
     Feed feed = sent.feed();
     SentPacket packet = null;
-    SentRecord record = new SentRecord(number, keyId, sent.spread(), departure, nowNs);
+
     for (int i = 0; i < feed.waiting(); i++) {
       Pair pair = feed.pair(i);
+      long dueNs = Acks.of(pair.user()).dueNs();
       packet = losses.onSent(pair, record);
-      Polling polling = Polling.of(pair.user());
-      if (polling != null) {
-        planner.onSent(pair, polling, nowNs);
-      } else if (UserRecovery.of(pair.user()).inFlight() == 1 && packet != null) {
+      planner.onSent(pair, nowNs);
+      if (Acks.of(pair.user()).dueNs() < dueNs) {
         timers.set(pair.user());
       }
     }
-    for (int i = feed.waiting(); settings.polls() && i < feed.audienceSize(); i++) {
-      User user = feed.pair(i).user();
-      Polling polling = Polling.of(user);
-      if (polling != null) {
-        losses.onOverheard(user, nowNs);
-        planner.onOverheard(user, polling);
-      }
+    for (int i = feed.waiting(); i < feed.audienceSize(); i++) {
+      losses.onOverheard(feed.pair(i).user(), nowNs);
+      planner.onOverheard(feed.pair(i).user());
     }
     double packetNs = packetNs(feed.transfer());
-    double airNs =
-        settings.polls() && sent.linkBytes() > 0 ? channel.costNs(sent.linkBytes()) : packetNs;
+    double airNs = rules.chargeNs(feed.transfer(), sent.linkBytes());
     ledger.onSent(feed, airNs * settings.link().dutyCycle() / settings.ceiling().slotNs(), nowNs);
-    if (!settings.polls()) {
-      holdOff.onSent(feed, nowNs);
-    } else if (!sent.isProbe()) {
-      policy.onSent(feed, nowNs);
-    }
+    rules.onSent(sent, nowNs);
     prober.onSent(packetNs, nowNs);
     return packet;
   }

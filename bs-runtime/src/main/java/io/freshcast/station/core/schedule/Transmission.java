@@ -2,7 +2,6 @@ package io.freshcast.station.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
-import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;
@@ -13,17 +12,11 @@ import org.jspecify.annotations.Nullable;
  * instance again and again, so it holds only until the next choice.
  */
 public final class Transmission {
-  private final int mostSpread;
   private @Nullable Feed feed;
   private @Nullable User asked;
   private int depth;
   private boolean probe;
   private int linkBytes;
-
-  /** With {@code polls}, the top bit of the spread byte is kept for requests. */
-  Transmission(boolean polls) {
-    mostSpread = polls ? PolledAcknowledger.ASK - 1 : 255;
-  }
 
   public boolean isPoll() {
     return feed == null;
@@ -48,19 +41,11 @@ public final class Transmission {
     return depth;
   }
 
-  /** A value's spread byte: its request, or the steps over which eager agents spread their ACKs. */
-  public int spread() {
-    return asked != null
-        ? PolledAcknowledger.asking(depth)
-        : Math.min(feed().audienceSize() - 1, mostSpread);
-  }
-
   /** Notes what it took once framed. In another's datagram it has no headers to pay for. */
   public void setLinkBytes(int bytes) {
     linkBytes = bytes;
   }
 
-  /** Returns 0 if it was never framed, as in the paper's model. */
   int linkBytes() {
     return linkBytes;
   }
@@ -73,7 +58,7 @@ public final class Transmission {
     asked = user;
     depth = user == null ? 0 : requireNonNull(Polling.of(user)).depth();
     probe = isProbe;
-    linkBytes = 0;
+
     return this;
   }
 }

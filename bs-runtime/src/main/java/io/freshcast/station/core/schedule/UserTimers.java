@@ -2,8 +2,8 @@ package io.freshcast.station.core.schedule;
 
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.liveness.Presence;
+import io.freshcast.station.core.recovery.Acks;
 import io.freshcast.station.core.recovery.LossDetector;
-import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.timer.TimerHeap;
@@ -56,7 +56,7 @@ final class UserTimers {
 
   /** Follows a deadline that has moved. */
   void set(User user) {
-    long dueNs = Math.min(UserRecovery.of(user).dueNs(), Presence.of(user).dueNs());
+    long dueNs = Math.min(Acks.of(user).dueNs(), Presence.of(user).dueNs());
     if (dueNs == TimerHeap.NEVER) {
       timers.cancel(Timer.KEY.get(user));
     } else {

@@ -12,6 +12,7 @@ import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.schedule.Arrival;
 import io.freshcast.station.core.schedule.Scheduler;
 import java.util.HashMap;
@@ -169,7 +170,8 @@ public final class ConnectionTable {
     }
     counters.add(Counters.Count.ACKS);
     if (connection.lastPong == null
-        && scheduler.onAck(connection.session.user(), ack, linkBytes, nowNs)) {
+        && scheduler.onAck(
+            connection.session.user(), new Version1Format(link).ackOf(ack, linkBytes), nowNs)) {
       counters.add(Counters.Use.ACKS, linkBytes);
     } else if (joins) {
       counters.add(Counters.Use.CONTROL, linkBytes);
@@ -219,7 +221,7 @@ public final class ConnectionTable {
     scheduler.join(
         session.user(),
         new Arrival(
-            connection.polled,
+            connection.polled ? AckMode.POLLED : AckMode.EAGER,
             roundTripNs,
             connection.keepAliveNs,
             connection.heldUpTo(),

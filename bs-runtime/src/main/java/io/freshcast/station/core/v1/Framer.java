@@ -11,7 +11,9 @@ import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Attachment;
@@ -38,6 +40,7 @@ public final class Framer {
   private final Events events;
   private final @Nullable Address group;
   private final Version1Format format;
+  private final AckMode acks;
   private final AirShare controlShare;
 
   public Framer(
@@ -46,7 +49,9 @@ public final class Framer {
       Events events,
       @Nullable Address group,
       Version1Format format,
+      AckMode acks,
       AirShare controlShare) {
+    this.acks = acks;
     this.controlShare = controlShare;
     this.scheduler = scheduler;
     this.transmitter = transmitter;
@@ -83,7 +88,8 @@ public final class Framer {
         transmitter.add(
             connection.keyId, connection.keys.down(), new Frame.Poll(transmission.depth()), use);
     transmitter.end(Counters.Count.PACKETS_CONTROL);
-    scheduler.onSent(transmission, number, connection.keyId, departure, nowNs);
+    scheduler.onSent(
+        transmission, new SentRecord(number, connection.keyId, 0, departure, nowNs), nowNs);
   }
 
   /**
@@ -93,7 +99,7 @@ public final class Framer {
   private void sendValue(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
     Expiry expiry = feed.version().expiry();
-    UpdateEncoder encoder = new UpdateEncoder(transmission.spread(), feed.version().number());
+    UpdateEncoder encoder = UpdateEncoder.of(transmission, acks);
     // Of a value that has just expired, the inbox's deletion is on its way.
     boolean hasExpired = expiry != null && nowNs >= expiry.atNs();
     Frame.Update update = hasExpired ? encoder.deletion() : feed.transfer().encode(encoder);
@@ -124,7 +130,10 @@ public final class Framer {
       }
       long number = transmitter.add(key.id(), key.key(), update, useOf(transmission));
       transmission.setLinkBytes(transmitter.end(Counters.Count.PACKETS_VALUE));
-      scheduler.onSent(transmission, number, key.id(), departure, nowNs);
+      scheduler.onSent(
+          transmission,
+          new SentRecord(number, key.id(), encoder.spread(), departure, nowNs),
+          nowNs);
     } else {
       scheduler.onWithheld(feed, nowNs);
       transmitter.end(Counters.Count.PACKETS_CONTROL);

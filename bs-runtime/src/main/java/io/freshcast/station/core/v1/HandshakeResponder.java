@@ -13,6 +13,7 @@ import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.LinkParameters;
+import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
@@ -35,7 +36,7 @@ public final class HandshakeResponder {
    * What the welcomes say.
    *
    * @param group gives where agents listen for broadcast or multicast, or null in unicast
-   * @param polls whether agents that can be polled are
+   * @param acks how agents acknowledge, if they have the choice
    */
   public record Settings(
       Ceiling ceiling,
@@ -43,7 +44,7 @@ public final class HandshakeResponder {
       Epoch epoch,
       Supplier<@Nullable Group> group,
       KeepAlive keepAlive,
-      boolean polls) {}
+      AckMode acks) {}
 
   /** One user's recent hellos. */
   private static final class Hellos {
@@ -100,7 +101,7 @@ public final class HandshakeResponder {
   }
 
   private SessionParameters parameters(UserSettings user, AgentParameters asked) {
-    boolean polled = asked.pollable() && settings.polls();
+    boolean polled = settings.acks().forAgent(asked.pollable()) == AckMode.POLLED;
     long keepAliveNs = settings.keepAlive().ofNs(polled);
     Mark mark = requireNonNullElse(asked.mark(), Mark.NONE);
     Ceiling ceiling = settings.ceiling();

@@ -5,7 +5,9 @@ import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.protocol.v1.ack.EagerAcknowledger;
 import io.freshcast.protocol.v1.ack.PolledAcknowledger;
+import io.freshcast.station.core.channel.Sample;
 import io.freshcast.station.core.link.LinkParameters;
+import io.freshcast.station.core.recovery.Ack;
 import io.freshcast.station.core.wire.WireFormat;
 
 /** The sizes of wire version 1 on one link. */
@@ -13,12 +15,10 @@ public final class Version1Format implements WireFormat {
   /** The record that goes before each packet of a value that expires. */
   static final int LIFETIME_BYTES = RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
 
-  private final int datagramBytes;
-  private final int linkHeaderBytes;
+  private final LinkParameters link;
 
   public Version1Format(LinkParameters link) {
-    datagramBytes = link.datagramBytes();
-    linkHeaderBytes = link.headerBytes();
+    this.link = link;
   }
 
   @Override
@@ -38,7 +38,7 @@ public final class Version1Format implements WireFormat {
 
   @Override
   public int datagramOverheadBytes() {
-    return linkHeaderBytes + RecordWriter.HEADER_BYTES;
+    return link.headerBytes() + RecordWriter.HEADER_BYTES;
   }
 
   @Override
@@ -61,6 +61,16 @@ public final class Version1Format implements WireFormat {
     return PolledAcknowledger.WINDOW;
   }
 
+  /**
+   * What an ACK's frame tells the core. On a modem, an agent leaves out the receipts that do not
+   * fit.
+   */
+  public Ack ackOf(Frame.Ack frame, int linkBytes) {
+    boolean isFull = link.isModem() && linkBytes > link.datagramBytes() - FrameCodec.RECEIPT_BYTES;
+    long arrivalUs = frame.arrivalUs() == Frame.Ack.NO_CLOCK ? Sample.NO_CLOCK : frame.arrivalUs();
+    return new Ack(frame.receipts(), frame.ackDelayNs(), arrivalUs, linkBytes, isFull);
+  }
+
   /** About the bytes on the link of an update in a datagram of its own. */
   public int linkBytes(Frame.Update update) {
     return linkBytes(FrameCodec.mostBytes(update));
@@ -73,7 +83,7 @@ public final class Version1Format implements WireFormat {
 
   /** The largest frame of a value that a datagram holds. */
   private int room(boolean expires) {
-    return datagramBytes
+    return link.datagramBytes()
         - RecordWriter.HEADER_BYTES
         - RecordWriter.RECORD_OVERHEAD_BYTES
         - (expires ? LIFETIME_BYTES : 0);

@@ -11,6 +11,9 @@ import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
+import io.freshcast.station.core.recovery.Ack;
+import io.freshcast.station.core.recovery.AckMode;
+import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.state.AosCredit;
 import io.freshcast.station.core.state.Topic;
@@ -69,7 +72,8 @@ class SchedulerTest {
     List<String> order = new ArrayList<>();
     for (Transmission next;
         (next = scheduler.choose(now)) != null;
-        scheduler.onSent(next, ++number, 0, scheduler.channel().depart(now), now)) {
+        scheduler.onSent(
+            next, new SentRecord(++number, 0, 0, scheduler.channel().depart(now), now), now)) {
       order.add(next.feed().topic().name());
     }
     assertThat(order).containsExactly("heavy", "shared", "light");
@@ -97,7 +101,7 @@ class SchedulerTest {
     User user = join(1);
     update(topic("t", user), 1, 10);
     send();
-    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(number, 99, true))), 0, now);
+    scheduler.onAck(user, new Ack(List.of(new Receipt(number, 99, true)), 0), now);
     assertThat(user.pairs().get(0).heldVersion()).isZero();
   }
 
@@ -122,7 +126,7 @@ class SchedulerTest {
     update(topic, 1, 10);
     assertThat(scheduler.choose(now)).isNull();
     assertThat(Presence.of(user).state()).isEqualTo(Presence.State.SILENT);
-    scheduler.onAck(user, new Frame.Ack(false, 0, List.of()), 0, now);
+    scheduler.onAck(user, new Ack(List.of(), 0), now);
     assertThat(send().version()).isEqualTo(1);
   }
 
@@ -139,7 +143,7 @@ class SchedulerTest {
 
   private User join(double weight) {
     User user = scheduler.addUser("user", new Profile(weight, null, null, false), null);
-    scheduler.join(user, new Arrival(false, SLOT / 10, KEEP_ALIVE), now);
+    scheduler.join(user, new Arrival(AckMode.EAGER, SLOT / 10, KEEP_ALIVE), now);
     return user;
   }
 
@@ -158,12 +162,13 @@ class SchedulerTest {
     scheduler.onAnnounced(next.feed().inTurn(0), 0);
     Frame.Update frame =
         next.feed().transfer().encode(new UpdateEncoder(0, next.feed().version().number()));
-    scheduler.onSent(next, ++number, 0, scheduler.channel().depart(now), now);
+    scheduler.onSent(
+        next, new SentRecord(++number, 0, 0, scheduler.channel().depart(now), now), now);
     now += SLOT;
     return frame;
   }
 
   private void ack(User user, long record, boolean whole) {
-    scheduler.onAck(user, new Frame.Ack(false, 0, List.of(new Receipt(record, 0, whole))), 0, now);
+    scheduler.onAck(user, new Ack(List.of(new Receipt(record, 0, whole)), 0), now);
   }
 }
