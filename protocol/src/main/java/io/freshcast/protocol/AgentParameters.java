@@ -1,6 +1,5 @@
 package io.freshcast.protocol;
 
-
 import org.jspecify.annotations.Nullable;
 
 /**

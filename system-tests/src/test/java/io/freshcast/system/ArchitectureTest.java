@@ -52,6 +52,7 @@ class ArchitectureTest {
           List.of("recovery"),
           List.of("policy"),
           List.of("schedule"),
+          List.of("session"),
           List.of("v1"));
 
   @Test

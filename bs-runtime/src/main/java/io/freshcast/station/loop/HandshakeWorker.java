@@ -4,25 +4,20 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.freshcast.input.Printable;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.Wire;
-import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.Roster;
-import io.freshcast.station.core.v1.Admission;
-import io.freshcast.station.core.v1.HandshakeResponder;
+import io.freshcast.station.core.session.Admission;
+import io.freshcast.station.core.session.Responder;
 import io.freshcast.station.log.RateLimitedLog;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Consumer;
 
-/** Runs the {@link HandshakeResponder} on its own thread, behind a bounded queue. */
+/** Runs the {@link Responder} on its own thread, behind a bounded queue. */
 final class HandshakeWorker implements AutoCloseable {
   private static final int MAX_WAITING = 1024;
-
-  /** A real hello is 160 bytes. A longer one has only padding to add. */
-  private static final int MAX_HELLO_BYTES = Wire.MIN_DATAGRAM_BYTES;
 
   private final ThreadPoolExecutor thread =
       new ThreadPoolExecutor(
@@ -33,7 +28,7 @@ final class HandshakeWorker implements AutoCloseable {
           new ArrayBlockingQueue<>(MAX_WAITING),
           new DefaultThreadFactory("freshcast-hellos", true),
           new ThreadPoolExecutor.DiscardPolicy());
-  private final HandshakeResponder responder;
+  private final Responder responder;
   private final Counters counters;
   private final RateLimitedLog.Kind strangers;
   private final Consumer<Admission> admissions;
@@ -41,10 +36,7 @@ final class HandshakeWorker implements AutoCloseable {
   private String lastStranger = "";
 
   HandshakeWorker(
-      HandshakeResponder responder,
-      Counters counters,
-      RateLimitedLog log,
-      Consumer<Admission> admissions) {
+      Responder responder, Counters counters, RateLimitedLog log, Consumer<Admission> admissions) {
     this.responder = responder;
     this.counters = counters;
     this.admissions = admissions;
@@ -58,12 +50,11 @@ final class HandshakeWorker implements AutoCloseable {
   }
 
   void offer(byte[] datagram, Address from, long nowNs) throws Rejected {
-    if (datagram.length > MAX_HELLO_BYTES) {
-      throw new Rejected(Rejected.Reason.MALFORMED);
-    } else if (thread.getQueue().remainingCapacity() == 0) {
+    String name = responder.claimedName(datagram);
+    if (thread.getQueue().remainingCapacity() == 0) {
       throw new Rejected(Rejected.Reason.BUSY);
     }
-    String name = Hello.parse(datagram).name();
+
     thread.execute(() -> answer(name, datagram, from, nowNs));
   }
 

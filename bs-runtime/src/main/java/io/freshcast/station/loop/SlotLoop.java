@@ -3,7 +3,6 @@ package io.freshcast.station.loop;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.CoreRunner;
 import io.freshcast.station.core.StationCore;
@@ -15,8 +14,8 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Roster;
-import io.freshcast.station.core.v1.Admission;
-import io.freshcast.station.core.v1.HandshakeResponder;
+import io.freshcast.station.core.session.Admission;
+import io.freshcast.station.core.session.Responder;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.net.Transport;
 import io.freshcast.station.theory.Mdp;
@@ -55,6 +54,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
   private final StationCore core;
   private final Inbox inbox;
   private final Counters counters;
+  private final Responder responder;
   private final HandshakeWorker handshakes;
   private volatile Inventory inventory = Inventory.OPEN;
   private volatile BooleanSupplier sourceIsCurrent = () -> false;
@@ -90,8 +90,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
             port,
             events,
             counters);
-    HandshakeResponder responder =
-        core.newResponder(epoch, port::announcedGroup, new SecureRandom());
+    responder = core.newResponder(epoch, port::announcedGroup, new SecureRandom());
     handshakes = new HandshakeWorker(responder, counters, log, this::admit);
   }
 
@@ -200,7 +199,7 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
 
   private void dispatch(byte[] datagram, Address from) {
     try {
-      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
+      if (responder.isHello(datagram)) {
         handshakes.offer(datagram, from, nowNs());
       } else {
         core.receive(datagram, from, nowNs());

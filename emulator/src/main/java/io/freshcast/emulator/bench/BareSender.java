@@ -14,7 +14,7 @@ import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.recovery.AckMode;
-import io.freshcast.station.core.v1.Admission;
+import io.freshcast.station.core.v1.AnsweredHello;
 import io.freshcast.station.core.v1.HandshakeResponder;
 import io.freshcast.station.core.v1.KeepAlive;
 import io.freshcast.station.net.Transport;
@@ -40,12 +40,12 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     implements AutoCloseable {
   /** One user. Its topic shares the key of its connection, which costs the same. */
   private static final class Peer {
-    final Admission admission;
+    final AnsweredHello admission;
     final ReplayWindow window = new ReplayWindow(0);
     long acknowledged;
     boolean announced;
 
-    Peer(Admission admission) {
+    Peer(AnsweredHello admission) {
       this.admission = admission;
     }
   }
@@ -98,7 +98,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
   protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet)
       throws Rejected {
     byte[] datagram = ByteBufUtil.getBytes(packet.content());
-    if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
+    if (responder.isHello(datagram)) {
       Peer peer = new Peer(responder.answer(datagram, new UdpAddress(packet.sender()), 0));
       if (byKeyId.putIfAbsent(peer.admission.parameters().connection(), peer) == null) {
         peers.add(peer);

@@ -14,8 +14,11 @@ import io.freshcast.station.core.recovery.Ack;
 import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.roster.Profile;
-import io.freshcast.station.core.schedule.Arrival;
-import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.DeliveryTracker;
+import io.freshcast.station.core.schedule.Downlink;
+import io.freshcast.station.core.schedule.Outbox;
+import io.freshcast.station.core.schedule.Registry;
+import io.freshcast.station.core.schedule.Report;
 import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
@@ -39,7 +42,9 @@ final class Decisions {
   private static final com.sun.management.ThreadMXBean THREADS =
       (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
 
-  private final Scheduler scheduler;
+  private final Downlink downlink;
+  private final Registry registry;
+  private final DeliveryTracker tracker;
   private final RandomGenerator random = new SplittableRandom(1);
   private final Map<User, Double> links = new HashMap<>();
   private final byte[] payload = new byte[32];
@@ -50,9 +55,9 @@ final class Decisions {
 
   private Decisions(int users, boolean exhaustive) {
     LinkParameters link = UdpConfig.link(Wire.DEFAULT_DATAGRAM_BYTES);
-    scheduler =
-        new Scheduler(
-            new Scheduler.Settings(
+    downlink =
+        new Downlink(
+            new Downlink.Settings(
                 new Ceiling(SLOT_NS, 1, 0),
                 link,
                 /* strictSlots= */ false,
@@ -61,16 +66,19 @@ final class Decisions {
                 null,
                 exhaustive),
             new Version1Format(link),
+            null,
             Events.NONE);
+    registry = downlink.registry();
+    tracker = downlink.tracker();
     for (int n = 0; n < users; n++) {
       double p = random.nextDouble(0.3, 1);
-      User user = scheduler.addUser("u" + n, Profile.UNKNOWN, p);
-      Topic topic = scheduler.addTopic("t" + n, null);
+      User user = registry.addUser("u" + n, Profile.UNKNOWN, p);
+      Topic topic = registry.addTopic("t" + n, null);
       links.put(user, p);
-      scheduler.join(user, new Arrival(AckMode.POLLED, 0, Long.MAX_VALUE / 100), 0);
-      scheduler.setAudience(topic, List.of(user), 0);
-      scheduler.pinRate(topic, random.nextDouble(1, 10) / users);
-      scheduler.update(topic, 1, payload, 0, 0);
+      tracker.take(new Report.Joined(user, AckMode.POLLED, 0, Long.MAX_VALUE / 100), 0);
+      registry.setAudience(topic, List.of(user), 0);
+      registry.pinRate(topic, random.nextDouble(1, 10) / users);
+      registry.update(topic, 1, payload, 0, 0);
     }
   }
 
@@ -122,26 +130,26 @@ final class Decisions {
   /** One slot. Only the choice is timed, and whoever is served falls behind again at once. */
   private void step() {
     nowNs += SLOT_NS;
-    scheduler.advance(nowNs);
+    tracker.advance(nowNs);
     long bytesBefore = THREADS.getCurrentThreadAllocatedBytes();
     long startNs = System.nanoTime();
-    Transmission chosen = requireNonNull(scheduler.choose(nowNs));
+    Transmission chosen = requireNonNull(downlink.scheduler().choose(Outbox.EMPTY, nowNs));
     spentNs += System.nanoTime() - startNs;
     allocated += THREADS.getCurrentThreadAllocatedBytes() - bytesBefore;
-    Pair pair = chosen.isPoll() ? null : chosen.feed().inTurn(0);
+    Pair pair = chosen.kind() == Transmission.Kind.POLL ? null : chosen.feed().inTurn(0);
     User user = pair == null ? requireNonNull(chosen.asked()) : pair.user();
     if (pair != null) {
-      scheduler.onAnnounced(pair, 0);
+      tracker.take(new Report.Announced(pair, 0), nowNs);
     }
-    Departure departure = scheduler.channel().depart(nowNs);
-    scheduler.channel().spend(departure, payload.length);
-    chosen.setLinkBytes(payload.length);
-    scheduler.onSent(chosen, new SentRecord(++number, 0, 0, departure, nowNs), nowNs);
+    Departure departure = downlink.channel().depart(nowNs);
+    downlink.channel().spend(departure, payload.length);
+    SentRecord record = new SentRecord(++number, 0, 0, departure, nowNs);
+    tracker.take(new Report.Sent(chosen, record, payload.length), nowNs);
     if (random.nextDouble() < requireNonNull(links.get(user))) {
-      scheduler.onAck(
-          user, new Ack(List.of(new Receipt(number, 0, true)), ACK_BYTES), nowNs + ROUND_TRIP_NS);
+      Ack ack = new Ack(List.of(new Receipt(number, 0, true)), ACK_BYTES);
+      tracker.take(new Report.Acked(user, ack, Report.FollowUp.NONE), nowNs + ROUND_TRIP_NS);
       Topic topic = user.pairs().get(0).topic();
-      scheduler.update(
+      registry.update(
           topic, topic.version() + 1, payload, nowNs + ROUND_TRIP_NS, nowNs + ROUND_TRIP_NS);
     }
   }

@@ -19,7 +19,6 @@ import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.DutyCycle;
 import io.freshcast.protocol.radio.RadioParameters;
-import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.inbox.Change;
 import io.freshcast.station.core.link.Address;
@@ -29,10 +28,10 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.session.Responder;
+import io.freshcast.station.core.session.UserSession;
 import io.freshcast.station.core.state.AosCredit;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.v1.HandshakeResponder;
-import io.freshcast.station.core.v1.UserSession;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -200,7 +199,7 @@ public final class Cell {
   private final Medium medium;
   private final Medium.Radio radio;
   private final StationCore station;
-  private final HandshakeResponder responder;
+  private final Responder responder;
   private final int linkHeaderBytes;
   private final long seed;
   private long zeroNs = Long.MAX_VALUE;
@@ -341,7 +340,7 @@ public final class Cell {
 
   private void receiveAtStation(byte[] datagram, Address from) {
     try {
-      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
+      if (responder.isHello(datagram)) {
         station.admit(responder.answer(datagram, from, timeline.nowNs()), timeline.nowNs());
       } else {
         station.receive(datagram, from, timeline.nowNs());

@@ -11,7 +11,7 @@ import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.PolicyName;
-import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Downlink;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -66,8 +66,8 @@ public final class Simulation {
     MdpScore.Solution mdp = policy == PolicyName.MDP ? scenario.solveMdp()::action : null;
     scenario.users().forEach(user -> meters.add(new LinkedHashMap<>()));
     if (scenario.strictSlots() && scenario.medium() instanceof Bottleneck.Limit limit) {
-      Scheduler.Settings settings =
-          new Scheduler.Settings(
+      Downlink.Settings settings =
+          new Downlink.Settings(
               scenario.ceiling(),
               scenario.link(),
               /* strictSlots= */ true,

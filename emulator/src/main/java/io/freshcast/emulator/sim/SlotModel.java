@@ -7,13 +7,15 @@ import io.freshcast.emulator.link.Steps;
 import io.freshcast.emulator.scenario.Scenario;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.station.core.budget.Ceiling;
-import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.recovery.SentRecord;
 import io.freshcast.station.core.roster.Profile;
-import io.freshcast.station.core.schedule.Arrival;
+import io.freshcast.station.core.schedule.Downlink;
+import io.freshcast.station.core.schedule.Outbox;
+import io.freshcast.station.core.schedule.Registry;
+import io.freshcast.station.core.schedule.Report;
 import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Feed;
@@ -42,8 +44,8 @@ final class SlotModel implements Model {
   private final Version1Format format;
   private final Timeline timeline;
   private final Timeline.Alarm alarm;
-  private final Scheduler scheduler;
-  private final CeilingBudget ceilingBudget;
+  private final Downlink downlink;
+  private final Registry registry;
   private final Bottleneck bottleneck;
   private final List<Device> devices = new ArrayList<>();
   private final Map<Integer, Topic> topics = new HashMap<>();
@@ -54,7 +56,7 @@ final class SlotModel implements Model {
   /** {@code onSent} hears for which user each packet was sent. */
   SlotModel(
       Scenario scenario,
-      Scheduler.Settings settings,
+      Downlink.Settings settings,
       Bottleneck.Limit limit,
       Timeline timeline,
       long seed,
@@ -66,8 +68,8 @@ final class SlotModel implements Model {
     ceiling = scenario.ceiling();
     alarm = timeline.new Alarm(this::poll);
     format = new Version1Format(scenario.link());
-    scheduler = new Scheduler(settings, format, Events.NONE);
-    ceilingBudget = new CeilingBudget(ceiling, /* strictSlots= */ true);
+    downlink = new Downlink(settings, format, null, Events.NONE);
+    registry = downlink.registry();
     bottleneck = limit.open(timeline, timeline::nowNs, seed);
     boolean told = scenario.isTold(settings.policy());
     scenario.users().forEach(user -> addDevice(user, told, seed));
@@ -76,7 +78,7 @@ final class SlotModel implements Model {
 
   @Override
   public void update(int topic, long version, byte[] payload) {
-    scheduler.update(
+    registry.update(
         requireNonNull(topics.get(topic)), version, payload, timeline.nowNs(), timeline.nowNs());
     poll();
   }
@@ -98,7 +100,7 @@ final class SlotModel implements Model {
 
   @Override
   public long slotsUsed() {
-    return ceilingBudget.slotsUsed();
+    return downlink.ceiling().slotsUsed();
   }
 
   @Override
@@ -114,9 +116,9 @@ final class SlotModel implements Model {
   private void addDevice(Scenario.User user, boolean told, long seed) {
     LongFunction<Profile> profile =
         timeNs -> new Profile(user.weight(), told ? user.p(timeNs) : null, null, told);
-    User atStation = scheduler.addUser(user.name(), profile.apply(0), null);
+    User atStation = registry.addUser(user.name(), profile.apply(0), null);
     for (long atNs : user.link().downlink().success().changesNs()) {
-      timeline.at(atNs, () -> scheduler.configure(atStation, profile.apply(atNs)));
+      timeline.at(atNs, () -> registry.configure(atStation, profile.apply(atNs)));
     }
     Device device =
         new Device(
@@ -126,45 +128,48 @@ final class SlotModel implements Model {
             timeline,
             seed,
             ack -> {
-              scheduler.onAck(atStation, format.ackOf(ack, 0), timeline.nowNs());
+              report(new Report.Acked(atStation, format.ackOf(ack, 0), Report.FollowUp.NONE));
               poll();
             });
-    scheduler.join(
-        atStation,
-        new Arrival(
+    report(
+        new Report.Joined(
+            atStation,
             AckMode.EAGER,
             device.roundTripNs(),
-            AckTiming.keepAliveNs(ceiling.slotNs(), scenario.users().size())),
-        0);
+            AckTiming.keepAliveNs(ceiling.slotNs(), scenario.users().size())));
     devices.add(device);
   }
 
   private void addTopic(int at, List<Integer> users, boolean told, Deliveries deliveries) {
     Scenario.Topic given = scenario.topics().get(at);
-    Topic topic = scheduler.addTopic(given.name(), null);
+    Topic topic = registry.addTopic(given.name(), null);
     topics.put(at, topic);
     audiences.put(topic, users.stream().map(devices::get).toList());
     users.forEach(
         user -> devices.get(user).want(topic, version -> deliveries.accept(user, at, version)));
-    scheduler.setAudience(topic, users.stream().map(this::atStation).toList(), 0);
+    registry.setAudience(topic, users.stream().map(this::atStation).toList(), 0);
     if (told) {
       Steps lambda = given.traffic().lambda();
-      scheduler.pinRate(topic, lambda.known(0));
+      registry.pinRate(topic, lambda.known(0));
       lambda
           .changesNs()
-          .forEach(atNs -> timeline.at(atNs, () -> scheduler.pinRate(topic, lambda.known(atNs))));
+          .forEach(atNs -> timeline.at(atNs, () -> registry.pinRate(topic, lambda.known(atNs))));
     }
   }
 
   private void poll() {
     long nowNs = timeline.nowNs();
-    ceilingBudget.advance(nowNs);
-    scheduler.advance(nowNs);
-    for (Transmission next;
-        ceilingBudget.isOpen(nowNs) && (next = scheduler.choose(nowNs)) != null; ) {
+    Scheduler scheduler = downlink.scheduler();
+    downlink.ceiling().advance(nowNs);
+    downlink.tracker().advance(nowNs);
+    for (Transmission next; (next = scheduler.next(Outbox.EMPTY, nowNs)) != null; ) {
       send(next, nowNs);
     }
-    alarm.ringBy(ceilingBudget.rest(scheduler.mayHaveWork(nowNs), scheduler.nextNs()));
+    alarm.ringBy(scheduler.rest(Outbox.EMPTY, nowNs));
+  }
+
+  private void report(Report report) {
+    downlink.tracker().take(report, timeline.nowNs());
   }
 
   private void send(Transmission transmission, long nowNs) {
@@ -174,15 +179,14 @@ final class SlotModel implements Model {
     int first = feed.inTurn(0).user().id();
     onSent.accept(first);
     for (int i = 0; i < feed.waiting(); i++) {
-      scheduler.onAnnounced(feed.inTurn(i), KEY_ID);
+      report(new Report.Announced(feed.inTurn(i), KEY_ID));
     }
     long number = ++packets;
     int linkBytes = format.linkBytes(update);
-    scheduler.onSent(
-        transmission,
-        new SentRecord(number, KEY_ID, update.spread(), scheduler.channel().depart(nowNs), nowNs),
-        nowNs);
-    ceilingBudget.spend(linkBytes);
+    SentRecord record =
+        new SentRecord(number, KEY_ID, update.spread(), downlink.channel().depart(nowNs), nowNs);
+    downlink.scheduler().onSent(linkBytes, nowNs);
+    report(new Report.Sent(transmission, record, linkBytes));
     long queuedNs = bottleneck.pass(linkBytes);
     if (queuedNs != Bottleneck.DROPPED) {
       for (Device device :

@@ -7,7 +7,6 @@ import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.radio.DutyCycle;
-import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.CoreRunner;
@@ -24,7 +23,7 @@ import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
-import io.freshcast.station.core.v1.HandshakeResponder;
+import io.freshcast.station.core.session.Responder;
 import io.freshcast.station.intake.Intake;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.mqtt.broker.BrokerState;
@@ -82,7 +81,7 @@ final class Gate implements CoreRunner {
   private Roster roster;
   private Store store;
   private Intake intake;
-  private HandshakeResponder responder;
+  private Responder responder;
   private BrokerState brokerState;
   private BrokerLine line;
   private long awayUntilNs;
@@ -249,7 +248,7 @@ final class Gate implements CoreRunner {
 
   void receive(byte[] datagram, Address from) {
     try {
-      if (Datagram.kindOf(datagram) == Datagram.Kind.HELLO) {
+      if (responder.isHello(datagram)) {
         core.admit(responder.answer(datagram, from, nowNs()), nowNs());
       } else {
         core.receive(datagram, from, nowNs());

@@ -28,8 +28,8 @@ import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
-import io.freshcast.station.core.v1.HandshakeResponder;
-import io.freshcast.station.core.v1.UserSession;
+import io.freshcast.station.core.session.Responder;
+import io.freshcast.station.core.session.UserSession;
 import io.freshcast.system.support.FakeLink;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -71,8 +71,7 @@ class StrangersTest {
           new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
           Events.NONE,
           new Counters());
-  private final HandshakeResponder responder =
-      core.newResponder(new Epoch(1, 1, 0), () -> null, random);
+  private final Responder responder = core.newResponder(new Epoch(1, 1, 0), () -> null, random);
   private long now;
 
   /** A hand-made agent. */
@@ -161,7 +160,7 @@ class StrangersTest {
             new FakeLink(FakeLink.GROUP, (to, datagram) -> sent.add(new Sent(to, datagram))),
             Events.NONE,
             new Counters());
-    HandshakeResponder welcomes =
+    Responder welcomes =
         learning.newResponder(new Epoch(1, 1, 0), () -> new Group(new byte[16], 1), random);
     learning.setRoster(new Roster(List.of(alice)), Map.of(), 0);
     welcomes.setRoster(new Roster(List.of(alice)));

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.budget;
 
-
 /**
  * What the operator lets the station send in a slot.
  *

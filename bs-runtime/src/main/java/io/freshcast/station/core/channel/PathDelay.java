@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-
 /**
  * The round trip of one path when nothing waits on it: the least that was seen, adjusted for
  * airtime. What a sample has above that is a queue.

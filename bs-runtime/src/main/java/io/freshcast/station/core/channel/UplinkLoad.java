@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-
 /** What the cell's agents send unasked: hellos, keep-alives and pings. */
 final class UplinkLoad {
   private static final long WINDOW_NS = 1_000_000_000;

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.recovery;
 
-
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Version;

@@ -1,10 +1,12 @@
 package io.freshcast.station.core.schedule;
 
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Ledger;
 import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,9 +21,16 @@ final class Prober {
 
   private final AckPlanner planner;
   private final UserTimers timers;
+  private final Channel channel;
   private @Nullable Pair probed;
 
-  Prober(Ledger ledger, LivenessMonitor liveness, AckPlanner planner, UserTimers timers) {
+  Prober(
+      Ledger ledger,
+      LivenessMonitor liveness,
+      AckPlanner planner,
+      UserTimers timers,
+      Channel channel) {
+    this.channel = channel;
 
     this.ledger = ledger;
     this.liveness = liveness;
@@ -30,23 +39,33 @@ final class Prober {
     this.timers = timers;
   }
 
-  /** Fills in the probe that is due, if any. */
-  @Nullable Transmission choose(Transmission blank, long nowNs) {
+  /** When a probe is next due, or {@link TimerHeap#NEVER}. */
+  long nextNs() {
+    return liveness.nextProbeNs();
+  }
+
+  /** Fills in the probe that is due, and returns whether there is one. */
+  boolean choose(Transmission blank, long nowNs) {
     while (probed == null && nowNs >= liveness.nextProbeNs()) {
       User user = liveness.takeProbe();
       timers.run(user, nowNs);
       if (Presence.of(user).needsProbes() && planner.canPoll(user)) {
         liveness.onProbeSent(user, planner.pollNs(user), nowNs);
-        return blank.set(null, user, /* isProbe= */ true);
+        blank.setPoll(user, /* isProbe= */ true);
+        return true;
       }
       probed = begin(user, nowNs);
     }
-    return probed == null ? null : blank.set(probed.feed(), null, /* isProbe= */ true);
+    if (probed != null) {
+      blank.setValue(probed.feed(), null, /* isProbe= */ true);
+    }
+    return probed != null;
   }
 
-  /** The packet that was chosen has left, and took so much of the air. It may have been a probe. */
-  void onSent(double costNs, long nowNs) {
+  /** A packet of a transfer has left. It may have been a probe. */
+  void onSent(Transfer transfer, long nowNs) {
     if (probed != null) {
+      double costNs = transfer.perPacket(channel.costNs(transfer.linkBytes(), transfer.slots()));
       liveness.onProbeSent(probed.user(), costNs, nowNs);
       ledger.endProbe(probed, nowNs);
       probed = null;

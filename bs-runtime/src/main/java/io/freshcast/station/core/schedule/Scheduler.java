@@ -1,384 +1,227 @@
 package io.freshcast.station.core.schedule;
 
-import static java.util.Objects.requireNonNull;
-
-import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.budget.DutyCycleBudget;
+import io.freshcast.station.core.channel.AirShare;
 import io.freshcast.station.core.channel.Channel;
-import io.freshcast.station.core.channel.Departure;
-import io.freshcast.station.core.estimate.Estimator;
-import io.freshcast.station.core.estimate.LinkEstimate;
-import io.freshcast.station.core.link.LinkParameters;
-import io.freshcast.station.core.liveness.LivenessMonitor;
-import io.freshcast.station.core.observe.Events;
-import io.freshcast.station.core.policy.MdpScore;
 import io.freshcast.station.core.policy.Policy;
-import io.freshcast.station.core.policy.PolicyName;
-import io.freshcast.station.core.recovery.Ack;
-import io.freshcast.station.core.recovery.AckMode;
-import io.freshcast.station.core.recovery.AckTiming;
-import io.freshcast.station.core.recovery.Acks;
-import io.freshcast.station.core.recovery.FeedRecovery;
-import io.freshcast.station.core.recovery.HoldOff;
-import io.freshcast.station.core.recovery.LossDetector;
-import io.freshcast.station.core.recovery.SentPacket;
-import io.freshcast.station.core.recovery.SentRecord;
-import io.freshcast.station.core.roster.Profile;
-import io.freshcast.station.core.roster.TopicSettings;
-import io.freshcast.station.core.state.AosTally;
-import io.freshcast.station.core.state.Expiry;
 import io.freshcast.station.core.state.Feed;
-import io.freshcast.station.core.state.Ledger;
-import io.freshcast.station.core.state.Pair;
-import io.freshcast.station.core.state.Topic;
-import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.transfer.Transfers;
-import io.freshcast.station.core.wire.WireFormat;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Objects;
-import java.util.function.Consumer;
-import java.util.function.Predicate;
+import io.freshcast.station.core.timer.TimerHeap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes updates and ACKs, and names the packet that matters most. It hands each event to the parts
- * that own the state, and runs their timers. The caller owns the budget: it calls {@link #choose}
- * once for each packet that it can afford, and then {@link #onSent}.
+ * Decides what is sent next, and when to look again. Call {@link #next} until it returns null, with
+ * {@link #onSent} after each packet, and then {@link #rest}.
  *
- * <p>Times are nanoseconds from the start of slot 0, and never go back.
+ * <p>Each priority is a method that fills in {@link #chosen}, and returns whether it found
+ * anything.
  */
 public final class Scheduler {
-  /**
-   * How to schedule.
-   *
-   * @param strictSlots whether the budget is the channel, which is else learnt
-   * @param broadcast whether one packet serves all the users of a topic
-   * @param mdp the solution that the policy {@code mdp} plays
-   * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
-   */
-  public record Settings(
-      Ceiling ceiling,
-      LinkParameters link,
-      boolean strictSlots,
-      PolicyName policy,
-      boolean broadcast,
-      MdpScore.@Nullable Solution mdp,
-      boolean exhaustive) {
-    /**
-     * How agents acknowledge, if they have the choice. The baselines act on an ACK for each packet.
-     */
-    public AckMode acks() {
-      return !strictSlots && policy == PolicyName.WHITTLE ? AckMode.POLLED : AckMode.EAGER;
-    }
+  /** Strangers can ask for resets, so on a busy link those get one packet in so many. */
+  private static final int RESET_SHARE = 25;
+
+  /** While only the duty cycle or the link holds packets back, it looks again this often. */
+  private static final long LOOK_GAP_NS = 1_000_000_000;
+
+  /** What a packet is charged to, besides the ceiling and the channel. */
+  private enum Account {
+    NONE,
+    CONTROL_SHARE,
+    RESERVE
   }
 
-  private final List<User> mdpUsers = new ArrayList<>();
-  private final Settings settings;
-  private final Transmission chosen;
+  private final Transmission chosen = new Transmission();
+  private final CeilingBudget ceiling;
   private final Channel channel;
+  private final DutyCycleBudget duty;
+  private final AirShare controlShare;
   private final Policy policy;
   private final AckPlanner planner;
-  private final Ledger ledger;
-  private final Estimator estimator;
-  private final LivenessMonitor liveness;
-  private final LossDetector losses;
-  private final HoldOff holdOff;
-  private final UserTimers timers;
   private final Prober prober;
   private final SendingRules rules;
+  private final DeliveryTracker tracker;
 
-  public Scheduler(Settings settings, WireFormat format, Events events) {
-    this.settings = settings;
-    long slotNs = settings.ceiling().slotNs();
-    LinkParameters link = settings.link();
-    PolicyName name = settings.policy();
-    chosen = new Transmission();
-    channel = Channel.of(settings.ceiling(), link, settings.strictSlots());
-    policy =
-        name.create(
-            slotNs, link, format, channel, settings.mdp(), mdpUsers::get, settings.exhaustive());
+  /**
+   * A modem may be so slow that some pong is always owed, so there welcomes and pongs take turns.
+   */
+  private final boolean alternatesControl;
 
-    Consumer<Feed> onFeedChanged =
-        feed -> {
-          if (FeedRecovery.isOpen(feed)) {
-            policy.onFeedChanged(feed);
-          }
-        };
-    ledger =
-        new Ledger(
-            slotNs,
-            new Transfers(format, settings.ceiling(), link),
-            settings.broadcast(),
-            name == PolicyName.FIFO,
-            onFeedChanged);
-    estimator = new Estimator(slotNs);
-    liveness = new LivenessMonitor(ledger, events, AckTiming.keepAliveNs(slotNs, 0));
-    losses =
-        new LossDetector(
-            slotNs, format, channel, ledger, estimator, liveness, events, onFeedChanged);
-    holdOff = new HoldOff(slotNs, onFeedChanged);
-    rules = SendingRules.of(settings.acks(), policy, holdOff, channel);
-    planner = new AckPlanner(link, format, channel, policy);
-    timers = new UserTimers(losses, liveness, planner);
-    prober = new Prober(ledger, liveness, planner, timers);
+  private Account account = Account.NONE;
+  private long turns;
+  private boolean controlsTurn = true;
+  private boolean welcomesTurn;
+  private boolean waitsForDutyCycle;
+
+  Scheduler(
+      CeilingBudget ceiling,
+      Channel channel,
+      DutyCycleBudget duty,
+      AirShare controlShare,
+      Policy policy,
+      AckPlanner planner,
+      Prober prober,
+      SendingRules rules,
+      DeliveryTracker tracker,
+      boolean alternatesControl) {
+    this.ceiling = ceiling;
+    this.channel = channel;
+    this.duty = duty;
+    this.controlShare = controlShare;
+    this.policy = policy;
+    this.planner = planner;
+    this.prober = prober;
+    this.rules = rules;
+    this.tracker = tracker;
+    this.alternatesControl = alternatesControl;
   }
 
-  public Channel channel() {
-    return channel;
-  }
-
-  /** The AoS of all pairs whose user is online. */
-  public AosTally aos() {
-    return ledger.aos();
-  }
-
-  /** Adds a user. Learning starts from {@code learntP}, if an earlier run left one. */
-  public User addUser(String name, Profile profile, @Nullable Double learntP) {
-    User user = ledger.addUser(name, profile);
-    estimator.startLink(user, learntP);
-    liveness.watch(user, LinkEstimate.of(user).p());
-    losses.watch(user);
-    timers.add(user);
-    if (settings.policy() == PolicyName.MDP) {
-      mdpUsers.add(user);
+  /** Returns what to send now, as far as the ceiling, the channel and the duty cycle allow. */
+  public @Nullable Transmission next(Outbox outbox, long nowNs) {
+    if (!ceiling.isOpen(nowNs)) {
+      return null;
+    } else if (!channel.isOpen(nowNs)) {
+      return outbox.hasOpenDatagram() ? chooseToPack(outbox, nowNs) : null;
+    } else if (!outbox.isUp()) {
+      return null;
     }
-    return user;
+    return nowNs >= duty.opensNs(nowNs) ? choose(outbox, nowNs) : chooseFromReserve(outbox, nowNs);
   }
 
-  /** Changes a profile. Its update probability takes effect at the next {@link #setAudience}. */
-  public void configure(User user, Profile profile) {
-    Profile before = user.profile();
-    ledger.setProfile(user, profile);
-    if (profile.pinned() != before.pinned()
-        || !Objects.equals(profile.successProbability(), before.successProbability())) {
-      estimator.startLink(user, null);
+  /** Returns what matters most, on the assumption that anything may be sent. */
+  public @Nullable Transmission choose(Outbox outbox, long nowNs) {
+    tracker.advance(nowNs);
+    account = Account.NONE;
+    boolean found =
+        resetInItsTurn(outbox, nowNs)
+            || controlInItsTurn(outbox, nowNs)
+            || prober.choose(chosen, nowNs)
+            || pollOrValue(nowNs)
+            || control(outbox, nowNs)
+            || reset(outbox, nowNs);
+    return found ? chosen : null;
+  }
+
+  /** The channel is taken by a datagram that has not left yet, which may have room for more. */
+  private @Nullable Transmission chooseToPack(Outbox outbox, long nowNs) {
+    account = Account.NONE;
+    boolean found = pollForASample(nowNs) || valueWorthPacking(outbox, nowNs);
+    return found ? chosen : null;
+  }
+
+  /** The duty cycle is spent but for its reserve, which is for devices that join or wake. */
+  private @Nullable Transmission chooseFromReserve(Outbox outbox, long nowNs) {
+    account = Account.RESERVE;
+    boolean found =
+        duty.isReserveOpen(/* share= */ 1, nowNs) && (control(outbox, nowNs) || firstValue(nowNs));
+    return found ? chosen : null;
+  }
+
+  /** Charges the packet that was chosen, which took so many bytes on the link. */
+  public void onSent(int linkBytes, long nowNs) {
+    ceiling.spend(linkBytes);
+    switch (account) {
+      case CONTROL_SHARE -> controlShare.spend(channel.shareCostNs(linkBytes), nowNs);
+      case RESERVE -> duty.spendReserve(linkBytes, nowNs);
+      case NONE -> {}
     }
   }
 
-  /** Adds a topic. Learning starts from {@code learntLambda}, if an earlier run left one. */
-  public Topic addTopic(String name, @Nullable Double learntLambda) {
-    Topic topic = new Topic(name);
-    estimator.assumeRate(topic, learntLambda, /* pinned= */ false);
-    return topic;
-  }
-
-  /** Fixes a topic's rate, whatever its users' profiles say. */
-  public void pinRate(Topic topic, double lambda) {
-    estimator.assumeRate(topic, lambda, /* pinned= */ true);
-  }
-
-  /** Sets who wants a topic, and returns whether anyone was taken off it. */
-  public boolean setAudience(Topic topic, List<User> audience, long nowNs) {
-    Profile told = Profile.UNKNOWN;
-    for (int i = 0; i < audience.size() && told.updateProbability() == null; i++) {
-      told = audience.get(i).profile();
+  /** Returns when to look again, if no update or datagram comes first. */
+  public long rest(Outbox outbox, long nowNs) {
+    long nextWorkNs = Math.min(prober.nextNs(), Math.min(policy.nextNs(), planner.nextNs()));
+    boolean workWaits = !policy.isEmpty() || nowNs >= nextWorkNs || nowNs >= outbox.nextOwedNs();
+    boolean waitsForChannel = workWaits && !ceiling.isSpent() && !channel.isOpen(nowNs);
+    channel.setPacketsWait(waitsForChannel);
+    long dutyOpensNs = workWaits ? duty.opensNs(nowNs) : 0;
+    waitsForDutyCycle = nowNs < dutyOpensNs;
+    if (waitsForChannel) {
+      return ceiling.putOff(channel.opensNs());
+    } else if (workWaits && !outbox.isUp()) {
+      return ceiling.putOff(nowNs + LOOK_GAP_NS);
+    } else if (waitsForDutyCycle) {
+      return ceiling.putOff(Math.min(nowNs + LOOK_GAP_NS, dutyOpensNs));
     }
-    estimator.assumeRate(topic, told.updateProbability(), told.pinned());
-    return ledger.setAudience(topic, audience, nowNs);
-  }
-
-  /** Starts a new connection. */
-  public void join(User user, Arrival arrival, long nowNs) {
-    losses.onNewConnection(user, arrival.acks(), arrival.roundTripNs());
-    planner.watch(user);
-    liveness.onJoin(user, arrival.keepAliveNs(), nowNs);
-    ledger.forgetWhatIsHeld(user, nowNs);
-    ledger.resume(user, arrival.heldUpTo(), arrival.wakeEveryNs() > 0, nowNs);
-    setWakeEvery(user, arrival.wakeEveryNs(), nowNs);
-  }
-
-  /** Sets how long a user may sleep, or with 0 that it does not. */
-  public void setWakeEvery(User user, long intervalNs, long nowNs) {
-    liveness.setWakeEvery(user, intervalNs);
-    timers.run(user, nowNs);
-  }
-
-  /** Times the answer to a welcome. */
-  public void onWelcomeAnswered(
-      User user, Departure welcome, long rttNs, int ackBytes, long nowNs) {
-    losses.onWelcomeAnswered(user, welcome, rttNs, ackBytes, nowNs);
-  }
-
-  /** Sets how often a user is expected to speak. */
-  public void setKeepAlive(User user, long keepAliveNs, long nowNs) {
-    liveness.setKeepAlive(user, keepAliveNs);
-    timers.run(user, nowNs);
-  }
-
-  public void leave(User user, long nowNs) {
-    losses.abandon(user);
-    liveness.onLeave(user);
-    timers.run(user, nowNs);
+    long nextEventNs = Math.min(tracker.nextNs(), outbox.nextOwedNs());
+    return ceiling.rest(workWaits, Math.min(nextWorkNs, nextEventNs));
   }
 
   /**
-   * Gives a topic a newer value.
-   *
-   * @param payload null for a deletion
-   * @param changedNs when the previous value stopped being the latest
+   * Before this time nothing could leave, however urgent. It is never, if the ceiling is reached.
    */
-  public void update(
-      Topic topic, long version, byte @Nullable [] payload, long changedNs, long nowNs) {
-    update(topic, version, payload, null, changedNs, nowNs);
+  public long blockedUntilNs() {
+    return ceiling.isSpent() ? TimerHeap.NEVER : channel.opensNs();
   }
 
-  /** The same for a value that may expire. */
-  public void update(
-      Topic topic,
-      long version,
-      byte @Nullable [] payload,
-      @Nullable Expiry expiry,
-      long changedNs,
-      long nowNs) {
-    estimator.onChange(topic, changedNs);
-    ledger.update(topic, version, payload, expiry, changedNs, nowNs);
+  /** Whether the duty cycle is keeping values from leaving now. */
+  public boolean waitsForDutyCycle() {
+    return waitsForDutyCycle;
   }
 
-  /** Says that the version which comes next is no news, and may wait with the backlog. */
-  public void setOldVersion(Topic topic, long version) {
-    ledger.setOldVersion(topic, version);
+  private boolean resetInItsTurn(Outbox outbox, long nowNs) {
+    return ++turns % RESET_SHARE == 0 && reset(outbox, nowNs);
   }
 
-  public void configure(Topic topic, TopicSettings topicSettings) {
-    ledger.setSettings(topic, topicSettings);
+  /** Control and values take turns while both wait, and control keeps to its share of the air. */
+  private boolean controlInItsTurn(Outbox outbox, long nowNs) {
+    boolean found = controlsTurn && controlShare.isOpen(nowNs) && control(outbox, nowNs);
+    controlsTurn = !found;
+    account = found ? Account.CONTROL_SHARE : Account.NONE;
+    return found;
   }
 
-  /** Says that a topic has changed to a value that cannot be sent. */
-  public void outdate(Topic topic, long changedNs, long nowNs) {
-    ledger.outdate(topic, changedNs, nowNs);
-  }
-
-  /** Takes an ACK, and returns whether air was kept free for it. */
-  public boolean onAck(User user, Ack ack, long nowNs) {
-    liveness.onDatagram(user, nowNs);
-    boolean expected = losses.onAck(user, ack, nowNs);
-    timers.run(user, nowNs);
-    if (!expected) {
-      planner.onUnanswered(user, nowNs);
-    }
-    return expected;
-  }
-
-  /** Lets time pass: gives up on overdue ACKs and silent users. */
-  public void advance(long nowNs) {
-    timers.runDue(nowNs);
-    holdOff.advance(nowNs);
-  }
-
-  /** False if {@link #choose} is sure to find nothing. */
-  public boolean mayHaveWork(long nowNs) {
-    return !policy.isEmpty() || nowNs >= nextWorkNs();
-  }
-
-  /** When something may next become worth sending, if no update or ACK comes first. */
-  public long nextNs() {
-    return Math.min(timers.nextNs(), Math.min(nextWorkNs(), holdOff.nextNs()));
-  }
-
-  /** Returns what to send now. Follow it with {@link #onSent} or {@link #onWithheld}. */
-  public @Nullable Transmission choose(long nowNs) {
-    advance(nowNs);
-    Transmission probe = prober.choose(chosen, nowNs);
-    if (probe != null) {
-      return probe;
-    }
+  /** The policy's best value, unless some user is to be asked for an ACK first. */
+  private boolean pollOrValue(long nowNs) {
     Feed feed = policy.choose(nowNs);
-    User polled = planner.takePoll(feed, nowNs);
-    if (polled != null) {
-      return chosen.set(null, polled, /* isProbe= */ false);
-    }
-    return feed == null ? null : value(feed, nowNs);
+    return poll(planner.takePoll(feed, nowNs)) || (feed != null && value(feed, nowNs));
   }
 
-  /**
-   * Returns what should join a datagram that is about to leave, although the channel is taken.
-   *
-   * @param fits whether a feed's value would go into that datagram
-   */
-  public @Nullable Transmission chooseToPack(Predicate<Feed> fits, long nowNs) {
-    User polled = channel.mayAsk(nowNs) ? planner.takeSample() : null;
-    if (polled != null) {
-      return chosen.set(null, polled, /* isProbe= */ false);
-    }
+  /** Pongs go before welcomes, unless it is the welcomes' turn. */
+  private boolean control(Outbox outbox, long nowNs) {
+    boolean pongs = !(welcomesTurn && outbox.owesWelcome(nowNs)) && outbox.owesPong();
+    welcomesTurn = pongs && alternatesControl;
+    chosen.setControl(pongs ? Transmission.Kind.PONG : Transmission.Kind.WELCOME);
+    return pongs || outbox.owesWelcome(nowNs);
+  }
+
+  private boolean reset(Outbox outbox, long nowNs) {
+    chosen.setControl(Transmission.Kind.RESET);
+    return outbox.owesReset(nowNs);
+  }
+
+  private boolean pollForASample(long nowNs) {
+    return channel.mayAsk(nowNs) && poll(planner.takeSample());
+  }
+
+  private boolean valueWorthPacking(Outbox outbox, long nowNs) {
     Feed feed = rules.candidateToPack(nowNs);
-    return feed != null && fits.test(feed) && policy.isWorthPacking(feed, nowNs)
-        ? value(feed, nowNs)
-        : null;
+    // Only one value of a frame can ask for an ACK, so while a duty cycle has room each gets its
+    // own frame.
+    return feed != null
+        && !duty.hasRoomToSpare(nowNs)
+        && outbox.fitsOpenDatagram(feed)
+        && policy.isWorthPacking(feed, nowNs)
+        && value(feed, nowNs);
   }
 
-  /** Returns the best value, if its connection has had none of that topic yet. */
-  public @Nullable Transmission chooseFirstValue(DutyCycleBudget duty, long nowNs) {
+  /** The best value, if its connection has had none of that topic yet. */
+  private boolean firstValue(long nowNs) {
     Feed feed = policy.choose(nowNs);
     return feed != null
-            && feed.inTurn(0).heldVersion() == 0
-            && duty.isReserveOpen(feed.transfer().reserveShare(), nowNs)
-        ? value(feed, nowNs)
-        : null;
+        && feed.inTurn(0).heldVersion() == 0
+        && duty.isReserveOpen(feed.transfer().reserveShare(), nowNs)
+        && value(feed, nowNs);
   }
 
-  /** Reports that a user was sent its topic's name and key. */
-  public void onAnnounced(Pair pair, int keyId) {
-    losses.onAnnounced(pair, keyId);
-  }
-
-  /** Reports that the chosen packet left as a record. */
-  public void onSent(Transmission sent, SentRecord record, long nowNs) {
-    User asked = sent.asked();
-    SentPacket packet = null;
-    if (sent.isPoll()) {
-      losses.onOverheard(requireNonNull(asked), nowNs);
-    } else {
-      packet = onValueSent(sent, record, nowNs);
+  private boolean poll(@Nullable User user) {
+    if (user != null) {
+      chosen.setPoll(user, /* isProbe= */ false);
     }
-    if (asked != null) {
-      losses.onAsked(asked, record.number(), sent.depth(), record.departure(), packet);
-      planner.onAsked(asked, nowNs);
-      timers.set(asked);
-    }
+    return user != null;
   }
 
-  /** Reports that the packet was spent on announcements, with no room left for the value. */
-  public void onWithheld(Feed feed, long nowNs) {
-    prober.onSent(packetNs(feed.transfer()), nowNs);
-  }
-
-  private Transmission value(Feed feed, long nowNs) {
-    return chosen.set(feed, planner.askedBy(feed, nowNs), /* isProbe= */ false);
-  }
-
-  /** Returns the packet to the last of those who wait, if it is followed. */
-  private @Nullable SentPacket onValueSent(Transmission sent, SentRecord record, long nowNs) {
-    Feed feed = sent.feed();
-    SentPacket packet = null;
-
-    for (int i = 0; i < feed.waiting(); i++) {
-      Pair pair = feed.pair(i);
-      long dueNs = Acks.of(pair.user()).dueNs();
-      packet = losses.onSent(pair, record);
-      planner.onSent(pair, nowNs);
-      if (Acks.of(pair.user()).dueNs() < dueNs) {
-        timers.set(pair.user());
-      }
-    }
-    for (int i = feed.waiting(); i < feed.audienceSize(); i++) {
-      losses.onOverheard(feed.pair(i).user(), nowNs);
-      planner.onOverheard(feed.pair(i).user());
-    }
-    double packetNs = packetNs(feed.transfer());
-    double airNs = rules.chargeNs(feed.transfer(), sent.linkBytes());
-    ledger.onSent(feed, airNs * settings.link().dutyCycle() / settings.ceiling().slotNs(), nowNs);
-    rules.onSent(sent, nowNs);
-    prober.onSent(packetNs, nowNs);
-    return packet;
-  }
-
-  private long nextWorkNs() {
-    return Math.min(liveness.nextProbeNs(), Math.min(policy.nextNs(), planner.nextNs()));
-  }
-
-  private double packetNs(Transfer transfer) {
-    return transfer.perPacket(channel.costNs(transfer.linkBytes(), transfer.slots()));
+  private boolean value(Feed feed, long nowNs) {
+    chosen.setValue(feed, planner.askedBy(feed, nowNs), /* isProbe= */ false);
+    return true;
   }
 }

@@ -8,18 +8,31 @@ import io.freshcast.station.core.state.User;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is to be sent: the next packet of a feed's transfer, or else a poll. The scheduler fills one
- * instance again and again, so it holds only until the next choice.
+ * What is to be sent. The scheduler fills one instance again and again, so it holds only until the
+ * next choice.
  */
 public final class Transmission {
+  /** What a packet is for. */
+  public enum Kind {
+    /** The next packet of a feed's transfer. */
+    VALUE,
+    /** A request for an ACK, with no value. */
+    POLL,
+    WELCOME,
+    PONG,
+    RESET
+  }
+
+  private Kind kind = Kind.VALUE;
   private @Nullable Feed feed;
   private @Nullable User asked;
   private int depth;
   private boolean probe;
-  private int linkBytes;
 
-  public boolean isPoll() {
-    return feed == null;
+  Transmission() {}
+
+  public Kind kind() {
+    return kind;
   }
 
   /** Whether it is to find out if a user hears again. */
@@ -27,6 +40,7 @@ public final class Transmission {
     return probe;
   }
 
+  /** The feed of a value. */
   public Feed feed() {
     return requireNonNull(feed);
   }
@@ -41,24 +55,24 @@ public final class Transmission {
     return depth;
   }
 
-  /** Notes what it took once framed. In another's datagram it has no headers to pay for. */
-  public void setLinkBytes(int bytes) {
-    linkBytes = bytes;
+  void setValue(Feed chosen, @Nullable User user, boolean isProbe) {
+    chosen.transfer().pickNextPacket();
+    set(Kind.VALUE, chosen, user, isProbe);
   }
 
-  int linkBytes() {
-    return linkBytes;
+  void setPoll(User user, boolean isProbe) {
+    set(Kind.POLL, null, user, isProbe);
   }
 
-  Transmission set(@Nullable Feed chosenFeed, @Nullable User user, boolean isProbe) {
-    feed = chosenFeed;
-    if (feed != null) {
-      feed.transfer().pickNextPacket();
-    }
+  void setControl(Kind control) {
+    set(control, null, null, /* isProbe= */ false);
+  }
+
+  private void set(Kind next, @Nullable Feed chosen, @Nullable User user, boolean isProbe) {
+    kind = next;
+    feed = chosen;
     asked = user;
     depth = user == null ? 0 : requireNonNull(Polling.of(user)).depth();
     probe = isProbe;
-
-    return this;
   }
 }

@@ -1,7 +1,4 @@
-/**
- * Hands each event to the parts that own the state, runs their timers, and names the next
- * transmission: a value, or a request for an ACK.
- */
+/** Decides what is sent next, and hands what was sent and heard to the parts that own the state. */
 @NullMarked
 package io.freshcast.station.core.schedule;
 

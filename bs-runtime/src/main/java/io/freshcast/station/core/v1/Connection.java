@@ -9,11 +9,12 @@ import io.freshcast.protocol.v1.handshake.Keys;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
+import io.freshcast.station.core.session.UserSession;
 import io.freshcast.station.core.timer.TimerHeap;
 import org.jspecify.annotations.Nullable;
 
 /** The keys and the address that one handshake gave. */
-final class Connection {
+final class Connection implements UserSession.Peer {
   final UserSession session;
   final int keyId;
   final Keys keys;
@@ -57,7 +58,7 @@ final class Connection {
   int welcomes;
   int reminders;
 
-  Connection(UserSession session, Admission admission) {
+  Connection(UserSession session, AnsweredHello admission) {
     this.session = session;
     asked = admission.asked();
     parameters = admission.parameters();
@@ -81,8 +82,17 @@ final class Connection {
     return Math.max(keepAliveNs, toldKeepAliveNs);
   }
 
-  /** Whether its device is expected to leave without a word. */
-  boolean isBrief() {
+  boolean awaitsFirstAck() {
+    return !closed && window.highest() == 0;
+  }
+
+  @Override
+  public Address address() {
+    return address;
+  }
+
+  @Override
+  public boolean isBrief() {
     return asked.once() || asked.wakeEveryNs() > 0;
   }
 

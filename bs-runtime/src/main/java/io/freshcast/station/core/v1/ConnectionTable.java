@@ -1,90 +1,88 @@
 package io.freshcast.station.core.v1;
 
 import io.freshcast.protocol.Aead;
-import io.freshcast.protocol.Epoch;
-import io.freshcast.protocol.Inventory;
 import io.freshcast.protocol.Rejected;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.handshake.Hello;
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
-import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.recovery.AckMode;
-import io.freshcast.station.core.schedule.Arrival;
-import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Report;
+import io.freshcast.station.core.session.UserSession;
+import io.freshcast.station.core.state.User;
 import java.util.HashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Queue;
 
 /** Keeps the connections: reads what agents send, and owes them welcomes, pongs and resets. */
-public final class ConnectionTable {
+final class ConnectionTable {
   private static final int MAX_PENDING = 3;
 
   private final Map<Integer, Connection> byKeyId = new HashMap<>();
 
   private final Resets resets;
   private final Aead aead = new Aead();
-  private final LinkParameters link;
+  private final Version1Format format;
+  private final Channel channel;
   private final KeepAlive keepAlive;
   private final WelcomeQueue welcomes;
-  private final Scheduler scheduler;
+  private final Queue<Report> reports;
 
   private final Events events;
   private final Counters counters;
   private final PongQueue pongs;
-  private boolean welcomesTurn;
 
-  public ConnectionTable(
-      LinkParameters link,
+  ConnectionTable(
+      Version1Format format,
+      Channel channel,
       KeepAlive keepAlive,
-      Scheduler scheduler,
-      Transmitter transmitter,
+      Resets resets,
+      WelcomeQueue welcomes,
+      PongQueue pongs,
       Events events,
       Counters counters,
-      @Nullable Address group) {
-    this.link = link;
+      Queue<Report> reports) {
+    this.format = format;
+    this.channel = channel;
     this.keepAlive = keepAlive;
-    resets = new Resets(transmitter, link.isModem() ? group : null);
-    welcomes = new WelcomeQueue(link, scheduler.channel(), transmitter, resets);
-    this.scheduler = scheduler;
-
+    this.resets = resets;
+    this.welcomes = welcomes;
+    this.pongs = pongs;
     this.events = events;
     this.counters = counters;
-    pongs = new PongQueue(link, keepAlive, scheduler, transmitter, group);
+    this.reports = reports;
   }
 
-  public void setEpoch(Epoch epoch) {
-    resets.setEpoch(epoch);
-  }
-
-  public void admit(UserSession session, Admission admission, long nowNs) throws Rejected {
-    onUnasked(Hello.BYTES + link.headerBytes(), nowNs);
+  void admit(UserSession session, AnsweredHello admission, long nowNs) throws Rejected {
+    onUnasked(format.onLink(Hello.BYTES), nowNs);
+    UserConnections own = UserConnections.of(session.user());
     Connection connection = byKeyId.get(admission.parameters().connection());
     if (connection == null) {
       // The responder repeats its last answer. If that connection has been used and closed, opening
       // it again would let a recording of it be played back.
-      if (admission.parameters().connection() == session.lastKeyId) {
+      if (admission.parameters().connection() == own.lastKeyId) {
         throw new Rejected(Rejected.Reason.REPLAYED);
       }
       connection = new Connection(session, admission);
       byKeyId.put(connection.keyId, connection);
       keepAlive.setConnections(byKeyId.size());
-      if (session.pending.size() == MAX_PENDING) {
-        close(session.pending.remove(0));
+      if (own.pending.size() == MAX_PENDING) {
+        close(own.pending.remove(0));
       }
-      session.pending.add(connection);
-      session.lastKeyId = connection.keyId;
-    } else if (!session.pending.contains(connection)) {
+      own.pending.add(connection);
+      own.lastKeyId = connection.keyId;
+    } else if (!own.pending.contains(connection)) {
       throw new Rejected(Rejected.Reason.REPLAYED);
     }
     connection.address = admission.from();
     welcomes.add(connection, nowNs);
   }
 
-  public void receive(byte[] datagram, Address from, long nowNs) throws Rejected {
+  void receive(byte[] datagram, Address from, long nowNs) throws Rejected {
     RecordReader records = new RecordReader(datagram);
     while (records.next()) {
       Connection connection = byKeyId.get(records.keyId());
@@ -98,90 +96,69 @@ public final class ConnectionTable {
         connection.heardNs = nowNs;
       }
       if (frame instanceof Frame.Ack ack) {
-        onAck(connection, ack, datagram.length + link.headerBytes(), nowNs);
-      } else if (frame instanceof Frame.Bye && connection.equals(connection.session.live())) {
-        disconnect(connection.session, nowNs);
+        onAck(connection, ack, format.onLink(datagram.length), nowNs);
+      } else if (frame instanceof Frame.Bye
+          && connection.equals(UserConnections.of(connection.session.user()).live)) {
+        disconnect(connection.session);
       }
     }
   }
 
   /** Closes a user's live connection. */
-  private void disconnect(UserSession session, long nowNs) {
-    Connection live = session.live();
+  private void disconnect(UserSession session) {
+    UserConnections own = UserConnections.of(session.user());
+    Connection live = own.live;
     if (live != null) {
       close(live);
+      own.live = null;
       session.onLeave();
-      scheduler.leave(session.user(), nowNs);
+      reports.add(new Report.Left(session.user()));
     }
   }
 
   /** Closes everything that was made with a user's key. */
-  public void revoke(UserSession session, long nowNs) {
-    session.pending.forEach(this::close);
-    session.pending.clear();
-    scheduler.setWakeEvery(session.user(), 0, nowNs);
-    disconnect(session, nowNs);
-  }
-
-  /** Sets what a user is told once it has caught up. */
-  public void setInventory(Inventory next, boolean isCurrent) {
-    pongs.setInventory(next, isCurrent);
-  }
-
-  /** Tells an agent at once if it has lost a topic. It is told again when it next speaks. */
-  public void tellIfOutdated(UserSession session, long nowNs) {
-    Connection live = session.live();
-    if (live != null && live.isOutdated() && live.lastPong == null) {
-      pongs.add(live, /* asked= */ false, nowNs);
-    }
-  }
-
-  /** When there is next anything to send, or {@link TimerHeap#NEVER}. */
-  public long nextNs() {
-    return pongs.isEmpty()
-        ? Math.min(resets.nextNs(), Math.min(welcomes.nextWelcomeNs(), welcomes.nextReminderNs()))
-        : 0;
-  }
-
-  /**
-   * Sends one packet of pongs or a welcome. Returns its bytes on the link, or 0 if none was due.
-   */
-  public int answer(long nowNs) {
-    // A modem may be so slow that some pong is always owed, so there the two take turns.
-    int welcomeBytes = welcomesTurn ? welcomes.welcome(nowNs) : 0;
-    if (welcomeBytes > 0) {
-      welcomesTurn = false;
-      return welcomeBytes;
-    }
-    int pongBytes = pongs.send(nowNs);
-    welcomesTurn = pongBytes > 0 && link.isModem();
-    return pongBytes > 0 ? pongBytes : welcomes.welcome(nowNs);
-  }
-
-  /** Sends one reset, and returns whether any was due. Strangers can ask for these. */
-  public boolean reset(long nowNs) {
-    return resets.sendOne(nowNs) || welcomes.remind(nowNs);
+  void revoke(UserSession session) {
+    UserConnections own = UserConnections.of(session.user());
+    own.pending.forEach(this::close);
+    own.pending.clear();
+    disconnect(session);
   }
 
   private void onAck(Connection connection, Frame.Ack ack, int linkBytes, long nowNs) {
-    boolean joins = connection.session.pending.contains(connection);
+    User user = connection.session.user();
+    boolean joins = UserConnections.of(user).pending.contains(connection);
     if (joins) {
       join(connection, ack, linkBytes, nowNs);
     }
     counters.add(Counters.Count.ACKS);
-    if (connection.lastPong == null
-        && scheduler.onAck(
-            connection.session.user(), new Version1Format(link).ackOf(ack, linkBytes), nowNs)) {
-      counters.add(Counters.Use.ACKS, linkBytes);
-    } else if (joins) {
-      counters.add(Counters.Use.CONTROL, linkBytes);
+    Report.FollowUp followUp =
+        expected -> {
+          account(linkBytes, expected, joins, nowNs);
+          answer(connection, ack, nowNs);
+        };
+    if (connection.lastPong == null) {
+      reports.add(new Report.Acked(user, format.ackOf(ack, linkBytes), followUp));
+    } else {
+      followUp.run(/* expected= */ false); // it has been let go, so its receipts count no longer
+    }
+  }
+
+  /** Counts an ACK's air. A welcome, too, keeps the air free for its answer. */
+  private void account(int linkBytes, boolean expected, boolean joins, long nowNs) {
+    if (expected || joins) {
+      counters.add(expected ? Counters.Use.ACKS : Counters.Use.CONTROL, linkBytes);
     } else {
       onUnasked(linkBytes, nowNs);
     }
-    keepAlive.follow(scheduler.channel());
+  }
+
+  /** Follows the keep-alive that an ACK tells of, and owes a pong if it calls for one. */
+  private void answer(Connection connection, Frame.Ack ack, long nowNs) {
+    keepAlive.follow(channel);
     if (connection.polled && ack.keepAliveNs() > 0 && ack.keepAliveNs() != connection.keepAliveNs) {
       connection.keepAliveNs = ack.keepAliveNs();
-      scheduler.setKeepAlive(connection.session.user(), connection.longestKeepAliveNs(), nowNs);
+      reports.add(
+          new Report.KeepAliveChanged(connection.session.user(), connection.longestKeepAliveNs()));
     }
     pongs.onAck(connection, ack.ping(), nowNs);
   }
@@ -189,15 +166,17 @@ public final class ConnectionTable {
   /** Makes a connection the live one, at its first ACK. */
   private void join(Connection connection, Frame.Ack ack, int linkBytes, long nowNs) {
     UserSession session = connection.session;
-    while (!session.pending.get(0).equals(connection)) {
-      close(session.pending.remove(0)); // a straggler from an older one must not take over
+    UserConnections own = UserConnections.of(session.user());
+    while (!own.pending.get(0).equals(connection)) {
+      close(own.pending.remove(0)); // a straggler from an older one must not take over
     }
-    session.pending.remove(0);
-    Connection evicted = session.live();
+    own.pending.remove(0);
+    Connection evicted = own.live;
     if (evicted != null) {
       close(evicted);
     }
-    session.onJoin(connection, nowNs);
+    own.live = connection;
+    session.onJoin(connection, connection.keepAliveNs, nowNs);
     connection.withdrawals = session.user().withdrawals();
     if (session.keepsRejoining(nowNs)) {
       events.keepsRejoining(session.user(), connection.address);
@@ -212,26 +191,25 @@ public final class ConnectionTable {
     welcomes.onAnswered();
     // Eager agents do not say how long their arithmetic took.
     Departure first = connection.firstWelcome;
-    if (first != null && ((timed && connection.polled) || scheduler.channel().needsFirstSample())) {
-      scheduler.onWelcomeAnswered(
-          session.user(), first, timed ? roundTripNs : nowNs - first.sentNs(), linkBytes, nowNs);
+    if (first != null && ((timed && connection.polled) || channel.needsFirstSample())) {
+      long rttNs = timed ? roundTripNs : nowNs - first.sentNs();
+      reports.add(new Report.WelcomeTimed(session.user(), first, rttNs, linkBytes));
     } else if (first != null) {
-      scheduler.channel().onUntimedAnswer(first, linkBytes, nowNs);
+      channel.onUntimedAnswer(first, linkBytes, nowNs);
     }
-    scheduler.join(
-        session.user(),
-        new Arrival(
+    reports.add(
+        new Report.Joined(
+            session.user(),
             connection.polled ? AckMode.POLLED : AckMode.EAGER,
             roundTripNs,
             connection.keepAliveNs,
             connection.heldUpTo(),
-            connection.asked.wakeEveryNs()),
-        nowNs);
+            connection.asked.wakeEveryNs()));
   }
 
   private void onUnasked(int linkBytes, long nowNs) {
     counters.add(Counters.Use.CONTROL, linkBytes);
-    scheduler.channel().onUnasked(linkBytes, welcomes.joiners(), nowNs);
+    channel.onUnasked(linkBytes, welcomes.joiners(), nowNs);
   }
 
   private void close(Connection connection) {

@@ -7,6 +7,7 @@ import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordWriter;
 import io.freshcast.station.core.channel.AirShare;
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
@@ -14,7 +15,7 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.PairRecovery;
 import io.freshcast.station.core.recovery.SentRecord;
-import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Report;
 import io.freshcast.station.core.schedule.Transmission;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.Expiry;
@@ -23,10 +24,11 @@ import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
 import java.util.Arrays;
+import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a transmission into sealed records, with the announcements that must go before a value. */
-public final class Framer {
+final class Framer {
 
   /** How much of an announcement in parts has gone, in this try. */
   private static final class Progress {
@@ -35,7 +37,8 @@ public final class Framer {
     int bytes;
   }
 
-  private final Scheduler scheduler;
+  private final Queue<Report> reports;
+  private final Channel channel;
   private final Transmitter transmitter;
   private final Events events;
   private final @Nullable Address group;
@@ -43,17 +46,19 @@ public final class Framer {
   private final AckMode acks;
   private final AirShare controlShare;
 
-  public Framer(
-      Scheduler scheduler,
-      Transmitter transmitter,
-      Events events,
-      @Nullable Address group,
+  Framer(
       Version1Format format,
       AckMode acks,
-      AirShare controlShare) {
+      Channel channel,
+      AirShare controlShare,
+      Transmitter transmitter,
+      @Nullable Address group,
+      Events events,
+      Queue<Report> reports) {
     this.acks = acks;
     this.controlShare = controlShare;
-    this.scheduler = scheduler;
+    this.reports = reports;
+    this.channel = channel;
     this.transmitter = transmitter;
     this.events = events;
     this.group = group;
@@ -61,7 +66,7 @@ public final class Framer {
   }
 
   /** Whether a feed's value would go into a datagram that is open. */
-  public boolean fitsOpenDatagram(Feed feed) {
+  boolean fitsOpenDatagram(Feed feed) {
     int frameBytes = feed.transfer().linkBytes() - format.linkBytes(0);
     if (firstUnannounced(feed) < feed.waiting()) {
       frameBytes += topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES;
@@ -69,34 +74,25 @@ public final class Framer {
     return transmitter.fitsOpen(addressOf(feed.inTurn(0).user()), frameBytes);
   }
 
-  /** Sends one packet, and tells the scheduler what went. */
-  public void send(Transmission transmission, long nowNs) {
-    if (transmission.isPoll()) {
-      sendPoll(transmission, nowNs);
-    } else {
-      sendValue(transmission, nowNs);
-    }
-  }
-
   /** A poll goes the way that values go, so that its answer says whether those get through. */
-  private void sendPoll(Transmission transmission, long nowNs) {
+  void sendPoll(Transmission transmission, long nowNs) {
     User user = requireNonNull(transmission.asked());
-    Connection connection = UserSession.connectionOf(user);
+    Connection connection = UserConnections.liveOf(user);
     Departure departure = transmitter.begin(addressOf(user), FrameCodec.POLL_BYTES, nowNs);
     Counters.Use use = transmission.isProbe() ? Counters.Use.CONTROL : Counters.Use.ACKS;
     long number =
         transmitter.add(
             connection.keyId, connection.keys.down(), new Frame.Poll(transmission.depth()), use);
-    transmitter.end(Counters.Count.PACKETS_CONTROL);
-    scheduler.onSent(
-        transmission, new SentRecord(number, connection.keyId, 0, departure, nowNs), nowNs);
+    int linkBytes = transmitter.end(Counters.Count.PACKETS_CONTROL);
+    SentRecord record = new SentRecord(number, connection.keyId, 0, departure, nowNs);
+    reports.add(new Report.Sent(transmission, record, linkBytes));
   }
 
   /**
    * Those who lack the topic's name and key are sent them first. If not even one announcement fits
    * beside the value, they go without it.
    */
-  private void sendValue(Transmission transmission, long nowNs) {
+  void sendValue(Transmission transmission, long nowNs) {
     Feed feed = transmission.feed();
     Expiry expiry = feed.version().expiry();
     UpdateEncoder encoder = UpdateEncoder.of(transmission, acks);
@@ -129,13 +125,11 @@ public final class Framer {
         transmitter.add(key.id(), key.key(), lifetime, useOf(transmission));
       }
       long number = transmitter.add(key.id(), key.key(), update, useOf(transmission));
-      transmission.setLinkBytes(transmitter.end(Counters.Count.PACKETS_VALUE));
-      scheduler.onSent(
-          transmission,
-          new SentRecord(number, key.id(), encoder.spread(), departure, nowNs),
-          nowNs);
+      int linkBytes = transmitter.end(Counters.Count.PACKETS_VALUE);
+      SentRecord record = new SentRecord(number, key.id(), encoder.spread(), departure, nowNs);
+      reports.add(new Report.Sent(transmission, record, linkBytes));
     } else {
-      scheduler.onWithheld(feed, nowNs);
+      reports.add(new Report.Withheld(feed));
       transmitter.end(Counters.Count.PACKETS_CONTROL);
     }
   }
@@ -148,16 +142,16 @@ public final class Framer {
     for (int i = first; i < feed.waiting() && count < most && transmitter.fits(roomBytes); i++) {
       Pair pair = feed.inTurn(i);
       if (PairRecovery.of(pair).needsAnnouncement(announcement.keyId())) {
-        Connection connection = UserSession.connectionOf(pair.user());
+        Connection connection = UserConnections.liveOf(pair.user());
         transmitter.add(
             connection.keyId, connection.keys.down(), announcement, Counters.Use.CONTROL);
-        scheduler.onAnnounced(pair, announcement.keyId());
+        reports.add(new Report.Announced(pair, announcement.keyId()));
         count++;
       }
     }
     if (count > 1) {
       int bytes = count * (topicBytes(feed) + RecordWriter.RECORD_OVERHEAD_BYTES);
-      controlShare.spend(scheduler.channel().shareCostNs(bytes), nowNs);
+      controlShare.spend(channel.shareCostNs(bytes), nowNs);
     }
   }
 
@@ -169,7 +163,7 @@ public final class Framer {
     int from = progress.keyId == announcement.keyId() ? progress.bytes : 0;
     int until =
         Math.min(whole.length, from + transmitter.mostRoom() - FrameCodec.PART_OVERHEAD_BYTES);
-    Connection connection = UserSession.connectionOf(pair.user());
+    Connection connection = UserConnections.liveOf(pair.user());
     transmitter.begin(to, FrameCodec.PART_OVERHEAD_BYTES + until - from, nowNs);
     transmitter.add(
         connection.keyId,
@@ -181,9 +175,9 @@ public final class Framer {
     progress.keyId = announcement.keyId();
     progress.bytes = until % whole.length;
     if (until == whole.length) {
-      scheduler.onAnnounced(pair, announcement.keyId());
+      reports.add(new Report.Announced(pair, announcement.keyId()));
     }
-    scheduler.onWithheld(pair.feed(), nowNs);
+    reports.add(new Report.Withheld(pair.feed()));
   }
 
   private static Frame.Topic announcementOf(Topic topic) {
@@ -192,7 +186,7 @@ public final class Framer {
   }
 
   private Address addressOf(User user) {
-    return group != null ? group : UserSession.connectionOf(user).address;
+    return group != null ? group : UserConnections.liveOf(user).address;
   }
 
   private static Counters.Use useOf(Transmission transmission) {

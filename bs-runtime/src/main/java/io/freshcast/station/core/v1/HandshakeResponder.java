@@ -4,9 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.Rejected;
+import io.freshcast.protocol.Wire;
+import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Reset;
 import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.protocol.v1.handshake.SessionParameters;
@@ -17,6 +20,7 @@ import io.freshcast.station.core.recovery.AckMode;
 import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.session.Responder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,8 +33,11 @@ import org.jspecify.annotations.Nullable;
  * Answers hellos. It shares nothing with the rest of the core but the keep-alive, so that its curve
  * arithmetic can run on another thread and a flood of hellos cannot delay a slot.
  */
-public final class HandshakeResponder {
+public final class HandshakeResponder implements Responder {
   private static final int BURST = 4;
+
+  /** A real hello is 160 bytes. A longer one has only padding to add. */
+  private static final int MAX_HELLO_BYTES = Wire.MIN_DATAGRAM_BYTES;
 
   /**
    * What the welcomes say.
@@ -50,7 +57,7 @@ public final class HandshakeResponder {
   private static final class Hellos {
     long helloId;
     long calmNs;
-    @Nullable Admission admission;
+    @Nullable AnsweredHello admission;
   }
 
   private final Map<String, Hellos> hellosByUser = new HashMap<>();
@@ -68,12 +75,25 @@ public final class HandshakeResponder {
             : TopicKeys.forConnections(random);
   }
 
+  @Override
+  public boolean isHello(byte[] datagram) throws Rejected {
+    return Datagram.kindOf(datagram) == Datagram.Kind.HELLO;
+  }
+
+  @Override
+  public String claimedName(byte[] hello) throws Rejected {
+    Fields.require(hello.length <= MAX_HELLO_BYTES);
+    return Hello.parse(hello).name();
+  }
+
+  @Override
   public void setRoster(Roster roster) {
     this.roster = roster;
     hellosByUser.clear();
   }
 
-  public Admission answer(byte[] datagram, Address from, long nowNs) throws Rejected {
+  @Override
+  public AnsweredHello answer(byte[] datagram, Address from, long nowNs) throws Rejected {
     Hello hello = Hello.parse(datagram);
     UserSettings user = roster.named(hello.name());
     if (user == null) {
@@ -88,14 +108,14 @@ public final class HandshakeResponder {
       throw new Rejected(Rejected.Reason.BUSY);
     }
     hellos.calmNs = Math.max(hellos.calmNs, nowNs) + gapNs;
-    Admission earlier = hellos.admission;
+    AnsweredHello earlier = hellos.admission;
     if (earlier != null && hellos.helloId == hello.id()) {
-      return new Admission(user, asked, earlier.parameters(), earlier.accepted(), echo, from);
+      return new AnsweredHello(user, asked, earlier.parameters(), earlier.accepted(), echo, from);
     }
     SessionParameters parameters = parameters(user, asked);
     hellos.helloId = hello.id();
     hellos.admission =
-        new Admission(
+        new AnsweredHello(
             user, asked, parameters, hello.accept(user.key(), parameters, random), echo, from);
     return hellos.admission;
   }

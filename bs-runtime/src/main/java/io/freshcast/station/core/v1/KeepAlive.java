@@ -50,17 +50,17 @@ public final class KeepAlive {
   }
 
   /** The keep-alive that an agent would be given now. */
-  public long ofNs(boolean polled) {
+  long ofNs(boolean polled) {
     return polled ? polledNs() : fixedNs();
   }
 
   /** The keep-alive of an agent that cannot be told a new one later. */
-  public long fixedNs() {
+  long fixedNs() {
     return given != null ? given.toNanos() : AckTiming.keepAliveNs(slotNs, users);
   }
 
   /** In an idle cell each agent sends two keep-alives and a ping for each pong, or fewer. */
-  public long polledNs() {
+  long polledNs() {
     double idleBytes = 2.0 * ackBytes;
     // Room is left for as many again, so that few need be told anew while a crowd joins.
     int agents = link.isModem() ? users : Math.min(users, 2 * connections + 1);
@@ -80,7 +80,7 @@ public final class KeepAlive {
     return keepAliveNs > 2 * wantedNs || 4 * keepAliveNs < 3 * wantedNs;
   }
 
-  public void setUsers(int count) {
+  void setUsers(int count) {
     users = count;
   }
 
@@ -93,7 +93,7 @@ public final class KeepAlive {
    * answer proves a high rate. A slow one may only have been held up, and an agent that was told a
    * long keep-alive for it would be slow to notice a restart, so that takes many.
    */
-  public void follow(Channel channel) {
+  void follow(Channel channel) {
     if (channel.isMeasured()) {
       double learnt = channel.nsPerByte();
       nsPerByte =

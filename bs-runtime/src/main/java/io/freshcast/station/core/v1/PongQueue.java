@@ -5,12 +5,12 @@ import io.freshcast.protocol.Mark;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.station.core.link.Address;
-import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
-import io.freshcast.station.core.schedule.Scheduler;
+import io.freshcast.station.core.schedule.Report;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
+import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /** The pongs that are owed, and what each tells its agent of how it stands. */
@@ -22,21 +22,21 @@ final class PongQueue {
 
   private final ArrayDeque<Connection> owed = new ArrayDeque<>();
   private final KeepAlive keepAlive;
-  private final Scheduler scheduler;
+  private final Queue<Report> reports;
   private final Transmitter transmitter;
   private final @Nullable Address group;
   private Inventory inventory = Inventory.OPEN;
   private boolean current;
 
   PongQueue(
-      LinkParameters link,
+      double earnedInNs,
       KeepAlive keepAlive,
-      Scheduler scheduler,
       Transmitter transmitter,
-      @Nullable Address group) {
-    earnedInNs = link.earnedInNs(new Version1Format(link).bareAckBytes());
+      @Nullable Address group,
+      Queue<Report> reports) {
+    this.earnedInNs = earnedInNs;
     this.keepAlive = keepAlive;
-    this.scheduler = scheduler;
+    this.reports = reports;
     this.transmitter = transmitter;
     this.group = group;
   }
@@ -68,15 +68,19 @@ final class PongQueue {
     }
   }
 
-  /**
-   * Sends one packet of pongs, and returns its bytes on the link, or 0 if none is owed. They go the
-   * way that values go, so that an agent finds out if it cannot hear those.
-   */
-  int send(long nowNs) {
-    owed.removeIf(connection -> connection.closed);
-    if (owed.isEmpty()) {
-      return 0;
+  /** Whether a pong is owed. Those of closed connections are dropped first. */
+  boolean isDue() {
+    if (!owed.isEmpty()) {
+      owed.removeIf(connection -> connection.closed);
     }
+    return !owed.isEmpty();
+  }
+
+  /**
+   * Sends one packet of the pongs that are due. They go the way that values go, so that an agent
+   * finds out if it cannot hear those.
+   */
+  void send(long nowNs) {
     transmitter.begin(group != null ? group : owed.element().address, FrameCodec.PONG_BYTES, nowNs);
     do {
       Connection next = owed.remove();
@@ -87,10 +91,10 @@ final class PongQueue {
         // A goodbye may be lost, so none is waited for. If this pong is, the agent pings again.
         next.lastPong = pong;
         next.nextPongNs = nowNs;
-        scheduler.leave(next.session.user(), nowNs);
+        reports.add(new Report.Left(next.session.user()));
       }
     } while (group != null && !owed.isEmpty() && transmitter.fits(FrameCodec.PONG_BYTES));
-    return transmitter.end(Counters.Count.PACKETS_CONTROL);
+    transmitter.end(Counters.Count.PACKETS_CONTROL);
   }
 
   /**
@@ -108,7 +112,7 @@ final class PongQueue {
     long toldNs = needsKeepAlive(connection) ? keepAlive.polledNs() : 0;
     if (toldNs > 0) {
       connection.toldKeepAliveNs = toldNs;
-      scheduler.setKeepAlive(user, connection.longestKeepAliveNs(), nowNs);
+      reports.add(new Report.KeepAliveChanged(user, connection.longestKeepAliveNs()));
     }
     boolean isComplete = user.isCaughtUp() && !connection.isOutdated();
     Inventory told =

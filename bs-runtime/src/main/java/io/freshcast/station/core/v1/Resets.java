@@ -67,11 +67,8 @@ final class Resets {
         : beacons < BEACONS_NS.length ? BEACONS_NS[beacons] : TimerHeap.NEVER;
   }
 
-  /** Sends one, and returns whether any was due. */
-  boolean sendOne(long nowNs) {
-    if (nowNs < nextNs()) {
-      return false;
-    }
+  /** Sends the one that is due. */
+  void sendNext(long nowNs) {
     Owed next = owed.poll();
     if (next == null) {
       beacons++;
@@ -81,7 +78,6 @@ final class Resets {
       owed.clear(); // every agent hears this one
     }
     send(next.to(), next.echo(), nowNs);
-    return true;
   }
 
   void send(Address to, long echo, long nowNs) {

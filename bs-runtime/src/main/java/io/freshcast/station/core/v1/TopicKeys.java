@@ -12,7 +12,7 @@ import java.util.stream.LongStream;
 import javax.crypto.SecretKey;
 
 /** Each topic's key and key id. Topics have the negative key ids, and connections the positive. */
-public final class TopicKeys {
+final class TopicKeys {
   record TopicKey(int id, SecretKey key) {}
 
   private static final Attachment<Topic, TopicKey> KEY = Attachment.on(Topic.class);
@@ -20,7 +20,7 @@ public final class TopicKeys {
   private final Set<Integer> inUse = new HashSet<>();
   private final RandomGenerator random;
 
-  public TopicKeys(RandomGenerator random) {
+  TopicKeys(RandomGenerator random) {
     this.random = random;
   }
 
@@ -42,7 +42,7 @@ public final class TopicKeys {
   }
 
   /** Moves a topic to a fresh key id and key, which those who had the old one cannot read. */
-  public void rekey(Topic topic) {
+  void rekey(Topic topic) {
     int keyId;
     do {
       keyId = random.nextInt() | Integer.MIN_VALUE;
@@ -51,7 +51,7 @@ public final class TopicKeys {
     KEY.set(topic, new TopicKey(keyId, Aead.key(Wire.newKey(random))));
   }
 
-  public void close(Topic topic) {
+  void close(Topic topic) {
     TopicKey old = KEY.find(topic);
     if (old != null) {
       inUse.remove(old.id());

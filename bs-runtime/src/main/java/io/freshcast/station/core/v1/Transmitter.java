@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
 import io.freshcast.protocol.v1.RecordWriter;
-import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
@@ -20,9 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Packs sealed records into datagrams, one open for each address, and charges every packet to the
- * budget and the channel. A packet is {@link #begin}, some calls of {@link #add}, and {@link #end}.
+ * channel. A packet is {@link #begin}, some calls of {@link #add}, and {@link #end}.
  */
-public final class Transmitter {
+final class Transmitter {
   /** With more addresses in a slot, the datagram that was begun first leaves early. */
   private static final int MAX_OPEN = 64;
 
@@ -38,7 +37,7 @@ public final class Transmitter {
 
   private final Map<Address, Open> open = new LinkedHashMap<>();
   private final ArrayDeque<Open> spare = new ArrayDeque<>();
-  private final CeilingBudget ceilingBudget;
+
   private final Channel channel;
   private final int mostRoom;
   private final int linkHeaderBytes;
@@ -47,15 +46,11 @@ public final class Transmitter {
   private Open current;
   private int packetBytes;
 
-  public Transmitter(
-      LinkParameters parameters,
-      CeilingBudget ceilingBudget,
-      Channel channel,
-      Link link,
-      Counters counters) {
+  Transmitter(LinkParameters parameters, Channel channel, Link link, Counters counters) {
+
     this.link = link;
     this.counters = counters;
-    this.ceilingBudget = ceilingBudget;
+
     this.channel = channel;
     linkHeaderBytes = parameters.headerBytes();
     current = new Open(new RecordWriter(Datagram.Kind.DOWN, parameters.datagramBytes()));
@@ -63,11 +58,11 @@ public final class Transmitter {
     spare.add(current);
   }
 
-  public int lastPacketBytes() {
+  int lastPacketBytes() {
     return packetBytes;
   }
 
-  public boolean hasOpenDatagram() {
+  boolean hasOpenDatagram() {
     return !open.isEmpty();
   }
 
@@ -120,7 +115,7 @@ public final class Transmitter {
   /** Returns the packet's bytes on the link. */
   int end(Counters.Count kind) {
     counters.add(kind);
-    ceilingBudget.spend(packetBytes);
+
     return packetBytes;
   }
 
@@ -134,7 +129,7 @@ public final class Transmitter {
     return departure;
   }
 
-  public void flush() {
+  void flush() {
     while (!open.isEmpty()) {
       sendOldest();
     }

@@ -38,7 +38,7 @@ public final class Version1Format implements WireFormat {
 
   @Override
   public int datagramOverheadBytes() {
-    return link.headerBytes() + RecordWriter.HEADER_BYTES;
+    return onLink(RecordWriter.HEADER_BYTES);
   }
 
   @Override
@@ -74,6 +74,11 @@ public final class Version1Format implements WireFormat {
   /** About the bytes on the link of an update in a datagram of its own. */
   public int linkBytes(Frame.Update update) {
     return linkBytes(FrameCodec.mostBytes(update));
+  }
+
+  /** The bytes on the link of a datagram. */
+  int onLink(int datagramBytes) {
+    return datagramBytes + link.headerBytes();
   }
 
   /** The bytes on the link of a frame in a datagram of its own. */

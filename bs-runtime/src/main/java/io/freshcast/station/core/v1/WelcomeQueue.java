@@ -3,7 +3,7 @@ package io.freshcast.station.core.v1;
 import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.channel.Departure;
-import io.freshcast.station.core.link.LinkParameters;
+import io.freshcast.station.core.session.UserSession;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
 import java.util.Iterator;
@@ -29,7 +29,7 @@ final class WelcomeQueue {
   private final Map<UserSession, Connection> line = new LinkedHashMap<>();
 
   private final ArrayDeque<Unanswered> unanswered = new ArrayDeque<>();
-  private final LinkParameters link;
+
   private final int ackBytes;
   private final Channel channel;
   private final Transmitter transmitter;
@@ -38,10 +38,9 @@ final class WelcomeQueue {
   private long silentSinceNs;
   private long opensNs;
 
-  WelcomeQueue(LinkParameters link, Channel channel, Transmitter transmitter, Resets resets) {
+  WelcomeQueue(int ackBytes, Channel channel, Transmitter transmitter, Resets resets) {
     this.resets = resets;
-    this.link = link;
-    ackBytes = new Version1Format(link).bareAckBytes();
+    this.ackBytes = ackBytes;
     this.channel = channel;
     this.transmitter = transmitter;
   }
@@ -86,44 +85,45 @@ final class WelcomeQueue {
     return Math.max(oldest.sentNs(), channel.crowdedUntilNs(Hello.BYTES)) + timeoutNs;
   }
 
-  /** Sends a welcome, and returns its bytes on the link, or 0 if none is due. */
-  int welcome(long nowNs) {
+  /** Whether a welcome may go now. Those that are no longer needed leave the head of the line. */
+  boolean isWelcomeDue(long nowNs) {
     for (Iterator<Connection> waiting = line.values().iterator();
         nowNs >= opensNs && waiting.hasNext(); ) {
-      Connection next = waiting.next();
-      waiting.remove();
-      if (!next.closed && next.window.highest() == 0) {
-        next.welcomedNs = nowNs;
-        next.welcomes++;
-        next.reminders = 0;
-        Departure departure = transmitter.sendAlone(next.address, next.welcome, nowNs);
-        next.firstWelcome = next.welcomes == 1 ? departure : next.firstWelcome;
-        channel.reserve(departure, 1, ackBytes);
-        await(next, nowNs);
-        silentSinceNs = sentSinceAnswer++ == 0 ? nowNs : silentSinceNs;
-        if (sentSinceAnswer >= WINDOW) {
-          opensNs = nowNs + Math.min((nowNs - silentSinceNs) / 4, channel.longestBackOffNs());
-        }
-        return next.welcome.length + link.headerBytes();
+      if (waiting.next().awaitsFirstAck()) {
+        return true;
       }
+      waiting.remove();
     }
-    return 0;
+    return false;
+  }
+
+  /** Sends the welcome that is due. */
+  void welcome(long nowNs) {
+    Connection next = line.values().iterator().next();
+    line.remove(next.session);
+    next.welcomedNs = nowNs;
+    next.welcomes++;
+    next.reminders = 0;
+    Departure departure = transmitter.sendAlone(next.address, next.welcome, nowNs);
+    next.firstWelcome = next.welcomes == 1 ? departure : next.firstWelcome;
+    channel.reserve(departure, 1, ackBytes);
+    await(next, nowNs);
+    silentSinceNs = sentSinceAnswer++ == 0 ? nowNs : silentSinceNs;
+    if (sentSinceAnswer >= WINDOW) {
+      opensNs = nowNs + Math.min((nowNs - silentSinceNs) / 4, channel.longestBackOffNs());
+    }
   }
 
   /**
-   * Tells an agent that its welcome went unanswered, and returns whether that was due. The agent's
-   * own retries are rare, as it cannot know that the channel is free. The welcome and all its
-   * reminders together are no larger than the hello.
+   * Tells an agent that its welcome went unanswered. The agent's own retries are rare, as it cannot
+   * know that the channel is free. The welcome and all its reminders together are no larger than
+   * the hello.
    */
-  boolean remind(long nowNs) {
-    if (nowNs < nextReminderNs()) {
-      return false;
-    }
+  void remind(long nowNs) {
     Connection connection = unanswered.remove().connection();
     connection.reminders++;
     resets.send(connection.address, connection.helloEcho, nowNs);
     await(connection, nowNs);
-    return true;
   }
 
   private void await(Connection connection, long nowNs) {
@@ -138,8 +138,6 @@ final class WelcomeQueue {
 
   private static boolean isStillUnanswered(Unanswered entry) {
     Connection connection = entry.connection();
-    return !connection.closed
-        && connection.window.highest() == 0
-        && connection.welcomes == entry.welcomes();
+    return connection.awaitsFirstAck() && connection.welcomes == entry.welcomes();
   }
 }

@@ -33,11 +33,14 @@ class SchedulerTest {
   private static final LinkParameters LINK = new LinkParameters(1200, 42, null);
   private static final Version1Format FORMAT = new Version1Format(LINK);
 
-  private final Scheduler scheduler =
-      new Scheduler(
-          new Scheduler.Settings(CEILING, LINK, true, PolicyName.WHITTLE, true, null, false),
+  private final Downlink downlink =
+      new Downlink(
+          new Downlink.Settings(CEILING, LINK, true, PolicyName.WHITTLE, true, null, false),
           FORMAT,
+          null,
           Events.NONE);
+  private final Registry registry = downlink.registry();
+  private final Scheduler scheduler = downlink.scheduler();
   private long now;
   private long number;
 
@@ -48,9 +51,9 @@ class SchedulerTest {
     send();
     ack(user, number, true);
     for (; now < 100 * SLOT; now += SLOT) {
-      assertThat(scheduler.choose(now)).isNull();
+      assertThat(scheduler.choose(Outbox.EMPTY, now)).isNull();
     }
-    assertThat(scheduler.nextNs()).isGreaterThan(KEEP_ALIVE);
+    assertThat(scheduler.rest(Outbox.EMPTY, now)).isGreaterThan(KEEP_ALIVE);
   }
 
   @Test
@@ -70,10 +73,7 @@ class SchedulerTest {
     Topic heavy = topic("heavy", join(3));
     Stream.of(light, shared, heavy).forEach(topic -> update(topic, 1, 10));
     List<String> order = new ArrayList<>();
-    for (Transmission next;
-        (next = scheduler.choose(now)) != null;
-        scheduler.onSent(
-            next, new SentRecord(++number, 0, 0, scheduler.channel().depart(now), now), now)) {
+    for (Transmission next; (next = scheduler.choose(Outbox.EMPTY, now)) != null; sent(next)) {
       order.add(next.feed().topic().name());
     }
     assertThat(order).containsExactly("heavy", "shared", "light");
@@ -101,7 +101,7 @@ class SchedulerTest {
     User user = join(1);
     update(topic("t", user), 1, 10);
     send();
-    scheduler.onAck(user, new Ack(List.of(new Receipt(number, 99, true)), 0), now);
+    ack(user, List.of(new Receipt(number, 99, true)));
     assertThat(user.pairs().get(0).heldVersion()).isZero();
   }
 
@@ -113,9 +113,9 @@ class SchedulerTest {
     send();
     now = 120 * SLOT;
     ack(user, number, true);
-    assertThat(scheduler.aos().integral(new AosCredit(), now))
+    assertThat(registry.aos().integral(new AosCredit(), now))
         .isCloseTo(1.1 * 1.1 / 2, within(1e-9));
-    assertThat(scheduler.aos().meanSeconds(new AosCredit(), now)).isZero();
+    assertThat(registry.aos().meanSeconds(new AosCredit(), now)).isZero();
   }
 
   @Test
@@ -124,9 +124,9 @@ class SchedulerTest {
     Topic topic = topic("t", user);
     now = 6 * KEEP_ALIVE;
     update(topic, 1, 10);
-    assertThat(scheduler.choose(now)).isNull();
+    assertThat(scheduler.choose(Outbox.EMPTY, now)).isNull();
     assertThat(Presence.of(user).state()).isEqualTo(Presence.State.SILENT);
-    scheduler.onAck(user, new Ack(List.of(), 0), now);
+    ack(user, List.of());
     assertThat(send().version()).isEqualTo(1);
   }
 
@@ -142,33 +142,43 @@ class SchedulerTest {
   }
 
   private User join(double weight) {
-    User user = scheduler.addUser("user", new Profile(weight, null, null, false), null);
-    scheduler.join(user, new Arrival(AckMode.EAGER, SLOT / 10, KEEP_ALIVE), now);
+    User user = registry.addUser("user", new Profile(weight, null, null, false), null);
+    downlink.tracker().take(new Report.Joined(user, AckMode.EAGER, SLOT / 10, KEEP_ALIVE), now);
     return user;
   }
 
   private Topic topic(String name, User... users) {
-    Topic topic = scheduler.addTopic(name, null);
-    scheduler.setAudience(topic, List.of(users), now);
+    Topic topic = registry.addTopic(name, null);
+    registry.setAudience(topic, List.of(users), now);
     return topic;
   }
 
   private void update(Topic topic, long version, int size) {
-    scheduler.update(topic, version, new byte[size], now, now);
+    registry.update(topic, version, new byte[size], now, now);
   }
 
   private Frame.Update send() {
-    Transmission next = scheduler.choose(now);
-    scheduler.onAnnounced(next.feed().inTurn(0), 0);
+    Transmission next = scheduler.choose(Outbox.EMPTY, now);
+    downlink.tracker().take(new Report.Announced(next.feed().inTurn(0), 0), now);
     Frame.Update frame =
         next.feed().transfer().encode(new UpdateEncoder(0, next.feed().version().number()));
-    scheduler.onSent(
-        next, new SentRecord(++number, 0, 0, scheduler.channel().depart(now), now), now);
+    sent(next);
     now += SLOT;
     return frame;
   }
 
   private void ack(User user, long record, boolean whole) {
-    scheduler.onAck(user, new Ack(List.of(new Receipt(record, 0, whole)), 0), now);
+    ack(user, List.of(new Receipt(record, 0, whole)));
+  }
+
+  private void ack(User user, List<Receipt> receipts) {
+    downlink
+        .tracker()
+        .take(new Report.Acked(user, new Ack(receipts, 0), Report.FollowUp.NONE), now);
+  }
+
+  private void sent(Transmission next) {
+    SentRecord record = new SentRecord(++number, 0, 0, downlink.channel().depart(now), now);
+    downlink.tracker().take(new Report.Sent(next, record, 0), now);
   }
 }
