@@ -1,5 +1,6 @@
 package io.freshcast.emulator.bench;
 
+import io.freshcast.emulator.bench.v1.Fleet;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.runtime.StationRuntime;

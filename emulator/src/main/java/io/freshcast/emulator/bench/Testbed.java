@@ -2,6 +2,7 @@ package io.freshcast.emulator.bench;
 
 import static java.util.concurrent.TimeUnit.MINUTES;
 
+import io.freshcast.emulator.bench.v1.Fleet;
 import io.freshcast.emulator.live.StationFiles;
 import io.freshcast.input.Credentials;
 import io.freshcast.station.config.Config;

@@ -1,4 +1,4 @@
-package io.freshcast.emulator.bench;
+package io.freshcast.emulator.bench.v1;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -38,7 +38,7 @@ import javax.crypto.SecretKey;
  * hands, open records and acknowledge as real ones do, and keep no values. User n is named {@code
  * un}.
  */
-final class Fleet implements AutoCloseable {
+public final class Fleet implements AutoCloseable {
   private static final int JOINING_AT_ONCE = 48;
   private static final long HELLO_RETRY_NS = 2_000_000_000L;
 
@@ -95,7 +95,8 @@ final class Fleet implements AutoCloseable {
   private volatile boolean closing;
 
   /** Returns once all have been welcomed. {@code onValue} runs on the fleet's thread. */
-  Fleet(InetSocketAddress station, int size, byte[] key, Runnable onValue) throws IOException {
+  public Fleet(InetSocketAddress station, int size, byte[] key, Runnable onValue)
+      throws IOException {
     this.size = size;
     this.key = key;
     this.onValue = onValue;

@@ -1,4 +1,4 @@
-package io.freshcast.emulator.bench;
+package io.freshcast.emulator.bench.v1;
 
 import static java.util.Objects.requireNonNull;
 
@@ -36,7 +36,7 @@ import java.util.stream.IntStream;
 import javax.crypto.SecretKey;
 
 /** The least that a station could do: seal and send a value for each one that is acknowledged. */
-final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
+public final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
     implements AutoCloseable {
   /** One user. Its topic shares the key of its connection, which costs the same. */
   private static final class Peer {
@@ -61,7 +61,7 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
   private final Channel channel;
   private long sent;
 
-  BareSender(Config config, int payloadBytes) throws IOException {
+  public BareSender(Config config, int payloadBytes) throws IOException {
     payload = new byte[payloadBytes];
     responder =
         new HandshakeResponder(
@@ -81,12 +81,12 @@ final class BareSender extends SimpleChannelInboundHandler<DatagramPacket>
             "udp.listen");
   }
 
-  InetSocketAddress address() {
+  public InetSocketAddress address() {
     return (InetSocketAddress) channel.localAddress();
   }
 
   /** Puts so many packets on their way. */
-  void prime(int packets) {
+  public void prime(int packets) {
     thread.execute(
         () -> {
           IntStream.range(0, packets).forEach(unused -> sendNext());
