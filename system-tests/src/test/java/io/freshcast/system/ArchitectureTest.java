@@ -6,6 +6,7 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsid
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -14,18 +15,32 @@ import com.tngtech.archunit.core.domain.JavaFieldAccess;
 import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.lang.ArchCondition;
+import com.tngtech.archunit.lang.ConditionEvents;
+import com.tngtech.archunit.lang.SimpleConditionEvent;
+import io.freshcast.agent.runtime.AgentLoop;
+import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.budget.CeilingBudget;
 import io.freshcast.station.core.estimate.Estimator;
 import io.freshcast.station.core.liveness.LivenessMonitor;
 import io.freshcast.station.core.recovery.HoldOff;
 import io.freshcast.station.core.recovery.LossDetector;
+import io.freshcast.station.core.schedule.DeliveryTracker;
+import io.freshcast.station.core.schedule.Downlink;
+import io.freshcast.station.core.schedule.Registry;
+import io.freshcast.station.core.schedule.Scheduler;
 import io.freshcast.station.core.state.Ledger;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -175,6 +190,48 @@ class ArchitectureTest {
   }
 
   @Test
+  void onlyTheWiresPackagesKnowAFramesSize() {
+    classes()
+        .that()
+        .resideOutsideOfPackage("..v1..")
+        .should(
+            notName(
+                "io/freshcast/protocol/v1/(FrameCodec|RecordWriter|RecordReader|Reset|Datagram|handshake/)"))
+        .check(ALL);
+  }
+
+  @Test
+  void eachEndNamesItsWireVersionInOnePlace() {
+    classes()
+        .that()
+        .resideInAnyPackage(
+            "io.freshcast.station..", "io.freshcast.agent..", "io.freshcast.protocol..")
+        .and()
+        .resideOutsideOfPackage("..v1..")
+        .and()
+        .doNotBelongToAnyOf(StationCore.class, AgentLoop.class)
+        .should(notName("io/freshcast/[\\w/]*/v1/"))
+        .check(ALL);
+  }
+
+  @Test
+  void theSessionLayerCallsNothingBack() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(CORE + ".session", CORE + ".v1")
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(
+            Scheduler.class,
+            DeliveryTracker.class,
+            Registry.class,
+            Downlink.class,
+            Ledger.class,
+            LossDetector.class)
+        .check(ALL);
+  }
+
+  @Test
   void aPolicyChangesNothing() {
     noClasses()
         .that()
@@ -217,6 +274,28 @@ class ArchitectureTest {
         .isNotEmpty()
         .allSatisfy(
             folder -> assertThat(folder.tryGetPackageInfo()).as(folder.getName()).isPresent());
+  }
+
+  /**
+   * The compiler copies a constant's value into the class that reads it, where ArchUnit finds no
+   * dependency. But the class file still names the constant's class.
+   */
+  private static ArchCondition<JavaClass> notName(String regex) {
+    Pattern pattern = Pattern.compile(regex);
+    return new ArchCondition<>("not name %s", regex) {
+      @Override
+      public void check(JavaClass type, ConditionEvents events) {
+        try (InputStream file = type.getSource().orElseThrow().getUri().toURL().openStream()) {
+          Matcher found = pattern.matcher(new String(file.readAllBytes(), ISO_8859_1));
+          if (found.find()) {
+            events.add(
+                SimpleConditionEvent.violated(type, type.getName() + " names " + found.group()));
+          }
+        } catch (IOException e) {
+          throw new UncheckedIOException(e);
+        }
+      }
+    };
   }
 
   private static String[] sharedAnd(String... more) {

@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.freshcast.agent.udp.GroupSocket;
 import io.freshcast.input.Addresses;
 import io.freshcast.protocol.Rejected;
-import io.freshcast.protocol.v1.handshake.Hello;
 import io.freshcast.station.config.UdpConfig;
+import io.freshcast.station.core.v1.HandshakeResponder;
 import io.freshcast.station.net.Transport;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBufUtil;
@@ -214,7 +214,7 @@ public final class Relay implements AutoCloseable {
 
   private static String nameIn(byte[] datagram) {
     try {
-      return Hello.parse(datagram).name();
+      return HandshakeResponder.nameIn(datagram);
     } catch (Rejected notAHello) {
       return "";
     }

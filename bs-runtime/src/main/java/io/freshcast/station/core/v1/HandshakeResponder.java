@@ -82,6 +82,11 @@ public final class HandshakeResponder implements Responder {
 
   @Override
   public String claimedName(byte[] hello) throws Rejected {
+    return nameIn(hello);
+  }
+
+  /** The user that a hello claims to come from, as anyone on its path can read. */
+  public static String nameIn(byte[] hello) throws Rejected {
     Fields.require(hello.length <= MAX_HELLO_BYTES);
     return Hello.parse(hello).name();
   }
