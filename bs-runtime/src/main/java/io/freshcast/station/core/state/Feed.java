@@ -16,6 +16,9 @@ public final class Feed extends Attachment.Host {
   /** The length of a {@code fifo} queue, which is Mosquitto's default. The oldest value goes. */
   private static final int MAX_QUEUED = 1000;
 
+  /** The order turns by about as many users as one datagram can announce a topic to. */
+  private static final int TURN_STEP = 17;
+
   private final long id;
   private final Topic topic;
 
@@ -84,7 +87,8 @@ public final class Feed extends Attachment.Host {
     transfer.onSent();
     version().onSent();
     waitingSinceNs = nowNs;
-    turn = (turn + 17) % (1 << 30);
+    // The step is prime, so everyone comes first in a round unless it divides their number.
+    turn = (turn + (waiting % TURN_STEP == 0 ? 1 : TURN_STEP)) % (1 << 30);
   }
 
   void onTopicChanged(long nowNs) {
