@@ -36,6 +36,10 @@ final class BacklogGate implements Policy {
   /** The feeds in line, by weight. One that has changed since is passed over. */
   private final TreeMap<Double, ArrayDeque<Feed>> lines = new TreeMap<>();
 
+  /**
+   * Those that were sent since a feed was last let in. A choice may be thrown away, so it is no
+   * packet.
+   */
   private int livePackets;
 
   BacklogGate(Policy policy) {
@@ -73,7 +77,7 @@ final class BacklogGate implements Policy {
     while (feed == null && admit()) {
       feed = policy.choose(nowNs);
     }
-    livePackets += feed != null && !lines.isEmpty() && !isBacklog(feed) ? 1 : 0;
+
     return feed;
   }
 
@@ -84,6 +88,7 @@ final class BacklogGate implements Policy {
 
   @Override
   public void onSent(Feed feed, long nowNs) {
+    livePackets += !lines.isEmpty() && !isBacklog(feed) ? 1 : 0;
     policy.onSent(feed, nowNs);
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.liveness.LivenessMonitor;
+import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.recovery.Ack;
 import io.freshcast.station.core.recovery.Acks;
 import io.freshcast.station.core.recovery.HoldOff;
@@ -24,6 +25,7 @@ public final class DeliveryTracker {
   private final LivenessMonitor liveness;
   private final LossDetector losses;
   private final HoldOff holdOff;
+  private final Policy policy;
   private final AckPlanner planner;
   private final UserTimers timers;
   private final Prober prober;
@@ -36,6 +38,7 @@ public final class DeliveryTracker {
       LivenessMonitor liveness,
       LossDetector losses,
       HoldOff holdOff,
+      Policy policy,
       AckPlanner planner,
       UserTimers timers,
       Prober prober,
@@ -45,6 +48,7 @@ public final class DeliveryTracker {
     this.liveness = liveness;
     this.losses = losses;
     this.holdOff = holdOff;
+    this.policy = policy;
     this.planner = planner;
     this.timers = timers;
     this.prober = prober;
@@ -161,7 +165,10 @@ public final class DeliveryTracker {
     }
     double airNs = rules.chargeNs(feed.transfer(), sent.linkBytes());
     ledger.onSent(feed, airNs * settings.link().dutyCycle() / settings.ceiling().slotNs(), nowNs);
-    rules.onSent(sent.transmission(), nowNs);
+    rules.holdBack(feed, nowNs);
+    if (!sent.transmission().isProbe()) {
+      policy.onSent(feed, nowNs);
+    }
     prober.onSent(feed.transfer(), nowNs);
     return packet;
   }

@@ -114,7 +114,7 @@ public final class Downlink {
 
     tracker =
         new DeliveryTracker(
-            settings, ledger, liveness, losses, holdOff, planner, timers, prober, rules);
+            settings, ledger, liveness, losses, holdOff, policy, planner, timers, prober, rules);
     Consumer<User> watch = tracker::watch;
     registry =
         new Registry(

@@ -24,7 +24,7 @@ sealed interface SendingRules {
   double chargeNs(Transfer transfer, int linkBytes);
 
   /** Keeps a value that has just left from being sent again too soon. */
-  void onSent(Transmission value, long nowNs);
+  void holdBack(Feed feed, long nowNs);
 
   /** The paper's rules: a packet costs what its value does, and is not repeated within its slot. */
   record Eager(HoldOff holdOff, Channel channel) implements SendingRules {
@@ -40,8 +40,8 @@ sealed interface SendingRules {
     }
 
     @Override
-    public void onSent(Transmission value, long nowNs) {
-      holdOff.onSent(value.feed(), nowNs);
+    public void holdBack(Feed feed, long nowNs) {
+      holdOff.onSent(feed, nowNs);
     }
   }
 
@@ -58,11 +58,8 @@ sealed interface SendingRules {
       return channel.costNs(linkBytes);
     }
 
+    /** The policy does that itself. */
     @Override
-    public void onSent(Transmission value, long nowNs) {
-      if (!value.isProbe()) {
-        policy.onSent(value.feed(), nowNs);
-      }
-    }
+    public void holdBack(Feed feed, long nowNs) {}
   }
 }
