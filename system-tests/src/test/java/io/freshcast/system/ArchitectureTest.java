@@ -111,7 +111,7 @@ class ArchitectureTest {
     noClasses()
         .that()
         .resideInAnyPackage(
-            "io.freshcast.protocol..", "..agent.core", "..station.core..", "..station.theory")
+            "io.freshcast.protocol..", "..agent.core..", "..station.core..", "..station.theory")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(
@@ -138,7 +138,9 @@ class ArchitectureTest {
   void theCoresImportNoAdapter() {
     for (String core :
         List.of(
-            "io.freshcast.station.core..", "io.freshcast.agent.core", "io.freshcast.protocol..")) {
+            "io.freshcast.station.core..",
+            "io.freshcast.agent.core..",
+            "io.freshcast.protocol..")) {
       classes()
           .that()
           .resideInAPackage(core)
@@ -251,7 +253,7 @@ class ArchitectureTest {
   @Test
   void eachFieldOfTheCoresHasOneWriter() {
     Map<String, Set<String>> writers = new TreeMap<>();
-    ALL.that(resideInAnyPackage(CORE + "..", "..agent.core")).stream()
+    ALL.that(resideInAnyPackage(CORE + "..", "..agent.core..")).stream()
         .flatMap(type -> type.getFieldAccessesFromSelf().stream())
         .filter(access -> access.getAccessType() == JavaFieldAccess.AccessType.SET)
         .filter(

@@ -31,6 +31,7 @@ import io.freshcast.station.core.session.UserSession;
 import io.freshcast.station.core.state.AosTally;
 import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.transfer.Transfers;
 import io.freshcast.station.core.v1.Version1Endpoint;
 import io.freshcast.station.core.v1.Version1Format;
 import java.time.Duration;
@@ -243,7 +244,7 @@ public final class StationCore {
     }
     endpoint.flush();
     counters.add(Counters.Count.SLOTS_USED, ceiling.slotsUsed() - usedBefore);
-    return scheduler.rest(endpoint, nowNs);
+    return scheduler.endTurn(endpoint, nowNs);
   }
 
   /**
@@ -266,6 +267,10 @@ public final class StationCore {
 
   public Link link() {
     return link;
+  }
+
+  public Transfers transfers() {
+    return downlink.transfers();
   }
 
   public Channel channel() {

@@ -50,11 +50,12 @@ final class HandshakeWorker implements AutoCloseable {
   }
 
   void offer(byte[] datagram, Address from, long nowNs) throws Rejected {
-    String name = responder.claimedName(datagram);
+
     if (thread.getQueue().remainingCapacity() == 0) {
       throw new Rejected(Rejected.Reason.BUSY);
     }
 
+    String name = responder.claimedName(datagram);
     thread.execute(() -> answer(name, datagram, from, nowNs));
   }
 

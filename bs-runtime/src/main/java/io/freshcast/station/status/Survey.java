@@ -19,8 +19,8 @@ import io.freshcast.station.core.state.AosTally;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
-import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.User;
+import io.freshcast.station.core.transfer.Transfers;
 import io.freshcast.station.theory.Rates;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -49,9 +49,6 @@ final class Survey {
   List<TopicStatus> busiestTopics = List.of();
   boolean fitsTheModel = true;
   double offeredLoad;
-
-  /** The most that any value takes of the budget. */
-  double mostSlots;
 
   double seconds;
   double aosSeconds;
@@ -94,7 +91,9 @@ final class Survey {
 
   void take(CoreRunner slots, Counters counters) {
     Channel channel = slots.ask(StationCore::channel);
-    slots.visit(slots.ask(StationCore::topics), topic -> visit(topic, channel, slots.nowNs()));
+    Transfers transfers = slots.ask(StationCore::transfers);
+    slots.visit(
+        slots.ask(StationCore::topics), topic -> visit(topic, transfers, channel, slots.nowNs()));
     slots.visit(
         slots.ask(StationCore::sessions),
         session -> described.add(describe(session, slots.nowNs())));
@@ -208,21 +207,14 @@ final class Survey {
         seconds);
   }
 
-  private void visit(Topic topic, Channel channel, long nowNs) {
+  private void visit(Topic topic, Transfers transfers, Channel channel, long nowNs) {
     double lambda = RateEstimate.of(topic).lambda(nowNs / slotNs);
     busiest.consider(topic, nowNs);
-    if (!topic.feeds().isEmpty()) {
-      Feed feed = topic.feeds().get(0);
-      Transfer transfer = feed.transfer();
-      offeredLoad +=
-          lambda
-              * sendingsPerChange(topic)
-              * channel.costNs(transfer.linkBytes(), transfer.slots())
-              / slotNs;
-      mostSlots = Math.max(mostSlots, transfer.slots());
-      // The paper's model has no packet that serves two users.
-      fitsTheModel &= feed.audienceSize() == 1;
-    }
+    offeredLoad += lambda * sendingsPerChange(topic) * transfers.costNs(topic, channel) / slotNs;
+    // The paper's model has no packet that serves two users.
+    boolean isShared = !topic.feeds().isEmpty() && topic.feeds().get(0).audienceSize() > 1;
+    fitsTheModel &=
+        !isShared && transfers.fitsTheModel(topic.latest().size(), topic.latest().expires());
     if (RateEstimate.of(topic).isKnown()) {
       rates.add(Map.entry(topic.name(), lambda));
     }

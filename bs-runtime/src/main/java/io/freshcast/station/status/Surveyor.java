@@ -184,7 +184,6 @@ public final class Surveyor {
     if (!survey.fitsTheModel
         || survey.model.isEmpty()
         || ceiling.countsBytes()
-        || survey.mostSlots > 1 / ceiling.perSlot()
         || config.link().isModem()
         || !ceiling.isSet()) {
       return null;

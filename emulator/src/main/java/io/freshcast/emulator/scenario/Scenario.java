@@ -198,8 +198,8 @@ public record Scenario(
             .allMatch(
                 user ->
                     user.topics().size() == 1
-                        && transfers.slots(topics.get(user.topics().get(0)).size())
-                            <= 1 / ceiling.perSlot())
+                        && transfers.fitsTheModel(
+                            topics.get(user.topics().get(0)).size(), /* expires= */ false))
         && users.stream().map(User::topics).distinct().count() == users.size();
   }
 

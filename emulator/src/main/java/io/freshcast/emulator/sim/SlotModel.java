@@ -165,7 +165,7 @@ final class SlotModel implements Model {
     for (Transmission next; (next = scheduler.next(Outbox.EMPTY, nowNs)) != null; ) {
       send(next, nowNs);
     }
-    alarm.ringBy(scheduler.rest(Outbox.EMPTY, nowNs));
+    alarm.ringBy(scheduler.endTurn(Outbox.EMPTY, nowNs));
   }
 
   private void report(Report report) {

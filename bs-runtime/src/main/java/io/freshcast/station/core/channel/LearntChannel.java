@@ -41,7 +41,6 @@ final class LearntChannel implements Channel {
 
   LearntChannel(Ceiling ceiling) {
     this.ceiling = ceiling;
-
     updatePacketTime();
   }
 
@@ -132,7 +131,6 @@ final class LearntChannel implements Channel {
 
   @Override
   public Departure depart(long nowNs) {
-
     packetBytes += latest == null ? 0 : (latest.bytes - packetBytes) / 16;
     updatePacketTime();
     // The idle time must cover a learnt rate that is too high by half.
@@ -155,14 +153,12 @@ final class LearntChannel implements Channel {
 
   @Override
   public void spend(Departure departure, int linkBytes) {
-
     departure.addBytes(linkBytes);
     occupy(linkBytes);
   }
 
   @Override
   public void reserve(Departure departure, int answers, int linkBytes) {
-
     departure.addAnswers(answers, linkBytes);
     occupy(answers * linkBytes);
   }
@@ -200,7 +196,6 @@ final class LearntChannel implements Channel {
     if (sample.rttNs() <= 0) {
       return;
     }
-
     latestRttNs = sample.rttNs();
     double before = rate.nsPerByte();
     long queueNs = rate.sample(sample, givenBytes, packetBytes, nowNs);
@@ -221,7 +216,6 @@ final class LearntChannel implements Channel {
 
   @Override
   public void onUntimedAnswer(Departure sent, int linkBytes, long nowNs) {
-
     rate.onProof((double) (nowNs - sent.sentNs) / (sent.bytes + linkBytes));
     updatePacketTime();
   }

@@ -95,7 +95,6 @@ final class TurnTakingChannel implements Channel {
 
   @Override
   public double preambleBytes() {
-
     if (radio.modulation() == null) {
       return 0;
     }
@@ -220,7 +219,6 @@ final class TurnTakingChannel implements Channel {
       deviationNs += (Math.abs(countedNs - expectedNs) - deviationNs) / MEMORY;
       latenessNs += (Math.max(0, rttNs - expectedNs) - latenessNs) / MEMORY;
     }
-
     latestRttNs = sample.rttNs();
     onUntimedAnswer(sample.sent(), sample.answerBytes(), nowNs);
   }
@@ -260,7 +258,6 @@ final class TurnTakingChannel implements Channel {
   }
 
   private double knownAirNs(double bytes) {
-
     return radio.modulation() == null
         ? 0
         : radio.airNs((int) Math.min(bytes, radio.maxFrameBytes()));

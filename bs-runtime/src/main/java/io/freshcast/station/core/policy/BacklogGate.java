@@ -26,7 +26,6 @@ final class BacklogGate implements Policy {
 
   private static final class Place {
     static final Attachment<Feed, Place> KEY = Attachment.on(Feed.class, Place::new);
-
     boolean inLine;
     boolean admitted;
   }
@@ -77,7 +76,6 @@ final class BacklogGate implements Policy {
     while (feed == null && admit()) {
       feed = policy.choose(nowNs);
     }
-
     return feed;
   }
 

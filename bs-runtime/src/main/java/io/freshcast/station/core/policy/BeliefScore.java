@@ -62,7 +62,6 @@ final class BeliefScore extends IndexScore {
     double perPacket = 1 / channel.packetNs();
     IndexTable table = IndexTable.of(LinkEstimate.of(pair.user()));
     double a = quietNs(pair, nowNs) * perPacket;
-
     long arrivalNs = nowNs + Acks.of(pair.user()).pathDelayNs();
     lack = 0;
     aos = 0;
@@ -109,7 +108,6 @@ final class BeliefScore extends IndexScore {
   double gainPerAos(Pair pair, long nowNs) {
     PairRecovery recovery = PairRecovery.of(pair);
     SentPacket newest = recovery.newestInFlight();
-
     double packetNs = channel.packetNs();
     double roundTripNs = (double) UserRecovery.of(pair.user()).roundTripNs();
     boolean answerComes = newest != null && Acks.of(pair.user()).awaitsAnswerOn(newest);

@@ -1,7 +1,6 @@
 package io.freshcast.station.core.policy;
 
 import io.freshcast.station.core.recovery.PairRecovery;
-import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 
@@ -11,8 +10,9 @@ final class FifoScore implements Score {
   public double of(Feed feed, long nowNs) {
     for (int i = 0; i < feed.waiting(); i++) {
       Pair pair = feed.inTurn(i);
-      SentPacket flying = PairRecovery.of(pair).oldestInFlight();
-      boolean awaitsAck = flying != null && !flying.piece().needsOwnVerdict();
+      // Only a packet that could deliver the value by itself is waited for.
+      boolean awaitsAck =
+          PairRecovery.of(pair).oldestInFlight() != null && feed.transfer().deliveryChance(1) > 0;
       if (!awaitsAck && feed.transfer().lacksAPacket(pair)) {
         return nowNs - feed.version().createdNs() + 1.0;
       }

@@ -37,7 +37,6 @@ final class Ranking implements Policy {
     EACH_SLOT(0, 0),
     /** Where a slot is the time of a packet, which may be too short to be worth a new score. */
     NOW_AND_THEN(1_000_000, 1.0 / 256);
-
     private final long leastSlotNs;
 
     /** A score is kept for this share of the time that its feed has waited. */
@@ -52,7 +51,6 @@ final class Ranking implements Policy {
   /** A feed's place in the ranking. */
   private static final class Candidate extends TimerHeap.Entry {
     static final Attachment<Feed, Candidate> KEY = Attachment.on(Feed.class);
-
     final Feed feed;
     boolean shortlisted;
     double score;

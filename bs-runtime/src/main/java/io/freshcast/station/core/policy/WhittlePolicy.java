@@ -42,7 +42,6 @@ final class WhittlePolicy implements Policy {
   /** A feed whose repeat is not worth the air yet. */
   private static final class Resting extends TimerHeap.Entry {
     static final Attachment<Feed, Resting> KEY = Attachment.on(Feed.class);
-
     final Feed feed;
     long sentNs;
     @Nullable Version sent;
@@ -220,7 +219,6 @@ final class WhittlePolicy implements Policy {
   /** The price of sending a pair's value on idle air, for each unit of weight in its audience. */
   private double idlePrice(Pair pair, long nowNs) {
     double cost = score.cost(pair.feed().transfer());
-
     double d = Math.max(1, cost) + Acks.of(pair.user()).oneWayNs() / channel.packetNs();
     double quiet = Math.max(1, score.quietNs(pair, nowNs) / channel.packetNs());
     return LEAST_SAVING * d * Math.min(d, quiet)

@@ -66,7 +66,6 @@ public final class LossDetector {
   public void abandon(User user) {
     UserRecovery recovery = UserRecovery.of(user);
     verdicts.dropAll(recovery);
-
     recovery.highestReceipt = 0;
     recovery.acks = new EagerAcks(recovery, verdicts, channel, slotNs, format.eagerAckBytes());
   }

@@ -51,7 +51,6 @@ public final class PairRecovery {
   /** The chance that a packet sent now delivers the value, if the copies before it did not. */
   public double chanceOfNext(Pair pair, long nowNs) {
     LinkEstimate link = LinkEstimate.of(pair.user());
-
     boolean isCopy = newest != null && newest.version().equals(pair.feed().version());
     double arrives =
         link.chance(nowNs)
@@ -119,7 +118,6 @@ public final class PairRecovery {
   /** Forgets what an earlier connection was told. */
   void onNewConnection() {
     misses = 0;
-
     announcedKeyId = 0;
     announcement = Announcement.OWED;
   }

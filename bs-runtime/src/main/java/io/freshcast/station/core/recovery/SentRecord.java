@@ -3,7 +3,7 @@ package io.freshcast.station.core.recovery;
 import io.freshcast.station.core.channel.Departure;
 
 /**
- * A value's record as it left.
+ * The record of a value or a poll, as it left.
  *
  * @param spread the steps over which eager ACKs of it are spread
  */

@@ -39,7 +39,7 @@ final class AckPlanner {
   private static final double CONFIRM_SHARE = 0.05;
   private static final double URGENT_SHARE = 0.3;
 
-  /** Confirmations take so many times their share of air that no value wants. */
+  /** While no value waits, confirmations may take this many times their usual share of the air. */
   private static final double IDLE_FACTOR = 2;
 
   /** However fast the channel, a large audience confirms no faster than this. */
@@ -59,7 +59,6 @@ final class AckPlanner {
   /** When a user is next looked at for a confirmation. */
   private static final class Plan extends TimerHeap.Entry {
     static final Attachment<User, Plan> KEY = Attachment.on(User.class);
-
     final User user;
     boolean planned;
     boolean urgent;
@@ -166,7 +165,8 @@ final class AckPlanner {
     double ackNs = channel.answerNs(polling.ackBytes(polling.depth()));
     boolean sample = (samples.isOpen(nowNs) && !link.hasDutyCycle()) || channel.wantsSample();
     if (feed.audienceSize() > 1) {
-      // A first copy is not held up by a poll that a repeat could take along.
+      // A poll takes air from whatever is next, so it waits for a repeat, which is less urgent than
+      // a first copy.
       if (sample && (feed.transfer().isRepeat() || channel.wantsSample())) {
         sampled = user;
         samples.spend(pollNs(user), nowNs);
@@ -278,7 +278,6 @@ final class AckPlanner {
 
   /** The air of a poll and its answer. */
   double pollNs(User user) {
-
     Polling polling = requireNonNull(Polling.of(user));
     int ackBytes = polling.ackBytes(polling.depth());
     return channel.costNs(format.pollBytes()) + channel.answerNs(ackBytes);

@@ -159,7 +159,7 @@ public final class DeliveryTracker {
         timers.set(pair.user());
       }
     }
-    for (int i = feed.waiting(); i < feed.audienceSize(); i++) {
+    for (int i = feed.waiting(); rules.countsOverheard() && i < feed.audienceSize(); i++) {
       losses.onOverheard(feed.pair(i).user(), nowNs);
       planner.onOverheard(feed.pair(i).user());
     }

@@ -42,7 +42,8 @@ public final class Downlink {
   /**
    * How to schedule.
    *
-   * @param strictSlots whether the budget is the channel, which is else learnt
+   * @param strictSlots whether packets leave only at the start of a slot, and the channel's rate is
+   *     not learnt
    * @param broadcast whether one packet serves all the users of a topic
    * @param mdp the solution that the policy {@code mdp} plays
    * @param exhaustive scores every waiting feed at each decision, as a yardstick for benchmarks
@@ -66,6 +67,7 @@ public final class Downlink {
   private final Channel channel;
   private final CeilingBudget ceiling;
   private final AirShare controlShare;
+  private final Transfers transfers;
   private final Registry registry;
   private final DeliveryTracker tracker;
   private final Scheduler scheduler;
@@ -97,7 +99,7 @@ public final class Downlink {
             policy.onFeedChanged(feed);
           }
         };
-    Transfers transfers = new Transfers(format, settings.ceiling(), link);
+    transfers = new Transfers(format, settings.ceiling(), link);
     boolean queues = settings.policy() == PolicyName.FIFO;
     Ledger ledger = new Ledger(slotNs, transfers, settings.broadcast(), queues, onFeedChanged);
     Estimator estimator = new Estimator(slotNs);
@@ -143,6 +145,10 @@ public final class Downlink {
 
   public DeliveryTracker tracker() {
     return tracker;
+  }
+
+  public Transfers transfers() {
+    return transfers;
   }
 
   public Channel channel() {

@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 final class Prober {
   private final Ledger ledger;
   private final LivenessMonitor liveness;
-
   private final AckPlanner planner;
   private final UserTimers timers;
   private final Channel channel;
@@ -31,10 +30,8 @@ final class Prober {
       UserTimers timers,
       Channel channel) {
     this.channel = channel;
-
     this.ledger = ledger;
     this.liveness = liveness;
-
     this.planner = planner;
     this.timers = timers;
   }

@@ -24,7 +24,10 @@ public sealed interface Report {
   /** A user has sent an ACK or a keep-alive. */
   record Acked(User user, Ack ack, FollowUp followUp) implements Report {}
 
-  /** What is left to do about an ACK once its receipts have been credited. */
+  /**
+   * What the wire version has left to do about an ACK once its receipts have been credited, such as
+   * to decide on a pong. That may give rise to further reports.
+   */
   interface FollowUp {
     FollowUp NONE = expected -> {};
 

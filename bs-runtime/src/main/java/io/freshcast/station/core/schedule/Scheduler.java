@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides what is sent next, and when to look again. Call {@link #next} until it returns null, with
- * {@link #onSent} after each packet, and then {@link #rest}.
+ * {@link #onSent} after each packet, and then {@link #endTurn}.
  *
  * <p>Each priority is a method that fills in {@link #chosen}, and returns whether it found
  * anything.
@@ -127,8 +127,11 @@ public final class Scheduler {
     }
   }
 
-  /** Returns when to look again, if no update or datagram comes first. */
-  public long rest(Outbox outbox, long nowNs) {
+  /**
+   * Notes that nothing more leaves now, and returns when to look again, if no update or datagram
+   * comes first.
+   */
+  public long endTurn(Outbox outbox, long nowNs) {
     long nextWorkNs = Math.min(prober.nextNs(), Math.min(policy.nextNs(), planner.nextNs()));
     boolean workWaits = !policy.isEmpty() || nowNs >= nextWorkNs || nowNs >= outbox.nextOwedNs();
     boolean waitsForChannel = workWaits && !ceiling.isSpent() && !channel.isOpen(nowNs);

@@ -20,6 +20,11 @@ sealed interface SendingRules {
   /** The best feed, if a value may join a datagram after the channel has been taken. */
   @Nullable Feed candidateToPack(long nowNs);
 
+  /**
+   * Whether requests count the records that a user overhears, as well as those that it waits for.
+   */
+  boolean countsOverheard();
+
   /** The time of the channel that a packet of a transfer is charged, which took so many bytes. */
   double chargeNs(Transfer transfer, int linkBytes);
 
@@ -32,6 +37,11 @@ sealed interface SendingRules {
     @Override
     public @Nullable Feed candidateToPack(long nowNs) {
       return null;
+    }
+
+    @Override
+    public boolean countsOverheard() {
+      return false;
     }
 
     @Override
@@ -51,6 +61,11 @@ sealed interface SendingRules {
     @Override
     public @Nullable Feed candidateToPack(long nowNs) {
       return policy.choose(nowNs);
+    }
+
+    @Override
+    public boolean countsOverheard() {
+      return true;
     }
 
     @Override

@@ -98,7 +98,6 @@ public final class Feed extends Attachment.Host {
       }
       queue.add(topic.latest());
     }
-
     if (waiting == 0 || (queue == null && transfer.givesWayTo(topic.latest()))) {
       offerNextValue(nowNs);
     }

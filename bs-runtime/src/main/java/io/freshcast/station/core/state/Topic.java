@@ -86,7 +86,7 @@ public final class Topic extends Attachment.Host {
     return recentAirNs == 0 ? 0 : recentAirNs * Math.exp((sentNs - nowNs) / AIR_MEMORY_NS);
   }
 
-  Value latest() {
+  public Value latest() {
     return latest;
   }
 

@@ -54,7 +54,7 @@ public interface Transfer {
   /** What sending the value once takes of the budget. */
   double slots();
 
-  /** One packet's part of a cost of sending the value once. */
+  /** Divides a cost of the whole value among its packets. */
   double perPacket(double cost);
 
   /** How much more it counts for a device that cannot go back to sleep without it. */
@@ -72,7 +72,10 @@ public interface Transfer {
   /** The chance that the next packet alone gives a user the value, if it arrives with {@code p}. */
   double deliveryChance(double p);
 
-  /** Whether the next packet would be the last one over again. */
+  /**
+   * Whether the next packet would be the last one over again. A fragment that is sent again after
+   * others is a repeat, but no such copy.
+   */
   boolean nextIsCopy();
 
   /** Whether the value has been sent once already, so that any further packet is a repair. */

@@ -14,9 +14,7 @@ public final class Version {
   private boolean sent;
 
   Version(long number, long createdNs, @Nullable Expiry expiry) {
-
     this.expiry = expiry;
-
     this.number = number;
     this.createdNs = createdNs;
   }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * only when some user is known to have missed it.
  */
 final class FragmentedTransfer implements Transfer {
-  /** It may take many wakes, and must not hold up the small values of other devices. */
+  /** A large value may take many wakes, and must not hold up the small values of other devices. */
   private static final double WAKING_WEIGHT = 1e3;
 
   /** The rest of the reserve is left to small values. */

@@ -1,8 +1,10 @@
 package io.freshcast.station.core.transfer;
 
 import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.channel.Channel;
 import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.Value;
 import io.freshcast.station.core.wire.WireFormat;
@@ -29,9 +31,16 @@ public final class Transfers implements Transfer.Factory {
         : new FragmentedTransfer(feed, value, format, linkBytes, slots);
   }
 
-  /** The slots of the budget that a lasting value of this size takes to send once. */
-  public double slots(int size) {
-    return slots(linkBytes(size, /* expires= */ false), packets(size, /* expires= */ false));
+  /** The time of a channel that sending a topic's latest value once takes. */
+  public double costNs(Topic topic, Channel channel) {
+    Value value = topic.latest();
+    int linkBytes = linkBytes(value.size(), value.expires());
+    return channel.costNs(linkBytes, slots(linkBytes, packets(value.size(), value.expires())));
+  }
+
+  /** Whether the paper's model covers a value. It has no value that takes more than a packet. */
+  public boolean fitsTheModel(int size, boolean expires) {
+    return packets(size, expires) == 1;
   }
 
   private int linkBytes(int size, boolean expires) {

@@ -9,7 +9,10 @@ import io.freshcast.station.core.state.Value;
  * A value or a deletion that fits one packet. A loss is repaired by a copy, and any copy will do.
  */
 final class WholeTransfer implements Transfer {
-  /** It outweighs any setting that is in ordinary use, and keeps the order among those who wake. */
+  /**
+   * This weight outdoes any setting that is in ordinary use, and keeps the order among those who
+   * wake.
+   */
   private static final double WAKING_WEIGHT = 1e9;
 
   /** Copies are all alike, and leave nothing to keep track of. */

@@ -134,7 +134,9 @@ final class ConnectionTable {
     Report.FollowUp followUp =
         expected -> {
           account(linkBytes, expected, joins, nowNs);
-          answer(connection, ack, nowNs);
+          if (!connection.closed) { // a goodbye may have followed it in its datagram
+            afterAck(connection, ack, nowNs);
+          }
         };
     if (connection.lastPong == null) {
       reports.add(new Report.Acked(user, format.ackOf(ack, linkBytes), followUp));
@@ -153,7 +155,7 @@ final class ConnectionTable {
   }
 
   /** Follows the keep-alive that an ACK tells of, and owes a pong if it calls for one. */
-  private void answer(Connection connection, Frame.Ack ack, long nowNs) {
+  private void afterAck(Connection connection, Frame.Ack ack, long nowNs) {
     keepAlive.follow(channel);
     if (connection.polled && ack.keepAliveNs() > 0 && ack.keepAliveNs() != connection.keepAliveNs) {
       connection.keepAliveNs = ack.keepAliveNs();

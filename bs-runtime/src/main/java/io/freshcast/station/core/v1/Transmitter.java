@@ -47,10 +47,8 @@ final class Transmitter {
   private int packetBytes;
 
   Transmitter(LinkParameters parameters, Channel channel, Link link, Counters counters) {
-
     this.link = link;
     this.counters = counters;
-
     this.channel = channel;
     linkHeaderBytes = parameters.headerBytes();
     current = new Open(new RecordWriter(Datagram.Kind.DOWN, parameters.datagramBytes()));
@@ -115,7 +113,6 @@ final class Transmitter {
   /** Returns the packet's bytes on the link. */
   int end(Counters.Count kind) {
     counters.add(kind);
-
     return packetBytes;
   }
 

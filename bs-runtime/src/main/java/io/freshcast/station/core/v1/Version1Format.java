@@ -15,6 +15,9 @@ public final class Version1Format implements WireFormat {
   /** The record that goes before each packet of a value that expires. */
   static final int LIFETIME_BYTES = RecordWriter.RECORD_OVERHEAD_BYTES + FrameCodec.LIFETIME_BYTES;
 
+  /** About what the type, the flags, the delay, the count and the clock take in an ACK. */
+  private static final int BARE_ACK_FRAME_BYTES = 12;
+
   private final LinkParameters link;
 
   public Version1Format(LinkParameters link) {
@@ -48,7 +51,7 @@ public final class Version1Format implements WireFormat {
 
   @Override
   public int bareAckBytes() {
-    return linkBytes(12);
+    return linkBytes(BARE_ACK_FRAME_BYTES);
   }
 
   @Override
@@ -66,9 +69,10 @@ public final class Version1Format implements WireFormat {
    * fit.
    */
   public Ack ackOf(Frame.Ack frame, int linkBytes) {
-    boolean isFull = link.isModem() && linkBytes > link.datagramBytes() - FrameCodec.RECEIPT_BYTES;
+    boolean mayBeCutShort =
+        link.isModem() && linkBytes > link.datagramBytes() - FrameCodec.RECEIPT_BYTES;
     long arrivalUs = frame.arrivalUs() == Frame.Ack.NO_CLOCK ? Sample.NO_CLOCK : frame.arrivalUs();
-    return new Ack(frame.receipts(), frame.ackDelayNs(), arrivalUs, linkBytes, isFull);
+    return new Ack(frame.receipts(), frame.ackDelayNs(), arrivalUs, linkBytes, mayBeCutShort);
   }
 
   /** About the bytes on the link of an update in a datagram of its own. */

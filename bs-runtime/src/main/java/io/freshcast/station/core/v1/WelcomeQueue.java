@@ -49,7 +49,6 @@ final class WelcomeQueue {
   void add(Connection connection, long nowNs) {
     double crossingNs = channel.crossingNs(connection.welcome.length, Hello.BYTES);
     if (connection.welcomes == 0 || nowNs - connection.welcomedNs >= crossingNs) {
-
       line.put(connection.session, connection);
     }
   }
@@ -128,7 +127,6 @@ final class WelcomeQueue {
 
   private void await(Connection connection, long nowNs) {
     int affordable = (Hello.BYTES - connection.welcome.length) / resets.bytes();
-
     if (connection.polled
         && !channel.mayHideDatagrams()
         && connection.reminders < Math.min(MOST_REMINDERS, affordable)) {

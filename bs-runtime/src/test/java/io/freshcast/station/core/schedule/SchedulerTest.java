@@ -53,7 +53,7 @@ class SchedulerTest {
     for (; now < 100 * SLOT; now += SLOT) {
       assertThat(scheduler.choose(Outbox.EMPTY, now)).isNull();
     }
-    assertThat(scheduler.rest(Outbox.EMPTY, now)).isGreaterThan(KEEP_ALIVE);
+    assertThat(scheduler.endTurn(Outbox.EMPTY, now)).isGreaterThan(KEEP_ALIVE);
   }
 
   @Test
