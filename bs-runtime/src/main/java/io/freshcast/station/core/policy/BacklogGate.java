@@ -36,8 +36,8 @@ final class BacklogGate implements Policy {
   private final TreeMap<Double, ArrayDeque<Feed>> lines = new TreeMap<>();
 
   /**
-   * Those that were sent since a feed was last let in. A choice may be thrown away, so it is no
-   * packet.
+   * The live packets sent since a backlog feed was last let in. A choice that is not sent does not
+   * count.
    */
   private int livePackets;
 

@@ -6,8 +6,8 @@ import java.util.ArrayDeque;
 import java.util.function.Consumer;
 
 /**
- * Keeps a copy of a packet from following it within a slot. A copy so soon would meet the same
- * fate, and the ACK may be about to come.
+ * Keeps a copy of a packet from following it within about a slot. A copy so soon would meet the
+ * same fate, and the ACK may be about to come.
  */
 public final class HoldOff {
   private final ArrayDeque<Feed> held = new ArrayDeque<>();

@@ -1,6 +1,9 @@
 package io.freshcast.station.core.recovery;
 
-/** A smoothed round trip and its deviation, as in RFC 6298. */
+/**
+ * A smoothed round trip and its deviation, as in RFC 6298, but that the deviation starts at a
+ * quarter of the first sample.
+ */
 final class RttEstimator {
   private static final long LONGEST_NS = 60_000_000_000L;
 

@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  * The station's end of one wire version. It owns the connections and the keys, reads datagrams, and
  * frames what the scheduler names.
  *
- * <p>It tells nobody what it has sent or heard. After each call that is given the time, take that
- * from {@link #nextReport}.
+ * <p>It tells nobody what it has sent or heard. After each call that is given the time, take
+ * reports from {@link #nextReport} until it has no more.
  */
 public interface Endpoint extends Outbox {
   /**

@@ -151,7 +151,7 @@ class PrioritiesTest {
     publish(10);
     outbox.up = false;
     assertThat(scheduler.next(outbox, NOW)).isNull();
-    assertThat(scheduler.rest(outbox, NOW)).isEqualTo(NOW + SECOND);
+    assertThat(scheduler.endTurn(outbox, NOW)).isEqualTo(NOW + SECOND);
   }
 
   @Test
@@ -176,7 +176,7 @@ class PrioritiesTest {
     downlink.registry().update(topic, 2, new byte[10], NOW + SECOND, NOW + SECOND);
     spendTheBurst();
     assertThat(scheduler.next(outbox, NOW + SECOND)).isNull();
-    scheduler.rest(outbox, NOW + SECOND);
+    scheduler.endTurn(outbox, NOW + SECOND);
     assertThat(scheduler.waitsForDutyCycle()).isTrue();
   }
 
@@ -208,7 +208,7 @@ class PrioritiesTest {
     start(IP, PolicyName.WHITTLE);
     openADatagramBefore(100);
     assertThat(scheduler.next(outbox, NOW)).isNull();
-    assertThat(scheduler.rest(outbox, NOW)).isEqualTo(downlink.channel().opensNs());
+    assertThat(scheduler.endTurn(outbox, NOW)).isEqualTo(downlink.channel().opensNs());
   }
 
   @Test

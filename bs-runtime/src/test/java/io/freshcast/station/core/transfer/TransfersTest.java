@@ -15,6 +15,7 @@ import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.state.Expiry;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Transfer;
+import io.freshcast.station.core.state.Value;
 import org.junit.jupiter.api.Test;
 
 class TransfersTest {
@@ -46,19 +47,23 @@ class TransfersTest {
   @Test
   void underABitRateAValueCostsItsBytes() {
     Ceiling hundredBytesASlot = new Ceiling(SLOT, 1, 80_000);
-    assertThat(new Transfers(FORMAT, hundredBytesASlot, IP).slots(200)).isEqualTo(3.5);
+    assertThat(slots(new Transfers(FORMAT, hundredBytesASlot, IP), 200)).isEqualTo(3.5);
   }
 
   @Test
   void underADutyCycleAValueCostsTheTimeThatEarnsItsAir() {
     // Each of two frames has 113 bytes and takes 140 ms, which 1% earns in 1,400 slots.
     LinkParameters modem = LinkParameters.ofModem(Cell.radio(0.01));
-    assertThat(new Transfers(FORMAT, PACKET_A_SLOT, modem).slots(126))
+    assertThat(slots(new Transfers(FORMAT, PACKET_A_SLOT, modem), 126))
         .isCloseTo(2800, within(1e-6));
   }
 
   private Transfer begin(int size, Expiry expiry) {
     cell.ledger.update(feed.topic(), feed.topic().version() + 1, new byte[size], expiry, 0, 0);
     return feed.transfer();
+  }
+
+  private double slots(Transfers transfers, int size) {
+    return transfers.begin(feed, new Value(feed.version(), new byte[size])).slots();
   }
 }
