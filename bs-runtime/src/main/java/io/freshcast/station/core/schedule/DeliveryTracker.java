@@ -87,11 +87,12 @@ public final class DeliveryTracker {
   public void advance(long nowNs) {
     timers.runDue(nowNs);
     holdOff.advance(nowNs);
+    ledger.advance(nowNs);
   }
 
   /** When {@link #advance} next has anything to do. */
   long nextNs() {
-    return Math.min(timers.nextNs(), holdOff.nextNs());
+    return Math.min(timers.nextNs(), Math.min(holdOff.nextNs(), ledger.nextNs()));
   }
 
   /** Starts to follow a new user. */

@@ -1,5 +1,6 @@
 package io.freshcast.station.core.state;
 
+import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -9,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a policy chooses: a topic, and the users that one packet of it would serve.
  *
- * <p>A feed offers the topic's latest value, with two exceptions. A transfer may have to be
- * finished first. Under {@code fifo} every value waits its turn.
+ * <p>A feed offers the topic's latest value, with two exceptions. A large value that has been begun
+ * may go on for a while, as its transfer decides. Under {@code fifo} every value waits its turn.
  */
 public final class Feed extends Attachment.Host {
   /** The length of a {@code fifo} queue, which is Mosquitto's default. The oldest value goes. */
@@ -27,17 +28,20 @@ public final class Feed extends Attachment.Host {
 
   private final @Nullable ArrayDeque<Value> queue;
   private final Transfer.Factory transfers;
+  private final FeedDeadlines deadlines;
   private Transfer transfer;
   private int waiting;
+  private int served;
   private long waitingSinceNs;
   private int turn;
 
-  Feed(long id, Topic topic, boolean queues, Transfer.Factory transfers) {
+  Feed(long id, Topic topic, boolean queues, Transfer.Factory transfers, FeedDeadlines deadlines) {
+    this.deadlines = deadlines;
     this.transfers = transfers;
     this.id = id;
     this.topic = topic;
     queue = queues ? new ArrayDeque<>() : null;
-    transfer = transfers.begin(this, topic.latest());
+    transfer = transfers.begin(this, topic.latest(), null);
   }
 
   /** Feeds are numbered in the order in which they were made. */
@@ -73,6 +77,11 @@ public final class Feed extends Attachment.Host {
     return waiting;
   }
 
+  /** The number of users that are served, and do not wait for the version on offer. */
+  public int idle() {
+    return Math.max(0, served - waiting);
+  }
+
   /** Since the last packet, or since the first of them began to wait. */
   public long waitingSinceNs() {
     return waitingSinceNs;
@@ -84,9 +93,12 @@ public final class Feed extends Attachment.Host {
   }
 
   void onSent(long nowNs) {
-    transfer.onSent();
+    transfer.onSent(nowNs);
     version().onSent();
     waitingSinceNs = nowNs;
+    if (version().number() != topic.version()) {
+      deadlines.set(this, nowNs); // its transfer is asked again before the next choice
+    }
     // The step is prime, so everyone comes first in a round unless it divides their number.
     turn = (turn + (waiting % TURN_STEP == 0 ? 1 : TURN_STEP)) % (1 << 30);
   }
@@ -98,17 +110,13 @@ public final class Feed extends Attachment.Host {
       }
       queue.add(topic.latest());
     }
-    if (waiting == 0 || (queue == null && transfer.givesWayTo(topic.latest()))) {
-      offerNextValue(nowNs);
-    }
+    moveOnIfDue(nowNs);
   }
 
-  /** Moves a pair among those who wait or out of them, and moves on if it was the last to wait. */
+  /** Moves a pair among those who wait or out of them, and moves on if that is due. */
   void onPairChanged(Pair pair, long nowNs) {
     updateWaiting(pair, nowNs);
-    if (waiting == 0 && version().number() != topic.version()) {
-      offerNextValue(nowNs);
-    }
+    moveOnIfDue(nowNs);
   }
 
   void add(Pair pair) {
@@ -127,10 +135,26 @@ public final class Feed extends Attachment.Host {
     return List.copyOf(audience);
   }
 
+  /** Moves on from an outdated version once nobody waits for it, or its transfer gives way. */
+  void moveOnIfDue(long nowNs) {
+    if (version().number() == topic.version()) {
+      return;
+    }
+    long dueNs =
+        waiting == 0
+            ? nowNs
+            : queue == null ? transfer.givesWayAtNs(topic.latest(), nowNs) : TimerHeap.NEVER;
+    if (dueNs <= nowNs) {
+      offerNextValue(nowNs);
+    }
+    deadlines.set(this, dueNs <= nowNs ? TimerHeap.NEVER : dueNs);
+  }
+
   private void offerNextValue(long nowNs) {
     do {
       transfer =
-          transfers.begin(this, queue == null || queue.isEmpty() ? topic.latest() : queue.remove());
+          transfers.begin(
+              this, queue == null || queue.isEmpty() ? topic.latest() : queue.remove(), transfer);
       for (int i = waiting; i < audience.size(); i++) {
         updateWaiting(audience.get(i), nowNs);
       }
@@ -138,7 +162,13 @@ public final class Feed extends Attachment.Host {
   }
 
   private void updateWaiting(Pair pair, long nowNs) {
-    boolean waits = pair.waitsFor(version());
+    boolean isServed = pair.isServed();
+    served += (isServed ? 1 : 0) - (pair.countedAsServed ? 1 : 0);
+    pair.countedAsServed = isServed;
+    // A newcomer waits for no version that was outdated when it came, or newcomers could keep that
+    // on the air for ever.
+    boolean waits =
+        pair.waitsFor(version()) && (queue != null || !pair.cameAfterTheEndOf(version()));
     if (waits && pair.placeInFeed >= waiting) {
       waitingSinceNs = waiting == 0 ? nowNs : waitingSinceNs;
       swap(pair.placeInFeed, waiting++);

@@ -24,6 +24,7 @@ public final class Ledger {
   private final boolean queues;
   private final Consumer<Feed> onFeedChanged;
   private final Accounts accounts = new Accounts();
+  private final FeedDeadlines deadlines = new FeedDeadlines();
   private int usersMade;
   private long feedsMade;
 
@@ -87,7 +88,7 @@ public final class Ledger {
     topic.feeds.removeIf(feed -> feed.audienceSize() == 0);
     for (User user : newcomers) {
       if (topic.feeds.isEmpty() || !broadcast) {
-        topic.feeds.add(new Feed(feedsMade++, topic, queues, transfers));
+        topic.feeds.add(new Feed(feedsMade++, topic, queues, transfers, deadlines));
       }
       open(new Pair(user, topic.feeds.get(topic.feeds.size() - 1), nowNs), nowNs);
     }
@@ -133,6 +134,20 @@ public final class Ledger {
         pair.presumption().onChange(topic.latestVersion(), changedNs, accounts.of(pair, nowNs));
         startAos(pair, changedNs, nowNs);
       }
+    }
+  }
+
+  /** When a feed may next give up an outdated version, or {@link TimerHeap#NEVER}. */
+  public long nextNs() {
+    return deadlines.nextNs();
+  }
+
+  /** Lets the feeds move on whose time has come. */
+  public void advance(long nowNs) {
+    while (deadlines.nextNs() <= nowNs) {
+      Feed feed = deadlines.first();
+      feed.moveOnIfDue(nowNs);
+      onFeedChanged.accept(feed);
     }
   }
 

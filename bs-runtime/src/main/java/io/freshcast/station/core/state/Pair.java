@@ -5,8 +5,9 @@ import io.freshcast.station.core.timer.TimerHeap;
 /** One user and one topic that it wants: the unit for which AoS is kept. */
 public final class Pair extends Attachment.Host {
 
-  /** The feed writes this. */
+  // The feed writes these.
   int placeInFeed;
+  boolean countedAsServed;
 
   // The ledger writes these.
   int placeInUser;
@@ -46,8 +47,7 @@ public final class Pair extends Attachment.Host {
 
   /** How much its AoS counts. */
   public double weight() {
-    double waking = keepsAwake() ? feed.transfer().wakingWeight() : 1;
-    return user.profile.weight() * topic().settings.weight() * waking;
+    return user.profile.weight() * topic().settings.weight() * feed.transfer().weightFor(this);
   }
 
   /** Whether a device that has woken cannot go back to sleep without it. */
@@ -97,8 +97,21 @@ public final class Pair extends Attachment.Host {
     return topic().size() < 0 && staleSinceNs == TimerHeap.NEVER;
   }
 
-  /** Whether it is to be sent this version. */
+  /**
+   * Whether its user began to be served, or to want the topic, when a version was already outdated.
+   */
+  boolean cameAfterTheEndOf(Version version) {
+    return !probed
+        && version.number() < topic().version()
+        && (version.number() < firstVersion || user.arrivedNs > version.supersededNs());
+  }
+
+  boolean isServed() {
+    return !closed && (user.served || probed);
+  }
+
+  /** Whether it lacks this version, and can be sent it. */
   boolean waitsFor(Version version) {
-    return !closed && (user.served || probed) && held < version.number();
+    return isServed() && held < version.number();
   }
 }

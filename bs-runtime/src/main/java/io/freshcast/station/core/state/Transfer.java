@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 public interface Transfer {
   /** Picks the form of a value. */
   interface Factory {
-    Transfer begin(Feed feed, Value value);
+    /** {@code before} is the feed's last transfer, if it has had one. */
+    Transfer begin(Feed feed, Value value, @Nullable Transfer before);
   }
 
   /**
@@ -57,8 +58,8 @@ public interface Transfer {
   /** Divides a cost of the whole value among its packets. */
   double perPacket(double cost);
 
-  /** How much more it counts for a device that cannot go back to sleep without it. */
-  double wakingWeight();
+  /** The factor by which it counts more or less for one user than that user's weights say. */
+  double weightFor(Pair pair);
 
   /** The share of a duty cycle's reserve that it may use up. */
   double reserveShare();
@@ -81,8 +82,11 @@ public interface Transfer {
   /** Whether the value has been sent once already, so that any further packet is a repair. */
   boolean isRepeat();
 
-  /** Whether it is given up for a newer value, although some user still waits for it. */
-  boolean givesWayTo(Value newer);
+  /**
+   * When it is given up for a newer value although some user still waits for it, or {@link
+   * TimerHeap#NEVER}. It is asked again whenever those who wait change.
+   */
+  long givesWayAtNs(Value newer, long nowNs);
 
   /** Moves on to the packet that {@link #encode} and {@link #sendTo} are about. */
   void pickNextPacket();
@@ -93,7 +97,7 @@ public interface Transfer {
   @Nullable Piece sendTo(Pair pair);
 
   /** The packet has left. */
-  void onSent();
+  void onSent(long nowNs);
 
   /** Forgets what a user has had of it. */
   void forget(Pair pair);

@@ -2,10 +2,13 @@ package io.freshcast.station.core.transfer;
 
 import static java.util.Objects.requireNonNull;
 
+import io.freshcast.station.core.estimate.LinkEstimate;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Transfer;
+import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Value;
+import io.freshcast.station.core.timer.TimerHeap;
 import io.freshcast.station.core.wire.WireFormat;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +24,18 @@ final class FragmentedTransfer implements Transfer {
   /** The rest of the reserve is left to small values. */
   private static final double RESERVE_SHARE = 0.7;
 
+  /**
+   * A user is weak below this {@link #strength}. Its AoS is then so large that its repairs would go
+   * ahead of everyone's other topics, so its weight falls by this power. Its index still grows
+   * until its turn comes. Both were found by experiment, in {@code StragglerTest}.
+   */
+  private static final double WEAK = 0.75;
+
+  private static final int WEAK_POWER = 8;
+
+  /** Of a larger audience, so many stand for all. */
+  private static final int SAMPLE = 64;
+
   private final Feed feed;
   private final Value value;
   private final WireFormat format;
@@ -28,7 +43,14 @@ final class FragmentedTransfer implements Transfer {
   private final double slots;
   private final int stride;
   private final int count;
+
+  /**
+   * The best success rate of those who were served when it began, or 0 if the value is not shared.
+   */
+  private final double bestP;
+
   private final Scoreboard scoreboard;
+  private final Patience patience;
 
   /** The fragment that was picked last. */
   private int index = -1;
@@ -36,7 +58,9 @@ final class FragmentedTransfer implements Transfer {
   /** It stops at {@link #count}. */
   private int packetsSent;
 
-  FragmentedTransfer(Feed feed, Value value, WireFormat format, int linkBytes, double slots) {
+  FragmentedTransfer(
+      Feed feed, Value value, WireFormat format, int linkBytes, double slots, Patience patience) {
+    this.patience = patience;
     this.feed = feed;
     this.value = value;
     this.format = format;
@@ -45,6 +69,7 @@ final class FragmentedTransfer implements Transfer {
     stride = format.stride(value.expires());
     count = count(value.size(), stride);
     scoreboard = new Scoreboard(count);
+    bestP = feed.audienceSize() > 1 ? bestP(feed) : 0;
   }
 
   static int count(int size, int stride) {
@@ -72,8 +97,12 @@ final class FragmentedTransfer implements Transfer {
   }
 
   @Override
-  public double wakingWeight() {
-    return WAKING_WEIGHT;
+  public double weightFor(Pair pair) {
+    if (pair.keepsAwake()) {
+      return WAKING_WEIGHT;
+    }
+    double strength = strength(pair);
+    return strength >= WEAK ? 1 : Math.pow(strength / WEAK, WEAK_POWER);
   }
 
   @Override
@@ -108,12 +137,17 @@ final class FragmentedTransfer implements Transfer {
   }
 
   /**
-   * Once begun it is finished before another large value, or one that changes often would never
-   * arrive.
+   * Once begun it goes on until someone has it, or a value that changes often would never arrive.
+   * Then its {@link Patience} decides.
    */
   @Override
-  public boolean givesWayTo(Value newer) {
-    return packetsSent == 0 || newer.size() <= format.largestWhole(newer.expires());
+  public long givesWayAtNs(Value newer, long nowNs) {
+    if (packetsSent == 0 || newer.size() <= format.largestWhole(newer.expires())) {
+      return nowNs;
+    } else if (packetsSent < count || feed.idle() == 0) {
+      return TimerHeap.NEVER;
+    }
+    return patience.deadlineNs(feed.idle(), feed.waiting(), this::progress, nowNs);
   }
 
   /** Goes round the value, to the next fragment that the first user in turn lacks. */
@@ -137,13 +171,31 @@ final class FragmentedTransfer implements Transfer {
   }
 
   @Override
-  public void onSent() {
+  public void onSent(long nowNs) {
+    if (packetsSent > 0 && (packetsSent < count || feed.idle() == 0)) {
+      patience.onSentForAll(nowNs - feed.waitingSinceNs());
+    }
     packetsSent = Math.min(packetsSent + 1, count);
   }
 
   @Override
   public void forget(Pair pair) {
     scoreboard.forget(pair);
+  }
+
+  /** The patience of the transfer that follows this one in its feed. */
+  Patience nextPatience() {
+    return patience.next(leftSomeoneBehind());
+  }
+
+  private boolean leftSomeoneBehind() {
+    for (int i = 0; i < Math.min(feed.audienceSize(), SAMPLE); i++) {
+      Pair pair = feed.pair(i);
+      if (pair.user().isOnline() && pair.heldVersion() < value.version().number()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private @Nullable Pair firstLacking() {
@@ -153,5 +205,33 @@ final class FragmentedTransfer implements Transfer {
       }
     }
     return null;
+  }
+
+  /**
+   * How much of the value those who wait have together, where a weak user's part counts for less.
+   */
+  private double progress() {
+    int sampled = Math.min(feed.waiting(), SAMPLE);
+    double sum = 0;
+    for (int i = 0; i < sampled; i++) {
+      Pair pair = feed.inTurn(i);
+      double strength = strength(pair);
+      sum += scoreboard.progress(pair, LinkEstimate.of(pair.user()).p()) * strength * strength;
+    }
+    return sum * feed.waiting() / sampled;
+  }
+
+  /** A user's success rate, as a share of the best in the audience. */
+  private double strength(Pair pair) {
+    return Math.min(1, LinkEstimate.of(pair.user()).p() / bestP);
+  }
+
+  private static double bestP(Feed feed) {
+    double best = 0;
+    for (int i = 0; i < Math.min(feed.audienceSize(), SAMPLE); i++) {
+      User user = feed.pair(i).user();
+      best = Math.max(best, user.isServed() ? LinkEstimate.of(user).p() : 0);
+    }
+    return best;
   }
 }

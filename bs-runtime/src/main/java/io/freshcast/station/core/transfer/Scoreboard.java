@@ -91,6 +91,17 @@ final class Scoreboard {
     return new Fragment(pair, index);
   }
 
+  /**
+   * The share of the value that a user probably has, if what is on its way arrives with a chance of
+   * p.
+   */
+  double progress(Pair pair, double p) {
+    Row row = rows.get(pair);
+    return row == null
+        ? 0
+        : ((1 - p) * row.confirmed.cardinality() + p * row.confirmedOrFlying.cardinality()) / count;
+  }
+
   void forget(Pair pair) {
     rows.remove(pair);
   }

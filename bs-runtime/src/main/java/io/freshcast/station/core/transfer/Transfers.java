@@ -8,6 +8,7 @@ import io.freshcast.station.core.state.Topic;
 import io.freshcast.station.core.state.Transfer;
 import io.freshcast.station.core.state.Value;
 import io.freshcast.station.core.wire.WireFormat;
+import org.jspecify.annotations.Nullable;
 
 /** Picks the form in which a value travels, and works out what that costs. */
 public final class Transfers implements Transfer.Factory {
@@ -22,13 +23,19 @@ public final class Transfers implements Transfer.Factory {
   }
 
   @Override
-  public Transfer begin(Feed feed, Value value) {
+  public Transfer begin(Feed feed, Value value, @Nullable Transfer before) {
     int packets = packets(value.size(), value.expires());
     int linkBytes = linkBytes(value.size(), value.expires());
     double slots = slots(linkBytes, packets);
     return packets == 1
         ? new WholeTransfer(feed, value, linkBytes, slots)
-        : new FragmentedTransfer(feed, value, format, linkBytes, slots);
+        : new FragmentedTransfer(
+            feed,
+            value,
+            format,
+            linkBytes,
+            slots,
+            before instanceof FragmentedTransfer large ? large.nextPatience() : new Patience());
   }
 
   /** The time of a channel that sending a topic's latest value once takes. */

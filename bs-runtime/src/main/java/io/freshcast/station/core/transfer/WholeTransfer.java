@@ -70,8 +70,8 @@ final class WholeTransfer implements Transfer {
   }
 
   @Override
-  public double wakingWeight() {
-    return WAKING_WEIGHT;
+  public double weightFor(Pair pair) {
+    return pair.keepsAwake() ? WAKING_WEIGHT : 1;
   }
 
   @Override
@@ -106,8 +106,8 @@ final class WholeTransfer implements Transfer {
   }
 
   @Override
-  public boolean givesWayTo(Value newer) {
-    return true;
+  public long givesWayAtNs(Value newer, long nowNs) {
+    return nowNs;
   }
 
   @Override
@@ -125,7 +125,7 @@ final class WholeTransfer implements Transfer {
   }
 
   @Override
-  public void onSent() {
+  public void onSent(long nowNs) {
     sent = true;
   }
 

@@ -163,7 +163,7 @@ class TransferTest {
   private Transfer.Piece send() {
     feed.transfer().pickNextPacket();
     Transfer.Piece piece = feed.transfer().sendTo(feed.pair(0));
-    feed.transfer().onSent();
+    feed.transfer().onSent(0);
     return piece;
   }
 

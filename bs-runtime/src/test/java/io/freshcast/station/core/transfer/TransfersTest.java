@@ -64,6 +64,6 @@ class TransfersTest {
   }
 
   private double slots(Transfers transfers, int size) {
-    return transfers.begin(feed, new Value(feed.version(), new byte[size])).slots();
+    return transfers.begin(feed, new Value(feed.version(), new byte[size]), null).slots();
   }
 }
