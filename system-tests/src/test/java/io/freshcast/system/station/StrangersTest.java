@@ -4,9 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.freshcast.emulator.link.Bottleneck;
+import io.freshcast.emulator.link.Conditions;
+import io.freshcast.emulator.sim.Cell;
+import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Epoch;
+import io.freshcast.protocol.Fields;
 import io.freshcast.protocol.Group;
 import io.freshcast.protocol.Receipt;
 import io.freshcast.protocol.Rejected;
@@ -14,8 +19,10 @@ import io.freshcast.protocol.ReplayWindow;
 import io.freshcast.protocol.Wire;
 import io.freshcast.protocol.v1.Datagram;
 import io.freshcast.protocol.v1.Frame;
+import io.freshcast.protocol.v1.FrameCodec;
 import io.freshcast.protocol.v1.RecordReader;
 import io.freshcast.protocol.v1.RecordWriter;
+import io.freshcast.protocol.v1.ack.PolledAcknowledger;
 import io.freshcast.protocol.v1.handshake.Handshake;
 import io.freshcast.station.config.UdpConfig;
 import io.freshcast.station.core.StationCore;
@@ -31,6 +38,8 @@ import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.core.session.Responder;
 import io.freshcast.station.core.session.UserSession;
 import io.freshcast.system.support.FakeLink;
+import io.freshcast.system.support.SimulatedCell;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -227,6 +236,68 @@ class StrangersTest {
     assertThat(removed.read(next)).isEmpty();
     assertThatThrownBy(() -> core.receive(removed.ack(), HOME, now))
         .hasMessage("UNKNOWN_CONNECTION");
+  }
+
+  @Test
+  void aReceiptOfANumberThatWasNeverSentSpoilsNoLaterAck() throws Rejected {
+    SimulatedCell site = new SimulatedCell(new Timeline(), Bottleneck.Limit.NONE, 1);
+    UserSettings forger = site.user("forger", "shared");
+    UserSettings victim = site.user("victim", "shared", "own");
+    site.publish("shared", 8);
+    Cell.Node node = site.cell.startAgent(victim, Conditions.losing(0, 0), true, value -> {});
+    Frame.Topic shared = announcementTo(forger, site);
+    site.run(1);
+
+    ByteBuffer forged = Datagram.begin(Datagram.Kind.DOWN, 100).putShort((short) 1).putInt(0);
+    byte[] request = FrameCodec.encode(new Frame.Deletion(PolledAcknowledger.asking(1), 1));
+    forged.putInt(shared.keyId()).putShort((short) request.length);
+    new Aead().seal(Aead.key(shared.key()), 1L << 32, new byte[0], request, request.length, forged);
+    long answersBefore = node.sent();
+    site.cell.overhear(Fields.written(forged));
+    site.run(0.01);
+    assertThat(node.sent()).as("the victim took the bait").isGreaterThan(answersBefore);
+
+    long version = site.publish("own", 8);
+    site.run(5);
+    assertThat(node.atStation().pairs()).anyMatch(pair -> pair.heldVersion() == version);
+  }
+
+  @Test
+  void aLaterJoinOpensNoEarlierValueOfAPrivateTopic() throws Rejected {
+    Peer first = new Peer(alice);
+    byte[] recorded = publish("private", 1);
+    core.receive(first.ack(first.read(recorded).get(0)), HOME, now);
+    Peer thief = new Peer(alice);
+    assertThat(thief.read(publish("private", 2))).hasSize(1);
+    assertThat(thief.read(recorded)).isEmpty();
+  }
+
+  /** Joins by hand, and returns the first announcement that comes. */
+  private Frame.Topic announcementTo(UserSettings user, SimulatedCell site) throws Rejected {
+    List<byte[]> heard = new ArrayList<>();
+    site.cell.tap(heard::add);
+    Handshake handshake = new Handshake(user.name(), user.key(), AgentParameters.POLLABLE, random);
+    site.cell.overhear(handshake.hello());
+    site.run(0.5);
+    Handshake.Welcome welcome =
+        handshake.finish(heard.stream().filter(handshake::isAnsweredBy).findFirst().orElseThrow());
+    RecordWriter writer = new RecordWriter(Datagram.Kind.UP, 1200);
+    writer.add(
+        welcome.parameters().connection(), welcome.keys().up(), new Frame.Ack(false, 0, List.of()));
+    heard.clear();
+    site.cell.overhear(writer.finish());
+    site.run(0.5);
+    for (byte[] datagram : heard) {
+      for (RecordReader records = new RecordReader(datagram);
+          Datagram.kindOf(datagram) == Datagram.Kind.DOWN && records.next(); ) {
+        if (records.keyId() == welcome.parameters().connection()
+            && records.open(new Aead(), welcome.keys().down(), new ReplayWindow(0))
+                instanceof Frame.Topic topic) {
+          return topic;
+        }
+      }
+    }
+    throw new AssertionError("no announcement came");
   }
 
   private void setUsers(UserSettings... users) {

@@ -37,6 +37,10 @@ public final class Topic extends Attachment.Host {
     return Collections.unmodifiableList(feeds);
   }
 
+  public int feedCount() {
+    return feeds.size();
+  }
+
   /** The number of the latest version, or 0. */
   public long version() {
     return latest.version().number();

@@ -28,6 +28,7 @@ final class ConnectionTable {
   private final Aead aead = new Aead();
   private final Version1Format format;
   private final Channel channel;
+  private final Transmitter transmitter;
   private final KeepAlive keepAlive;
   private final WelcomeQueue welcomes;
   private final Queue<Report> reports;
@@ -39,6 +40,7 @@ final class ConnectionTable {
   ConnectionTable(
       Version1Format format,
       Channel channel,
+      Transmitter transmitter,
       KeepAlive keepAlive,
       Resets resets,
       WelcomeQueue welcomes,
@@ -48,6 +50,7 @@ final class ConnectionTable {
       Queue<Report> reports) {
     this.format = format;
     this.channel = channel;
+    this.transmitter = transmitter;
     this.keepAlive = keepAlive;
     this.resets = resets;
     this.welcomes = welcomes;
@@ -139,10 +142,26 @@ final class ConnectionTable {
           }
         };
     if (connection.lastPong == null) {
-      reports.add(new Report.Acked(user, format.ackOf(ack, linkBytes), followUp));
+      reports.add(new Report.Acked(user, format.ackOf(withoutForgeries(ack), linkBytes), followUp));
     } else {
       followUp.run(/* expected= */ false); // it has been let go, so its receipts count no longer
     }
+  }
+
+  /**
+   * A user who shares a topic can forge a record of it with any number, which the others then
+   * acknowledge. To believe such a receipt would make all their later ones look old. The ACK's
+   * times are those of its last receipt, so they go too.
+   */
+  private Frame.Ack withoutForgeries(Frame.Ack ack) {
+    long highest = transmitter.highestNumber();
+    if (ack.highest() <= highest) {
+      return ack;
+    }
+    return new Frame.Ack(
+        ack.ping(),
+        0,
+        ack.receipts().stream().filter(receipt -> receipt.number() <= highest).toList());
   }
 
   /** Counts an ACK's air. A welcome, too, keeps the air free for its answer. */

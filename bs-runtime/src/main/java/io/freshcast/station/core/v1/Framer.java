@@ -39,6 +39,7 @@ final class Framer {
 
   private final Queue<Report> reports;
   private final Channel channel;
+  private final TopicKeys keys;
   private final Transmitter transmitter;
   private final Events events;
   private final @Nullable Address group;
@@ -51,6 +52,7 @@ final class Framer {
       AckMode acks,
       Channel channel,
       AirShare controlShare,
+      TopicKeys keys,
       Transmitter transmitter,
       @Nullable Address group,
       Events events,
@@ -59,6 +61,7 @@ final class Framer {
     this.controlShare = controlShare;
     this.reports = reports;
     this.channel = channel;
+    this.keys = keys;
     this.transmitter = transmitter;
     this.events = events;
     this.group = group;
@@ -197,7 +200,8 @@ final class Framer {
   }
 
   /** The place in turn of the first who waits without the topic's key, or the number who wait. */
-  private static int firstUnannounced(Feed feed) {
+  private int firstUnannounced(Feed feed) {
+    keys.renewIfPrivate(feed);
     int keyId = TopicKeys.of(feed.topic()).id();
     int first = 0;
     while (first < feed.waiting()

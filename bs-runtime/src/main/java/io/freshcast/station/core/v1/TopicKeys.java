@@ -3,6 +3,7 @@ package io.freshcast.station.core.v1;
 import io.freshcast.protocol.Aead;
 import io.freshcast.protocol.Wire;
 import io.freshcast.station.core.state.Attachment;
+import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.Topic;
 import java.util.HashSet;
 import java.util.Set;
@@ -13,7 +14,8 @@ import javax.crypto.SecretKey;
 
 /** Each topic's key and key id. Topics have the negative key ids, and connections the positive. */
 final class TopicKeys {
-  record TopicKey(int id, SecretKey key) {}
+  /** {@code connection} is the key id of the one connection that it was made for, or 0. */
+  record TopicKey(int id, SecretKey key, int connection) {}
 
   private static final Attachment<Topic, TopicKey> KEY = Attachment.on(Topic.class);
 
@@ -43,12 +45,29 @@ final class TopicKeys {
 
   /** Moves a topic to a fresh key id and key, which those who had the old one cannot read. */
   void rekey(Topic topic) {
+    rekey(topic, 0);
+  }
+
+  /**
+   * Gives a topic that goes to one user alone a key for each of that user's connections. Whoever
+   * steals the user's key and joins can then open no earlier recording of it.
+   */
+  void renewIfPrivate(Feed feed) {
+    if (feed.audienceSize() == 1 && feed.topic().feedCount() == 1) {
+      int connection = UserConnections.liveOf(feed.pair(0).user()).keyId;
+      if (of(feed.topic()).connection() != connection) {
+        rekey(feed.topic(), connection);
+      }
+    }
+  }
+
+  private void rekey(Topic topic, int connection) {
     int keyId;
     do {
       keyId = random.nextInt() | Integer.MIN_VALUE;
     } while (!inUse.add(keyId));
     close(topic);
-    KEY.set(topic, new TopicKey(keyId, Aead.key(Wire.newKey(random))));
+    KEY.set(topic, new TopicKey(keyId, Aead.key(Wire.newKey(random)), connection));
   }
 
   void close(Topic topic) {

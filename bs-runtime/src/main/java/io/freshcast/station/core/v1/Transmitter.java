@@ -45,6 +45,7 @@ final class Transmitter {
   private final Counters counters;
   private Open current;
   private int packetBytes;
+  private long highestNumber;
 
   Transmitter(LinkParameters parameters, Channel channel, Link link, Counters counters) {
     this.link = link;
@@ -54,6 +55,11 @@ final class Transmitter {
     current = new Open(new RecordWriter(Datagram.Kind.DOWN, parameters.datagramBytes()));
     mostRoom = current.writer.room();
     spare.add(current);
+  }
+
+  /** No record has been sent with a higher number. */
+  long highestNumber() {
+    return highestNumber;
   }
 
   int lastPacketBytes() {
@@ -106,6 +112,7 @@ final class Transmitter {
     RecordWriter writer = current.writer;
     int before = writer.isEmpty() ? -linkHeaderBytes : writer.length();
     long number = writer.add(keyId, key, frame);
+    highestNumber = Math.max(highestNumber, number);
     spend(requireNonNull(current.departure), writer.length() - before, use);
     return number;
   }

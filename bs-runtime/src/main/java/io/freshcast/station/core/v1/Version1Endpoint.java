@@ -77,13 +77,23 @@ public final class Version1Endpoint implements Endpoint {
             reports);
     connections =
         new ConnectionTable(
-            format, channel, keepAlive, resets, welcomes, pongs, events, counters, reports);
+            format,
+            channel,
+            transmitter,
+            keepAlive,
+            resets,
+            welcomes,
+            pongs,
+            events,
+            counters,
+            reports);
     framer =
         new Framer(
             format,
             settings.acks(),
             channel,
             controlShare,
+            topicKeys,
             transmitter,
             link.group(),
             events,
