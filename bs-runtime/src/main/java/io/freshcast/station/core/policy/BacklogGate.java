@@ -73,6 +73,10 @@ final class BacklogGate implements Policy {
       admit();
     }
     Feed feed = policy.choose(nowNs);
+    // A repeat of the backlog is most likely needless, so it must compete with the next in line.
+    if (feed != null && feed.transfer().isRepeat() && isBacklog(feed) && admit()) {
+      feed = policy.choose(nowNs);
+    }
     while (feed == null && admit()) {
       feed = policy.choose(nowNs);
     }
