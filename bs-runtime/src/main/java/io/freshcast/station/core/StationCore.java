@@ -76,10 +76,14 @@ public final class StationCore {
   private final Scheduler scheduler;
   private final Endpoint endpoint;
   private final Map<String, UserSession> sessions = new HashMap<>();
-  private final Map<String, Topic> topics = new HashMap<>();
+  private final TopicTable topics = new TopicTable();
   private List<UserSession> sessionList = List.of();
-  private @Nullable List<Topic> topicList;
+
   private Roster roster = new Roster(List.of());
+
+  /** When a user last began to want a topic. */
+  private long newestPairNs;
+
   private boolean current;
 
   public StationCore(
@@ -145,7 +149,7 @@ public final class StationCore {
           name -> new UserSession(user, registry.addUser(name, user.profile(), learntP.get(name))));
     }
     sessionList = List.copyOf(sessions.values());
-    topics.values().forEach(topic -> findAudience(topic, nowNs));
+    topics.list().forEach(topic -> findAudience(topic, nowNs));
     sessionList.forEach(session -> endpoint.tellIfOutdated(session, nowNs));
     takeReports(nowNs);
   }
@@ -165,7 +169,7 @@ public final class StationCore {
    */
   public void setInventory(Inventory inventory, boolean current) {
     this.current = current;
-    endpoint.setInventory(inventory, current);
+    endpoint.setInventory(inventory, current, newestPairNs);
   }
 
   /** Whether no update is known to be on its way here. */
@@ -178,20 +182,22 @@ public final class StationCore {
     Topic topic = topics.get(change.topic());
     if (change.isForgotten()) {
       if (topic != null) {
-        registry.setAudience(topic, List.of(), nowNs);
-        endpoint.forget(topic);
-        topics.remove(change.topic());
-        topicList = null;
+        topics.evict(
+            topic,
+            gone -> {
+              registry.setAudience(gone, List.of(), nowNs);
+              endpoint.forget(gone);
+            });
       }
       return;
     }
     if (topic == null) {
       topic = registry.addTopic(change.topic(), change.learntLambda());
-      topics.put(change.topic(), topic);
-      topicList = null;
+      topics.add(topic);
       endpoint.rekey(topic);
       findAudience(topic, nowNs);
     }
+    topics.keep(topic);
     long changedNs = Math.min(change.changedNs(), nowNs);
     if (change.version() != topic.version()) {
       counters.add(Counters.Count.UPDATES_REPLACED, topic.isUnsent() ? 1 : 0);
@@ -286,12 +292,9 @@ public final class StationCore {
     return sessions.get(name);
   }
 
-  /** The same for the topics. It is copied only after one has come or gone. */
+  /** The same for the topics. */
   public List<Topic> topics() {
-    if (topicList == null) {
-      topicList = List.copyOf(topics.values());
-    }
-    return topicList;
+    return topics.list();
   }
 
   /** The AoS of all pairs whose user is online. */
@@ -306,6 +309,7 @@ public final class StationCore {
   }
 
   private void findAudience(Topic topic, long nowNs) {
+    newestPairNs = nowNs;
     registry.configure(topic, roster.rules().of(topic.name()));
     List<User> audience = new ArrayList<>();
     for (UserSettings user : roster.wanting(topic.name())) {

@@ -81,6 +81,16 @@ public final class SimulatedCell {
     return version;
   }
 
+  public void delete(String topic) {
+    published.remove(topic);
+    cell.publish(topic, ++version, null);
+  }
+
+  /** Evicts a topic, as the inbox does with an old deletion when it needs the room. */
+  public void forget(String topic) {
+    cell.publish(topic, 0, null);
+  }
+
   public void run(double seconds) {
     timeline.runUntil(timeline.nowNs() + (long) (seconds * SECOND_NS));
   }

@@ -62,6 +62,7 @@ public final class DeliveryTracker {
       acked.followUp().run(onAck(acked.user(), acked.ack(), nowNs));
     } else if (report instanceof Report.Announced announced) {
       losses.onAnnounced(announced.pair(), announced.keyId());
+      ledger.onAnnounced(announced.pair());
     } else if (report instanceof Report.Withheld withheld) {
       prober.onSent(withheld.feed().transfer(), nowNs);
     } else if (report instanceof Report.WelcomeTimed timed) {
@@ -72,6 +73,8 @@ public final class DeliveryTracker {
     } else if (report instanceof Report.KeepAliveChanged changed) {
       liveness.setKeepAlive(changed.user(), changed.keepAliveNs());
       timers.run(changed.user(), nowNs);
+    } else if (report instanceof Report.GoalSet goal) {
+      ledger.setGoal(goal.user());
     } else {
       onLeave(((Report.Left) report).user(), nowNs);
     }

@@ -73,7 +73,8 @@ final class Prober {
     List<Pair> pairs = user.pairs();
     for (int i = 0; i < pairs.size() && Presence.of(user).needsProbes(); i++) {
       Pair pair = pairs.get((int) ((UserRecovery.of(user).packets() + i) % pairs.size()));
-      if (pair.heldVersion() < pair.feed().version().number()
+      if (!pair.isDeferred()
+          && pair.heldVersion() < pair.feed().version().number()
           && pair.feed().transfer().lacksAPacket(pair)) {
         ledger.beginProbe(pair, nowNs);
         return pair;

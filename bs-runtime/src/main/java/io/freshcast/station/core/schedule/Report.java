@@ -54,6 +54,9 @@ public sealed interface Report {
     }
   }
 
+  /** A user that joins only once will be let go when it has all that there is now. */
+  record GoalSet(User user) implements Report {}
+
   /** A user is expected to speak this often from now on. */
   record KeepAliveChanged(User user, long keepAliveNs) implements Report {}
 

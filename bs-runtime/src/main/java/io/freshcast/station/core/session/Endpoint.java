@@ -46,8 +46,9 @@ public interface Endpoint extends Outbox {
    * Sets what a user is told once it has caught up.
    *
    * @param current whether no update is known to be on its way to the station
+   * @param asOfNs no user has begun to want a topic since this time
    */
-  void setInventory(Inventory inventory, boolean current);
+  void setInventory(Inventory inventory, boolean current, long asOfNs);
 
   /** Takes a hello that its own responder has answered. */
   void admit(UserSession session, Admission admission, long nowNs) throws Rejected;

@@ -187,9 +187,12 @@ public final class Ledger {
     user.unseen = user.pairs.size();
     user.arrivedNs = nowNs;
     user.assumedDigest = 0;
+    user.hasGoal = false;
     for (Pair pair : user.pairs) {
       pair.held = 0;
       pair.assumed = false;
+      pair.told = false;
+      pair.deferred = false;
       pair.feed().transfer().forget(pair);
       Version likely = pair.presumption().likely();
       if (likely != null) {
@@ -214,9 +217,24 @@ public final class Ledger {
       Version latest = pair.topic().latestVersion();
       if (latest.number() <= upToVersion && (latest.expiry() == null || pair.topic().size() < 0)) {
         pair.assumed = confirm(pair, latest, nowNs, nowNs);
+        pair.told = pair.assumed;
         user.assumedDigest += digestOf(pair.topic());
       }
     }
+  }
+
+  /** A topic's name and key have been sent to a user. */
+  public void onAnnounced(Pair pair) {
+    pair.told = true;
+  }
+
+  /**
+   * Says that a user will leave once it has all that there is now. From now on it is not sent
+   * topics that its connection has not needed so far, because it could not leave while one of those
+   * is on its way.
+   */
+  public void setGoal(User user) {
+    user.hasGoal = true;
   }
 
   /** Sets whether a user's AoS counts, and whether it waits for values. */
@@ -241,11 +259,13 @@ public final class Ledger {
     updateFeed(pair, nowNs);
   }
 
-  /** A topic that is about to change has to be announced like any other. */
+  /** A topic that is about to change has to be announced like any other, unless it is deferred. */
   private static void endAssumptions(Feed feed) {
     for (int i = 0; i < feed.audienceSize(); i++) {
       Pair pair = feed.pair(i);
-      if (pair.assumed) {
+      if (pair.assumed && pair.user().hasGoal) {
+        pair.deferred = true;
+      } else if (pair.assumed) {
         pair.assumed = false;
         pair.held = 0;
         pair.user().unseen++;
@@ -268,7 +288,7 @@ public final class Ledger {
   }
 
   private void close(Pair pair, long nowNs) {
-    pair.user().withdrawals += pair.isSettledDeletion() ? 0 : 1;
+    pair.user().withdrawals += pair.mayHoldAValue() ? 1 : 0;
     moveAosStart(pair, TimerHeap.NEVER, nowNs, nowNs);
     count(pair, -1, nowNs);
     pair.closed = true;

@@ -18,6 +18,14 @@ public final class Pair extends Attachment.Host {
   /** Its user has resumed, and is taken to hold the latest value without having been sent it. */
   boolean assumed;
 
+  /** Its connection may know of the topic: that was announced to it, or assumed. */
+  boolean told;
+
+  /**
+   * It has been new or changed since its user set its goal, and is left for the next connection.
+   */
+  boolean deferred;
+
   long heldCreatedNs;
   long staleSinceNs = TimerHeap.NEVER;
 
@@ -25,11 +33,14 @@ public final class Pair extends Attachment.Host {
   private final User user;
   private final Feed feed;
   private final long firstVersion;
+  final long openedNs;
 
   Pair(User user, Feed feed, long nowNs) {
     this.user = user;
     this.feed = feed;
     heldCreatedNs = nowNs;
+    openedNs = nowNs;
+    deferred = user.hasGoal;
     firstVersion = feed.topic().version();
   }
 
@@ -92,6 +103,17 @@ public final class Pair extends Attachment.Host {
     return closed;
   }
 
+  public boolean isDeferred() {
+    return deferred;
+  }
+
+  /**
+   * Whether its connection would keep a value if the pair were closed now, with no way to find out.
+   */
+  public boolean mayHoldAValue() {
+    return told && !isSettledDeletion();
+  }
+
   /** Whether the value is deleted, and the user knows. */
   public boolean isSettledDeletion() {
     return topic().size() < 0 && staleSinceNs == TimerHeap.NEVER;
@@ -107,7 +129,7 @@ public final class Pair extends Attachment.Host {
   }
 
   boolean isServed() {
-    return !closed && (user.served || probed);
+    return !closed && !deferred && (user.served || probed);
   }
 
   /** Whether it lacks this version, and can be sent it. */

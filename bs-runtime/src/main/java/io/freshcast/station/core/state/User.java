@@ -14,6 +14,7 @@ public final class User extends Attachment.Host {
   boolean online;
   boolean served;
   boolean waking;
+  boolean hasGoal;
   int unseen;
   int withdrawals;
   long changes;
@@ -59,10 +60,18 @@ public final class User extends Attachment.Host {
     return unseen == 0;
   }
 
+  /** The same for the topics that it had at a time. Newer ones may never stop coming. */
+  public boolean hasSeenAllOf(long timeNs) {
+    return isCaughtUp()
+        || pairs.stream()
+            .allMatch(pair -> pair.held > 0 || pair.deferred || pair.openedNs > timeNs);
+  }
+
   /** Whether it has confirmed, of each topic, what was the latest at a time or something newer. */
   public boolean hasAllUpTo(long timeNs) {
-    return isCaughtUp()
-        && (aos.stale() == 0 || pairs.stream().allMatch(pair -> pair.staleSinceNs > timeNs));
+    return hasSeenAllOf(timeNs)
+        && (aos.stale() == 0
+            || pairs.stream().allMatch(pair -> pair.deferred || pair.staleSinceNs > timeNs));
   }
 
   /** A version up to which it lacks no topic's latest. */

@@ -10,7 +10,6 @@ import io.freshcast.protocol.v1.handshake.SessionParameters;
 import io.freshcast.station.core.channel.Departure;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.session.UserSession;
-import io.freshcast.station.core.timer.TimerHeap;
 import org.jspecify.annotations.Nullable;
 
 /** The keys and the address that one handshake gave. */
@@ -32,6 +31,8 @@ final class Connection implements UserSession.Peer {
   /** When its highest-numbered record arrived. */
   long heardNs;
 
+  long joinedNs;
+
   /** The user's count of withdrawn topics when it joined. */
   int withdrawals;
 
@@ -46,8 +47,11 @@ final class Connection implements UserSession.Peer {
   /** The keep-alive that the agent was last told. */
   long toldKeepAliveNs;
 
-  /** The first time since it joined at which the station had every update. */
-  long goalNs = TimerHeap.NEVER;
+  /**
+   * For an agent that joins only once, the first time since then at which the station had every
+   * update.
+   */
+  PongQueue.@Nullable Stock goal;
 
   /** What told an agent that joins only once to leave. It is sent nothing else from then on. */
   Frame.@Nullable Pong lastPong;

@@ -197,6 +197,7 @@ final class ConnectionTable {
       close(evicted);
     }
     own.live = connection;
+    connection.joinedNs = nowNs;
     session.onJoin(connection, connection.keepAliveNs, nowNs);
     connection.withdrawals = session.user().withdrawals();
     if (session.keepsRejoining(nowNs)) {

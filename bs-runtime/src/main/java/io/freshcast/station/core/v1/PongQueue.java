@@ -8,7 +8,6 @@ import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.schedule.Report;
 import io.freshcast.station.core.state.User;
-import io.freshcast.station.core.timer.TimerHeap;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 /** The pongs that are owed, and what each tells its agent of how it stands. */
 final class PongQueue {
   private static final int MOST_DOUBLINGS = 4;
+
+  /** How far the topics that the station had at a time were all that there are. */
+  record Stock(Inventory inventory, long atNs) {}
 
   /** The time in which a duty cycle earns a pong, or 0. */
   private final double earnedInNs;
@@ -26,6 +28,7 @@ final class PongQueue {
   private final Transmitter transmitter;
   private final @Nullable Address group;
   private Inventory inventory = Inventory.OPEN;
+  private long inventoryNs;
   private boolean current;
 
   PongQueue(
@@ -41,7 +44,8 @@ final class PongQueue {
     this.group = group;
   }
 
-  void setInventory(Inventory next, boolean isCurrent) {
+  void setInventory(Inventory next, boolean isCurrent, long asOfNs) {
+    inventoryNs = next == inventory ? inventoryNs : asOfNs;
     inventory = next;
     current = isCurrent;
   }
@@ -114,14 +118,23 @@ final class PongQueue {
       connection.toldKeepAliveNs = toldNs;
       reports.add(new Report.KeepAliveChanged(user, connection.longestKeepAliveNs()));
     }
-    boolean isComplete = user.isCaughtUp() && !connection.isOutdated();
+    boolean done = isDone(connection, nowNs);
+    // Topics that have come since are left out, or a stream of new ones would keep it waiting.
+    Stock stock =
+        connection.goal != null
+            ? connection.goal
+            : new Stock(inventory, Math.max(connection.joinedNs, inventoryNs));
+    boolean caughtUp = user.hasSeenAllOf(stock.atNs());
+    boolean isComplete = caughtUp && !connection.isOutdated();
     Inventory told =
-        connection.isOutdated() ? Inventory.OUTDATED : isComplete ? inventory : Inventory.OPEN;
+        connection.isOutdated()
+            ? Inventory.OUTDATED
+            : isComplete ? stock.inventory() : Inventory.OPEN;
     // All that it has confirmed, it held when it sent its latest record. What is the latest now
     // was so then too.
     boolean wasCurrent = isComplete && hasEverything() && user.isInSync();
     return new Frame.Pong(
-        user.isCaughtUp(),
+        caughtUp,
         toldNs,
         told,
         new Frame.Echo(
@@ -129,7 +142,7 @@ final class PongQueue {
             connection.heardNs / 1_000_000 + 1,
             wasCurrent),
         isComplete && connection.asked.mark() != null ? checkpoint(connection) : null,
-        isDone(connection, nowNs));
+        done);
   }
 
   private static Frame.Checkpoint checkpoint(Connection connection) {
@@ -146,10 +159,13 @@ final class PongQueue {
     if (!connection.asked.once() || connection.lastPong != null) {
       return false;
     }
-    connection.goalNs = hasEverything() ? Math.min(connection.goalNs, nowNs) : connection.goalNs;
-    return connection.goalNs != TimerHeap.NEVER
+    if (connection.goal == null && hasEverything()) {
+      connection.goal = new Stock(inventory, nowNs);
+      reports.add(new Report.GoalSet(connection.session.user()));
+    }
+    return connection.goal != null
         && !connection.isOutdated()
-        && connection.session.user().hasAllUpTo(connection.goalNs);
+        && connection.session.user().hasAllUpTo(connection.goal.atNs());
   }
 
   private boolean hasEverything() {

@@ -140,8 +140,8 @@ public final class Version1Endpoint implements Endpoint {
   }
 
   @Override
-  public void setInventory(Inventory inventory, boolean current) {
-    pongs.setInventory(inventory, current);
+  public void setInventory(Inventory inventory, boolean current, long asOfNs) {
+    pongs.setInventory(inventory, current, asOfNs);
   }
 
   @Override
