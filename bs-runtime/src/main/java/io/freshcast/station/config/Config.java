@@ -43,6 +43,7 @@ public record Config(
     PolicyName policy,
     Mdp.Options mdp,
     Inbox.Limits limits,
+    int maxPairs,
     Storage storage,
     UdpConfig udp,
     @Nullable ModemSettings modem,
@@ -55,6 +56,12 @@ public record Config(
     List<String> warnings) {
   public static final int MAX_TOPICS = 100_000;
 
+  /** What a pair of a connected user takes of the heap. Both were measured, and rounded up. */
+  private static final int PAIR_BYTES = 256;
+
+  private static final int UNICAST_PAIR_BYTES = 800;
+
+  private static final long HEAP_BYTES = Runtime.getRuntime().maxMemory();
   private static final long DEFAULT_SLOT_NS = 10_000_000;
 
   /** What holds for a file that gives no slot and no ceiling. */
@@ -99,6 +106,12 @@ public record Config(
             policy,
             mdp(root.section("mdp")),
             limits(root.flag("skip-unchanged", true), root.section("limits")),
+            root.section("limits")
+                .whole(
+                    "max-pairs",
+                    1,
+                    Integer.MAX_VALUE,
+                    pairsForTheHeap(modem == null && udp.delivery() == UdpConfig.Delivery.UNICAST)),
             storage(root.get("state-dir", root::path, "state"), root.section("store")),
             udp,
             modem,
@@ -190,6 +203,12 @@ public record Config(
   static Optional<InetSocketAddress> listener(String text, int defaultPort) {
     boolean off = Set.of("off", "false", "no").contains(text.strip().toLowerCase(Locale.ROOT));
     return off ? Optional.empty() : Optional.of(Addresses.resolve(text, defaultPort));
+  }
+
+  /** As many as fit in a third of the heap. In unicast each pair has a feed of its own. */
+  private static int pairsForTheHeap(boolean unicast) {
+    long pairs = HEAP_BYTES / 3 / (unicast ? UNICAST_PAIR_BYTES : PAIR_BYTES);
+    return (int) Math.min(Integer.MAX_VALUE, Math.max(1000, pairs / 1000 * 1000));
   }
 
   private static Inbox.Limits limits(boolean skipUnchanged, Section limits) {

@@ -35,7 +35,6 @@ import io.freshcast.station.core.transfer.Transfers;
 import io.freshcast.station.core.v1.Version1Endpoint;
 import io.freshcast.station.core.v1.Version1Format;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,6 +57,7 @@ public final class StationCore {
    * @param strictSlots whether packets leave only at the start of a slot
    * @param mdp the solution that the policy {@code mdp} plays
    * @param keepAlive null to go by the channel and the number of users
+   * @param maxPairs the most topics that connected users may have together
    */
   public record Settings(
       Ceiling ceiling,
@@ -65,7 +65,19 @@ public final class StationCore {
       boolean strictSlots,
       PolicyName policy,
       MdpScore.@Nullable Solution mdp,
-      @Nullable Duration keepAlive) {}
+      @Nullable Duration keepAlive,
+      long maxPairs) {
+    /** With no limit on pairs. */
+    public Settings(
+        Ceiling ceiling,
+        LinkParameters link,
+        boolean strictSlots,
+        PolicyName policy,
+        MdpScore.@Nullable Solution mdp,
+        @Nullable Duration keepAlive) {
+      this(ceiling, link, strictSlots, policy, mdp, keepAlive, Long.MAX_VALUE);
+    }
+  }
 
   private final Settings settings;
   private final Events events;
@@ -75,6 +87,7 @@ public final class StationCore {
   private final Registry registry;
   private final Scheduler scheduler;
   private final Endpoint endpoint;
+  private final PairLimit pairLimit;
   private final Map<String, UserSession> sessions = new HashMap<>();
   private final TopicTable topics = new TopicTable();
   private List<UserSession> sessionList = List.of();
@@ -115,6 +128,7 @@ public final class StationCore {
             random,
             events,
             counters);
+    pairLimit = new PairLimit(settings.maxPairs(), registry, this::disconnect, events);
   }
 
   /**
@@ -135,8 +149,7 @@ public final class StationCore {
       UserSettings user = next.named(session.settings().name());
       if (user == null || !user.hasKeyOf(session.settings())) {
         downlink.tracker().setWakeEvery(session.user(), 0, nowNs);
-        endpoint.revoke(session, nowNs);
-        takeReports(nowNs);
+        disconnect(session, nowNs);
         sessions.remove(session.settings().name());
       } else {
         session.reconfigure(user);
@@ -218,6 +231,11 @@ public final class StationCore {
     if (session == null || !session.settings().hasKeyOf(admission.user())) {
       throw new Rejected(Rejected.Reason.UNKNOWN_USER);
     }
+    boolean hasRoom = pairLimit.admits(session, sessionList, nowNs);
+    takeReports(nowNs);
+    if (!hasRoom) {
+      throw new Rejected(Rejected.Reason.BUSY);
+    }
     endpoint.admit(session, admission, nowNs);
     takeReports(nowNs);
   }
@@ -297,6 +315,11 @@ public final class StationCore {
     return topics.list();
   }
 
+  /** A user's topics, also if it is summarised. */
+  public List<Topic> topicsOf(User user) {
+    return registry.topicsOf(user);
+  }
+
   /** The AoS of all pairs whose user is online. */
   public AosTally aos() {
     return registry.aos();
@@ -304,19 +327,41 @@ public final class StationCore {
 
   private void takeReports(long nowNs) {
     for (Report report; (report = endpoint.nextReport()) != null; ) {
-      downlink.tracker().take(report, nowNs);
+      if (report instanceof Report.Joined joined) {
+        onJoin(joined, nowNs);
+      } else {
+        downlink.tracker().take(report, nowNs);
+      }
     }
+  }
+
+  /** Others may have taken the room since its hello was admitted. */
+  private void onJoin(Report.Joined joined, long nowNs) {
+    UserSession session = requireNonNull(sessions.get(joined.user().name()));
+    boolean hasRoom = pairLimit.onJoin(session, sessionList, nowNs);
+    downlink.tracker().take(joined, nowNs);
+    if (!hasRoom) {
+      endpoint.revoke(session, nowNs);
+    }
+  }
+
+  private void disconnect(UserSession session, long nowNs) {
+    endpoint.revoke(session, nowNs);
+    // The tracker must know at once, ahead of any reports that wait. To hear it twice does no harm.
+    downlink.tracker().take(new Report.Left(session.user()), nowNs);
   }
 
   private void findAudience(Topic topic, long nowNs) {
     newestPairNs = nowNs;
     registry.configure(topic, roster.rules().of(topic.name()));
-    List<User> audience = new ArrayList<>();
-    for (UserSettings user : roster.wanting(topic.name())) {
-      audience.add(requireNonNull(sessions.get(user.name())).user());
-    }
-    if (registry.setAudience(topic, audience, nowNs)) {
+    List<UserSession> audience =
+        roster.wanting(topic.name()).stream()
+            .map(user -> requireNonNull(sessions.get(user.name())))
+            .toList();
+    if (registry.setAudience(topic, audience.stream().map(UserSession::user).toList(), nowNs)) {
       endpoint.rekey(topic);
     }
+    pairLimit.onGrowth(audience, sessionList, nowNs);
+    takeReports(nowNs);
   }
 }

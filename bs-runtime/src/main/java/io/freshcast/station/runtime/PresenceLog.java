@@ -12,11 +12,13 @@ final class PresenceLog implements Events {
   private final RateLimitedLog.Kind lines;
   private final RateLimitedLog.Kind clashes;
   private final RateLimitedLog.Kind wakes;
+  private final RateLimitedLog.Kind refusals;
 
   PresenceLog(RateLimitedLog log) {
     lines = log.kind(30);
     clashes = log.kind(2);
     wakes = log.kind(10);
+    refusals = log.kind(5);
   }
 
   @Override
@@ -28,6 +30,19 @@ final class PresenceLog implements Events {
                 + " keeps rejoining, now from "
                 + from
                 + "; do two agents have its name?");
+  }
+
+  @Override
+  public void turnedAway(User user, long mostPairs) {
+    int topics = user.topics();
+    refusals.warn(
+        () ->
+            "refused user "
+                + Printable.quoted(user.name())
+                + ": with its "
+                + topics
+                + " topics, the connected users' would exceed limits.max-pairs, "
+                + mostPairs);
   }
 
   @Override

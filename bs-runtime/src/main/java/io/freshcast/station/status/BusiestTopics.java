@@ -61,7 +61,7 @@ final class BusiestTopics {
         leader.airShare(),
         RateEstimate.of(topic).lambda(nowNs / slotNs) * 1e9 / slotNs,
         topic.size(),
-        users,
+        topic.users().size(),
         aosNs / 1e9,
         settings.weight(),
         settings.lifetimeMs() == TopicSettings.FOR_EVER ? null : settings.lifetimeMs() / 1e3,

@@ -48,6 +48,7 @@ final class Survey {
 
   List<TopicStatus> busiestTopics = List.of();
   boolean fitsTheModel = true;
+  int turnedAway;
   double offeredLoad;
 
   double seconds;
@@ -155,7 +156,7 @@ final class Survey {
     LinkEstimate link = LinkEstimate.of(user);
     UserRecovery recovery = UserRecovery.of(user);
     double lambdas = 0;
-    int topics = 0;
+    int topics = user.isSummarised() ? user.topics() : 0;
     Counters.Refusal refusal = null;
     for (Pair pair : user.pairs()) {
       double lambda = RateEstimate.of(pair.topic()).lambda(nowNs / slotNs);
@@ -175,6 +176,7 @@ final class Survey {
     if (user.isOnline()) {
       credits.add(credit);
     }
+    turnedAway += session.isTurnedAway() ? 1 : 0;
     Address address = session.address();
     boolean asleep = Presence.of(user).state() == Presence.State.ASLEEP;
     return new UserStatus(
@@ -186,7 +188,7 @@ final class Survey {
         baseline.perSecond(aos.integral(credit, nowNs), before.aosIntegral(), nowNs / 1e9),
         aos.integral(credit, nowNs),
         topics,
-        aos.stale(),
+        user.isSummarised() && aos.stale() > 0 ? topics : aos.stale(),
         user.profile().weight(),
         link.p(),
         lambdas / Math.max(1, aos.pairs()),
@@ -212,7 +214,7 @@ final class Survey {
     busiest.consider(topic, nowNs);
     offeredLoad += lambda * sendingsPerChange(topic) * transfers.costNs(topic, channel) / slotNs;
     // The paper's model has no packet that serves two users.
-    boolean isShared = !topic.feeds().isEmpty() && topic.feeds().get(0).audienceSize() > 1;
+    boolean isShared = topic.feedCount() > 0 && topic.feeds().get(0).audienceSize() > 1;
     fitsTheModel &=
         !isShared && transfers.fitsTheModel(topic.latest().size(), topic.latest().expires());
     if (RateEstimate.of(topic).isKnown()) {
@@ -238,6 +240,8 @@ final class Survey {
       UserSession session, int topics, Counters.@Nullable Refusal refusal, long nowNs) {
     if (session.keepsRejoining(nowNs)) {
       return "keeps rejoining";
+    } else if (session.isTurnedAway()) {
+      return "refused: limits.max-pairs";
     }
     User user = session.user();
     LinkEstimate link = LinkEstimate.of(user);

@@ -1,15 +1,17 @@
 package io.freshcast.station.status;
 
+import io.freshcast.input.Quantities;
 import io.freshcast.modem.ModemSettings;
 import io.freshcast.platform.BuildStamp;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.CoreRunner;
+import io.freshcast.station.core.StationCore;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.estimate.RateEstimate;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.recovery.Belief;
-import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.Topic;
+import io.freshcast.station.core.state.User;
 import io.freshcast.station.theory.Bounds;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -86,17 +88,7 @@ public final class Surveyor {
                         .map(
                             session -> {
                               long nowNs = slots.nowNs();
-                              for (Pair pair : session.user().pairs()) {
-                                Topic topic = pair.topic();
-                                topics.add(
-                                    new UserDetail.Topic(
-                                        topic.name(),
-                                        new Belief().aosNs(pair, nowNs) / 1e9,
-                                        topic.version(),
-                                        pair.heldVersion(),
-                                        topic.size(),
-                                        RateEstimate.of(topic).lambda(nowNs / slotNs)));
-                              }
+                              topics.addAll(topicsOf(session.user(), core, slotNs, nowNs));
                               return new UserDetail(
                                   new Survey(slotNs, baseline, refusals).describe(session, nowNs),
                                   session.settings().topics(),
@@ -108,6 +100,32 @@ public final class Surveyor {
             .thenComparing(UserDetail.Topic::topic));
     topics.subList(Math.min(topics.size(), UserDetail.MAX_TOPICS), topics.size()).clear();
     return whole;
+  }
+
+  private static List<UserDetail.Topic> topicsOf(
+      User user, StationCore core, long slotNs, long nowNs) {
+    if (user.isSummarised()) {
+      return core.topicsOf(user).stream()
+          .map(topic -> describe(topic, (double) user.summaryAosNs(nowNs), 0, nowNs / slotNs))
+          .toList();
+    }
+    Belief belief = new Belief();
+    return user.pairs().stream()
+        .map(
+            pair ->
+                describe(
+                    pair.topic(), belief.aosNs(pair, nowNs), pair.heldVersion(), nowNs / slotNs))
+        .toList();
+  }
+
+  private static UserDetail.Topic describe(Topic topic, double aosNs, long heldVersion, long slot) {
+    return new UserDetail.Topic(
+        topic.name(),
+        aosNs / 1e9,
+        topic.version(),
+        heldVersion,
+        topic.size(),
+        RateEstimate.of(topic).lambda(slot));
   }
 
   private Survey survey() {
@@ -128,6 +146,14 @@ public final class Surveyor {
     if (outside.storeProblem() != null) {
       problems.add(
           "The store cannot be written (" + outside.storeProblem() + "). Values are still served.");
+    }
+    if (survey.turnedAway > 0) {
+      problems.add(
+          "The station refuses "
+              + Quantities.count(survey.turnedAway, "user")
+              + ": the connected users' topics would exceed limits.max-pairs, "
+              + config.maxPairs()
+              + ".");
     }
     ChannelStatus channel = survey.channel();
     if (channel.contended()) {

@@ -42,6 +42,16 @@ public final class SimulatedCell {
 
   /** {@code told} is what the station knows of its modem. */
   public SimulatedCell(Timeline timeline, Medium.Settings medium, RadioParameters told, long seed) {
+    this(timeline, medium, told, true, Long.MAX_VALUE, seed);
+  }
+
+  public SimulatedCell(
+      Timeline timeline,
+      Medium.Settings medium,
+      RadioParameters told,
+      boolean broadcast,
+      long maxPairs,
+      long seed) {
     this.timeline = timeline;
     keys = new SplittableRandom(seed);
     LinkParameters link =
@@ -50,8 +60,8 @@ public final class SimulatedCell {
         new Cell(
             timeline,
             new StationCore.Settings(
-                Config.NO_CEILING, link, false, PolicyName.WHITTLE, null, null),
-            true,
+                Config.NO_CEILING, link, false, PolicyName.WHITTLE, null, null, maxPairs),
+            broadcast,
             medium,
             Events.NONE,
             seed);

@@ -32,6 +32,9 @@ public interface Events {
   /** A user has evicted its own connection yet again, this time from the given address. */
   default void keepsRejoining(User user, Address from) {}
 
+  /** A user cannot be connected, because the station would have more than so many pairs. */
+  default void turnedAway(User user, long mostPairs) {}
+
   /** Tells this listener, and then another. */
   default Events and(Events other) {
     Events first = this;
@@ -58,6 +61,12 @@ public interface Events {
       public void keepsRejoining(User user, Address from) {
         first.keepsRejoining(user, from);
         other.keepsRejoining(user, from);
+      }
+
+      @Override
+      public void turnedAway(User user, long mostPairs) {
+        first.turnedAway(user, mostPairs);
+        other.turnedAway(user, mostPairs);
       }
 
       @Override

@@ -55,6 +55,26 @@ public final class Registry {
     return topic;
   }
 
+  /** The number of pairs of all users. */
+  public long pairs() {
+    return ledger.pairs();
+  }
+
+  /** See {@link Ledger#topicsOf}. */
+  public List<Topic> topicsOf(User user) {
+    return ledger.topicsOf(user);
+  }
+
+  /** See {@link Ledger#summarise}. */
+  public void summarise(User user, long nowNs) {
+    ledger.summarise(user, nowNs);
+  }
+
+  /** See {@link Ledger#expand}. */
+  public void expand(User user, long nowNs) {
+    ledger.expand(user, nowNs);
+  }
+
   /** Fixes a topic's rate, whatever its users' profiles say. */
   public void pinRate(Topic topic, double lambda) {
     estimator.assumeRate(topic, lambda, /* pinned= */ true);

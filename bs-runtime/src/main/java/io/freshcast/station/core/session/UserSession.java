@@ -24,6 +24,7 @@ public final class UserSession {
   private UserSettings settings;
   private @Nullable Peer live;
   private long joins;
+  private boolean turnedAway;
 
   /** How many joins running have each evicted a connection that was itself new. */
   private int quickEvictions;
@@ -50,6 +51,15 @@ public final class UserSession {
 
   public @Nullable Address address() {
     return live == null ? null : live.address();
+  }
+
+  /** Whether it cannot be connected, because there is no room for its pairs. */
+  public boolean isTurnedAway() {
+    return turnedAway;
+  }
+
+  public void setTurnedAway(boolean next) {
+    turnedAway = next;
   }
 
   public long joins() {

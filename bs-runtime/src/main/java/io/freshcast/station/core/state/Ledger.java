@@ -8,7 +8,6 @@ import io.freshcast.station.core.roster.TopicSettings;
 import io.freshcast.station.core.timer.TimerHeap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +24,8 @@ public final class Ledger {
   private final Consumer<Feed> onFeedChanged;
   private final Accounts accounts = new Accounts();
   private final FeedDeadlines deadlines = new FeedDeadlines();
+  private final Audiences audiences = new Audiences();
+  private long pairs;
   private int usersMade;
   private long feedsMade;
 
@@ -74,25 +75,66 @@ public final class Ledger {
   }
 
   /** Sets who wants a topic, and returns whether anyone was taken off it. */
-  public boolean setAudience(Topic topic, List<User> audience, long nowNs) {
-    Set<User> newcomers = new LinkedHashSet<>(audience);
-    boolean shrank = false;
+  public boolean setAudience(Topic topic, List<User> wanting, long nowNs) {
+    Audience before = topic.audience;
+    audiences.set(topic, wanting);
+    Audience after = topic.audience;
+    if (after.equals(before)) {
+      return false;
+    }
     for (Feed feed : topic.feeds) {
       for (Pair pair : feed.copyOfAudience()) {
-        if (!newcomers.remove(pair.user())) {
+        if (!after.has(pair.user())) {
+          pair.user().withdrawals += pair.mayHoldAValue() ? 1 : 0;
           close(pair, nowNs);
-          shrank = true;
         }
       }
     }
     topic.feeds.removeIf(feed -> feed.audienceSize() == 0);
-    for (User user : newcomers) {
-      if (topic.feeds.isEmpty() || !broadcast) {
-        topic.feeds.add(new Feed(feedsMade++, topic, queues, transfers, deadlines));
+    for (User user : new LinkedHashSet<>(wanting)) {
+      if (!before.has(user) && !user.summarised) {
+        open(user, topic, nowNs);
       }
-      open(new Pair(user, topic.feeds.get(topic.feeds.size() - 1), nowNs), nowNs);
     }
-    return shrank;
+    return !before.users.stream().allMatch(after::has);
+  }
+
+  /** The number of pairs of all users. */
+  public long pairs() {
+    return pairs;
+  }
+
+  /** A user's topics, also if it is summarised. */
+  public List<Topic> topicsOf(User user) {
+    return user.summarised
+        ? audiences.topicsOf(user)
+        : user.pairs.stream().map(Pair::topic).toList();
+  }
+
+  /** Gives up the pairs of a user that is away, and keeps only since when it is out of date. */
+  public void summarise(User user, long nowNs) {
+    long staleSinceNs = TimerHeap.NEVER;
+    while (!user.pairs.isEmpty()) {
+      Pair pair = user.pairs.get(user.pairs.size() - 1);
+      staleSinceNs = Math.min(staleSinceNs, pair.staleSinceNs);
+      close(pair, nowNs);
+      if (pair.feed().audienceSize() == 0) {
+        pair.topic().feeds.remove(pair.feed());
+      }
+    }
+    user.pairs.trimToSize();
+    user.summarised = true;
+    user.summaryStaleSinceNs = TimerHeap.NEVER;
+    user.aos().count(1, nowNs);
+    setSummaryStaleSince(user, staleSinceNs, nowNs);
+  }
+
+  /** Gives a summarised user its pairs back, before it joins. */
+  public void expand(User user, long nowNs) {
+    setSummaryStaleSince(user, TimerHeap.NEVER, nowNs);
+    user.aos().count(-1, nowNs);
+    user.summarised = false;
+    audiences.topicsOf(user).forEach(topic -> open(user, topic, nowNs));
   }
 
   /** Gives a topic a newer value, or with a null payload deletes it. */
@@ -108,10 +150,17 @@ public final class Ledger {
     topic.feeds.forEach(Ledger::endAssumptions);
     boolean wasLatest = !topic.isOutdated();
     topic.change(new Value(version, payload));
+    for (int i = 0; i < topic.audience.users.size(); i++) {
+      User user = topic.audience.users.get(i);
+      user.changes++;
+      if (user.summarised && user.summaryStaleSinceNs == TimerHeap.NEVER) {
+        setSummaryStaleSince(user, changedNs, nowNs);
+      }
+    }
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
         Pair pair = feed.pair(i);
-        pair.user().changes++;
+
         if (wasLatest) {
           pair.presumption().onChange(previous, changedNs, accounts.of(pair, nowNs));
         }
@@ -278,7 +327,19 @@ public final class Ledger {
     return topic.size() < 0 ? 0 : Mark.digestOf(topic.name(), topic.version());
   }
 
-  private void open(Pair pair, long nowNs) {
+  private static void setSummaryStaleSince(User user, long sinceNs, long nowNs) {
+    long beforeNs = user.summaryStaleSinceNs;
+    user.aos().move(1, beforeNs, sinceNs, nowNs, nowNs);
+    user.aos()
+        .countStale((sinceNs == TimerHeap.NEVER ? 0 : 1) - (beforeNs == TimerHeap.NEVER ? 0 : 1));
+    user.summaryStaleSinceNs = sinceNs;
+  }
+
+  private void open(User user, Topic topic, long nowNs) {
+    if (topic.feeds.isEmpty() || !broadcast) {
+      topic.feeds.add(new Feed(feedsMade++, topic, queues, transfers, deadlines));
+    }
+    Pair pair = new Pair(user, topic.feeds.get(topic.feeds.size() - 1), nowNs);
     pair.placeInUser = pair.user().pairs.size();
     pair.user().pairs.add(pair);
     pair.feed().add(pair);
@@ -288,7 +349,6 @@ public final class Ledger {
   }
 
   private void close(Pair pair, long nowNs) {
-    pair.user().withdrawals += pair.mayHoldAValue() ? 1 : 0;
     moveAosStart(pair, TimerHeap.NEVER, nowNs, nowNs);
     count(pair, -1, nowNs);
     pair.closed = true;
@@ -307,6 +367,7 @@ public final class Ledger {
   }
 
   private void count(Pair pair, int more, long nowNs) {
+    pairs += more;
     pair.user().unseen += pair.held == 0 ? more : 0;
     pair.user().aos().count(more, nowNs);
     if (pair.user().online) {

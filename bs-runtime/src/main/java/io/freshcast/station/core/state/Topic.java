@@ -13,6 +13,10 @@ public final class Topic extends Attachment.Host {
   /** One in broadcast, and one for each user in unicast. */
   final List<Feed> feeds = new ArrayList<>(1);
 
+  // The audiences write these.
+  Audience audience = Audience.NOBODY;
+  int placeInAudience;
+
   // The ledger writes these.
   TopicSettings settings = TopicSettings.DEFAULT;
   long oldVersion;
@@ -35,6 +39,11 @@ public final class Topic extends Attachment.Host {
 
   public List<Feed> feeds() {
     return Collections.unmodifiableList(feeds);
+  }
+
+  /** The users who want it, whether or not they have pairs. */
+  public List<User> users() {
+    return audience.users;
   }
 
   public int feedCount() {

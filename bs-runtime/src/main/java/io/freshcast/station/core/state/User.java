@@ -7,9 +7,14 @@ import java.util.List;
 
 /** A user: the topics that it wants, and how far behind it is on them. */
 public final class User extends Attachment.Host {
-  final List<Pair> pairs = new ArrayList<>(1);
+  final ArrayList<Pair> pairs = new ArrayList<>(1);
+
+  /** The audiences write this. */
+  int wanted;
 
   // The ledger writes these.
+  boolean summarised;
+  long summaryStaleSinceNs;
   Profile profile;
   boolean online;
   boolean served;
@@ -107,7 +112,20 @@ public final class User extends Attachment.Host {
   }
 
   public int topics() {
-    return pairs.size();
+    return wanted;
+  }
+
+  /**
+   * Whether it has no pairs, because it is away and they would take too much room. Its {@link #aos}
+   * is then that of its stalest topic.
+   */
+  public boolean isSummarised() {
+    return summarised;
+  }
+
+  /** An upper bound of a summarised user's AoS on any of its topics. */
+  public long summaryAosNs(long nowNs) {
+    return Math.max(0, nowNs - summaryStaleSinceNs);
   }
 
   public List<Pair> pairs() {
