@@ -12,6 +12,10 @@ import io.freshcast.emulator.sim.Cell;
 import io.freshcast.emulator.sim.Timeline;
 import io.freshcast.protocol.AgentParameters;
 import io.freshcast.protocol.Mark;
+import io.freshcast.station.core.inbox.Change;
+import io.freshcast.station.core.inbox.Lifetime;
+import io.freshcast.station.core.inbox.PublishHistory;
+import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.system.support.SimulatedCell;
 import java.util.ArrayDeque;
@@ -20,6 +24,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -87,6 +92,30 @@ class TurnoverTest {
     // The wake, the start, and one join without a mark, as the digest showed that a value was gone.
     assertThat(site.cell.station().session("u").joins()).isEqualTo(3);
     assertThat(site.cell.station().topics()).as("none is kept for long").hasSizeLessThan(600);
+  }
+
+  @Test
+  void aWakeThatARefusalKeepsWaitingStillGetsNewTopics() {
+    start(1);
+    long nowNs = site.timeline.nowNs();
+    site.cell
+        .station()
+        .apply(
+            new Change(
+                "big",
+                1,
+                null,
+                nowNs,
+                false,
+                Lifetime.UNKNOWN,
+                null,
+                PublishHistory.EMPTY,
+                Counters.Refusal.TOO_LARGE,
+                null),
+            nowNs);
+    site.timeline.after(5 * SimulatedCell.SECOND_NS, () -> site.publish("new", 8));
+    assertThat(wake()).isInfinite();
+    assertThat(held).containsKey("new");
   }
 
   private void start(int seed) {

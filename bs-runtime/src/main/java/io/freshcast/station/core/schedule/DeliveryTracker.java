@@ -147,6 +147,7 @@ public final class DeliveryTracker {
       planner.onAsked(asked, nowNs);
       timers.set(asked);
     }
+    ledger.advance(nowNs);
   }
 
   /** Returns the packet to the last of those who wait, if it is followed. */

@@ -97,7 +97,7 @@ public final class Feed extends Attachment.Host {
     version().onSent();
     waitingSinceNs = nowNs;
     if (version().number() != topic.version()) {
-      deadlines.set(this, nowNs); // its transfer is asked again before the next choice
+      deadlines.set(this, nowNs); // its transfer is asked again once all have heard of this packet
     }
     // The step is prime, so everyone comes first in a round unless it divides their number.
     turn = (turn + (waiting % TURN_STEP == 0 ? 1 : TURN_STEP)) % (1 << 30);

@@ -79,6 +79,11 @@ public final class User extends Attachment.Host {
             || pairs.stream().allMatch(pair -> pair.deferred || pair.staleSinceNs > timeNs));
   }
 
+  /** Whether the station has refused the last update of one of its topics. */
+  public boolean hasARefusedTopic() {
+    return aos.stale() > 0 && pairs.stream().anyMatch(pair -> pair.topic().isOutdated());
+  }
+
   /** A version up to which it lacks no topic's latest. */
   public long completeUpTo() {
     long highest = 0;

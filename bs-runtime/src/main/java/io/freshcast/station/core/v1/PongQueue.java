@@ -159,7 +159,10 @@ final class PongQueue {
     if (!connection.asked.once() || connection.lastPong != null) {
       return false;
     }
-    if (connection.goal == null && hasEverything()) {
+    // A goal stops newer topics from being sent, so none is set that a refusal keeps out of reach.
+    if (connection.goal == null
+        && hasEverything()
+        && !connection.session.user().hasARefusedTopic()) {
       connection.goal = new Stock(inventory, nowNs);
       reports.add(new Report.GoalSet(connection.session.user()));
     }
