@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param clientId empty if the client leaves it to the listener
  * @param expirySeconds how long its session outlasts the connection
  * @param extendedLogin whether it names a method of authentication
+ * @param maxPacketBytes the largest packet that it takes
+ * @param isValid whether its properties keep the rules of MQTT 5, section 3.1.2.11
  */
 record Connect(
     boolean version5,
@@ -26,7 +28,9 @@ record Connect(
     long expirySeconds,
     int keepAliveSeconds,
     @Nullable Will will,
-    boolean extendedLogin) {
+    boolean extendedLogin,
+    long maxPacketBytes,
+    boolean isValid) {
   private static final int CONNECT = 0x10;
   private static final int BRIDGE_BIT = 0x80;
   private static final long FOR_EVER = 0xffff_ffffL;
@@ -48,27 +52,38 @@ record Connect(
               0,
               header.isWillRetain(),
               false,
-              seconds(payload.willProperties(), MqttProperties.PUBLICATION_EXPIRY_INTERVAL, 0),
+              number(payload.willProperties(), MqttProperties.PUBLICATION_EXPIRY_INTERVAL, 0),
               null);
       will =
           new Will(
               message.toOffer(message.retention(), /* withheld= */ false, 0),
-              seconds(payload.willProperties(), MqttProperties.WILL_DELAY_INTERVAL, 0));
+              number(payload.willProperties(), MqttProperties.WILL_DELAY_INTERVAL, 0));
     }
     return new Connect(
         version5,
         payload.clientIdentifier(),
         header.isCleanSession(),
-        seconds(
+        number(
             header.properties(),
             MqttProperties.SESSION_EXPIRY_INTERVAL,
             version5 || header.isCleanSession() ? 0 : FOR_EVER),
         header.keepAliveTimeSeconds(),
         will,
-        header.properties().getProperty(MqttProperties.AUTHENTICATION_METHOD) != null);
+        header.properties().getProperty(MqttProperties.AUTHENTICATION_METHOD) != null,
+        number(header.properties(), MqttProperties.MAXIMUM_PACKET_SIZE, Long.MAX_VALUE),
+        isValid(header.properties()));
   }
 
-  static long seconds(MqttProperties properties, int id, long otherwise) {
+  private static boolean isValid(MqttProperties properties) {
+    return number(properties, MqttProperties.MAXIMUM_PACKET_SIZE, 1) > 0
+        && number(properties, MqttProperties.RECEIVE_MAXIMUM, 1) > 0
+        && number(properties, MqttProperties.REQUEST_PROBLEM_INFORMATION, 0) <= 1
+        && number(properties, MqttProperties.REQUEST_RESPONSE_INFORMATION, 0) <= 1
+        && (properties.getProperty(MqttProperties.AUTHENTICATION_DATA) == null
+            || properties.getProperty(MqttProperties.AUTHENTICATION_METHOD) != null);
+  }
+
+  static long number(MqttProperties properties, int id, long otherwise) {
     return properties.getProperty(id) instanceof MqttProperties.IntegerProperty given
         ? Integer.toUnsignedLong(given.value())
         : otherwise;

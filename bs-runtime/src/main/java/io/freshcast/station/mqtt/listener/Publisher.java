@@ -20,9 +20,11 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.mqtt.MqttConnectMessage;
 import io.netty.handler.codec.mqtt.MqttConnectReturnCode;
+import io.netty.handler.codec.mqtt.MqttEncoder;
 import io.netty.handler.codec.mqtt.MqttIdentifierRejectedException;
 import io.netty.handler.codec.mqtt.MqttMessage;
 import io.netty.handler.codec.mqtt.MqttMessageIdVariableHeader;
+import io.netty.handler.codec.mqtt.MqttMessageType;
 import io.netty.handler.codec.mqtt.MqttProperties;
 import io.netty.handler.codec.mqtt.MqttReasonCodeAndPropertiesVariableHeader;
 import io.netty.handler.codec.mqtt.MqttReasonCodes;
@@ -183,7 +185,14 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
         new Login(
             packet.payload().userName(), password == null ? null : new String(password, UTF_8));
     String tlsFault = listener.access.faultOf(channel.pipeline());
-    if (connect.extendedLogin()) {
+    if (connect.isValid()) {
+      limitPackets(connect.maxPacketBytes());
+    }
+    if (!connect.isValid()) {
+      refuse(
+          MqttConnectReturnCode.CONNECTION_REFUSED_PROTOCOL_ERROR,
+          "its CONNECT has a property that MQTT 5 does not allow");
+    } else if (connect.extendedLogin()) {
       refuse(
           MqttConnectReturnCode.CONNECTION_REFUSED_BAD_AUTHENTICATION_METHOD,
           "the only method of logging in is a password");
@@ -211,6 +220,33 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
     } else {
       admit(
           connect, login, packet.variableHeader().version() > MqttVersion.MQTT_3_1.protocolLevel());
+    }
+  }
+
+  private void limitPackets(long maxBytes) {
+    String encoder = channel.pipeline().context(MqttEncoder.class).name();
+    channel
+        .pipeline()
+        .addBefore(encoder, null, new PacketSizeLimit(maxBytes, this::onAnswerTooLarge));
+  }
+
+  /** The last word may be too large as well, and is then left out. */
+  private void onAnswerTooLarge(MqttMessageType type) {
+    if (!end()) {
+      return;
+    }
+    String why = "a " + type + " does not fit its Maximum Packet Size";
+    if (type == MqttMessageType.CONNACK) {
+      refuse(MqttConnectReturnCode.CONNECTION_REFUSED_PACKET_TOO_LARGE, why);
+    } else {
+      listener.complaints.warn(() -> "dropped the MQTT client at " + address + ": " + why);
+      hangUp(MqttReasonCodes.Disconnect.PACKET_TOO_LARGE);
+    }
+    if (client != null) {
+      if (type == MqttMessageType.CONNACK) {
+        listener.sessions.dropWill(client.session()); // it never had a connection to lose
+      }
+      listener.sessions.onClosed(client.session());
     }
   }
 
@@ -287,7 +323,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
         listener.receipts.remove(from.session().id, id);
         channel.writeAndFlush(Replies.completion(id));
       }
-      case SUBSCRIBE -> from.status().subscribe((MqttSubscribeMessage) message, address);
+      case SUBSCRIBE -> from.status().subscribe((MqttSubscribeMessage) message, version5, address);
       case UNSUBSCRIBE -> from.status().unsubscribe((MqttUnsubscribeMessage) message);
       case DISCONNECT -> onGoodbye(from, message.variableHeader());
       default ->
@@ -296,7 +332,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
   }
 
   /** Only a normal goodbye withdraws the will. */
-  private void onGoodbye(Client from, @Nullable Object header) {
+  private void onGoodbye(Client from, @Nullable Object header) throws ProtocolException {
     if (header instanceof MqttReasonCodeAndPropertiesVariableHeader why) {
       listener.sessions.onGoodbye(from.session(), why.properties(), why.reasonCode() != 0);
     } else {

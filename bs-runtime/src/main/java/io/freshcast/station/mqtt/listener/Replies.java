@@ -7,11 +7,15 @@ import io.netty.handler.codec.mqtt.MqttConnectReturnCode;
 import io.netty.handler.codec.mqtt.MqttFixedHeader;
 import io.netty.handler.codec.mqtt.MqttMessage;
 import io.netty.handler.codec.mqtt.MqttMessageBuilders;
+import io.netty.handler.codec.mqtt.MqttMessageIdAndPropertiesVariableHeader;
 import io.netty.handler.codec.mqtt.MqttMessageType;
 import io.netty.handler.codec.mqtt.MqttProperties;
 import io.netty.handler.codec.mqtt.MqttPubReplyMessageVariableHeader;
 import io.netty.handler.codec.mqtt.MqttQoS;
 import io.netty.handler.codec.mqtt.MqttReasonCodes;
+import io.netty.handler.codec.mqtt.MqttSubAckMessage;
+import io.netty.handler.codec.mqtt.MqttSubAckPayload;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The packets that the listener sends. */
@@ -31,6 +35,8 @@ final class Replies {
     properties.add(
         new MqttProperties.IntegerProperty(
             MqttProperties.RECEIVE_MAXIMUM, ReceiptTable.PER_SENDER));
+    properties.add(
+        new MqttProperties.IntegerProperty(MqttProperties.SHARED_SUBSCRIPTION_AVAILABLE, 0));
     if (assignedId != null) {
       properties.add(
           new MqttProperties.StringProperty(MqttProperties.ASSIGNED_CLIENT_IDENTIFIER, assignedId));
@@ -54,6 +60,13 @@ final class Replies {
         ack.qos() == 1 ? MqttMessageType.PUBACK : MqttMessageType.PUBREC,
         ack.id(),
         reason.byteValue());
+  }
+
+  static MqttMessage subscribed(int id, List<MqttReasonCodes.SubAck> codes) {
+    return new MqttSubAckMessage(
+        new MqttFixedHeader(MqttMessageType.SUBACK, false, MqttQoS.AT_MOST_ONCE, false, 0),
+        new MqttMessageIdAndPropertiesVariableHeader(id, MqttProperties.NO_PROPERTIES),
+        new MqttSubAckPayload(codes.toArray(MqttReasonCodes.SubAck[]::new)));
   }
 
   static MqttMessage completion(int id) {

@@ -7,6 +7,7 @@ import io.freshcast.station.intake.Intake;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
 import io.netty.handler.codec.mqtt.MqttProperties;
+import java.net.ProtocolException;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.HashMap;
@@ -33,6 +34,9 @@ final class SessionTable {
   /** Then come the client id, a NUL, which MQTT allows in neither, and the filter. */
   private static final String FILTER_NOTE = "filter ";
 
+  /** As {@link #FILTER_NOTE}, for a subscription that has an identifier. */
+  private static final String ID_NOTE = "subscription-id ";
+
   /** What is kept of one client id. */
   static final class Session {
     final String id;
@@ -40,7 +44,7 @@ final class SessionTable {
     /** The QoS 2 messages that have been taken, and not yet released. */
     final BitSet unreleased = new BitSet(0);
 
-    private final Map<String, Boolean> filters = new HashMap<>(0);
+    private final Map<String, Subscription> filters = new HashMap<>(0);
     private @Nullable Publisher connection;
     private long expirySeconds;
     private Connect.@Nullable Will will;
@@ -50,8 +54,8 @@ final class SessionTable {
       this.id = id;
     }
 
-    /** Its subscriptions, each with whether it asked to keep the retain flag. */
-    Map<String, Boolean> filters() {
+    /** Its subscriptions, by their filters. */
+    Map<String, Subscription> filters() {
       return Collections.unmodifiableMap(filters);
     }
 
@@ -98,7 +102,10 @@ final class SessionTable {
                       ? sessions.get(key.substring(FILTER_NOTE.length(), end))
                       : null;
               if (session != null) {
-                session.filters.put(key.substring(end + 1), keepsFlag != 0);
+                long id =
+                    saved.notes().getOrDefault(ID_NOTE + key.substring(FILTER_NOTE.length()), 0L);
+                session.filters.put(
+                    key.substring(end + 1), new Subscription(keepsFlag != 0, (int) id));
               }
             });
   }
@@ -112,14 +119,19 @@ final class SessionTable {
   }
 
   /** Adds a subscription, or with null removes it. */
-  void setFilter(Session session, String filter, @Nullable Boolean keepsFlag) {
-    Boolean old =
-        keepsFlag == null ? session.filters.remove(filter) : session.filters.put(filter, keepsFlag);
-    String key = FILTER_NOTE + session.id + '\0' + filter;
-    if (keepsFlag == null && old != null) {
-      store.note(key, null);
-    } else if (keepsFlag != null && session.isLasting()) {
-      store.note(key, keepsFlag ? 1L : 0L);
+  void setFilter(Session session, String filter, @Nullable Subscription next) {
+    Subscription old =
+        next == null ? session.filters.remove(filter) : session.filters.put(filter, next);
+    String key = session.id + '\0' + filter;
+    if (next == null && old != null) {
+      store.note(FILTER_NOTE + key, null);
+    } else if (next != null && session.isLasting()) {
+      store.note(FILTER_NOTE + key, next.keepsFlag() ? 1L : 0L);
+    }
+    if (next != null && next.id() != 0 && session.isLasting()) {
+      store.note(ID_NOTE + key, (long) next.id());
+    } else if (old != null && old.id() != 0) {
+      store.note(ID_NOTE + key, null);
     }
   }
 
@@ -143,14 +155,19 @@ final class SessionTable {
   }
 
   /** Takes a DISCONNECT. It may shorten or lengthen a session, but not give one. */
-  void onGoodbye(Session session, MqttProperties properties, boolean keepsWill) {
-    session.will = keepsWill ? session.will : null;
-    if (session.expirySeconds > 0) {
-      setExpiry(
-          session,
-          Connect.seconds(
-              properties, MqttProperties.SESSION_EXPIRY_INTERVAL, session.expirySeconds));
+  void onGoodbye(Session session, MqttProperties properties, boolean keepsWill)
+      throws ProtocolException {
+    long seconds =
+        Connect.number(properties, MqttProperties.SESSION_EXPIRY_INTERVAL, session.expirySeconds);
+    if (seconds > 0 && !session.isLasting()) {
+      throw new ProtocolException("its DISCONNECT asks for a session that its CONNECT did not");
     }
+    session.will = keepsWill ? session.will : null;
+    setExpiry(session, seconds);
+  }
+
+  void dropWill(Session session) {
+    session.will = null;
   }
 
   /** The connection has ended. A will waits for its delay, or for the end of the session. */

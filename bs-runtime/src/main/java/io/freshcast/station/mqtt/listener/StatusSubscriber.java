@@ -7,11 +7,13 @@ import io.freshcast.station.mqtt.StatusBoard;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.mqtt.MqttMessageBuilders;
+import io.netty.handler.codec.mqtt.MqttProperties;
 import io.netty.handler.codec.mqtt.MqttQoS;
 import io.netty.handler.codec.mqtt.MqttReasonCodes;
 import io.netty.handler.codec.mqtt.MqttSubscribeMessage;
 import io.netty.handler.codec.mqtt.MqttTopicSubscription;
 import io.netty.handler.codec.mqtt.MqttUnsubscribeMessage;
+import java.net.ProtocolException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -20,14 +22,16 @@ import org.jspecify.annotations.Nullable;
 /** One client's subscriptions. Only the station's status topics can be had, and at QoS 0. */
 final class StatusSubscriber {
   private static final int MAX_FILTERS = 100;
+  private static final String SHARED = "$share/";
 
   private final MqttListener listener;
   private final SessionTable.Session session;
   private final Channel channel;
   private StatusBoard.@Nullable Reader reader;
+  private boolean closed;
 
-  /** Whether each filter keeps the retain flag on a change. The board's thread reads it too. */
-  private volatile FilterTree<Boolean> filters = new FilterTree<>();
+  /** The subscriptions. The board's thread reads it too. */
+  private volatile FilterTree<Subscription> filters = new FilterTree<>();
 
   StatusSubscriber(MqttListener listener, SessionTable.Session session, Channel channel) {
     this.listener = listener;
@@ -41,21 +45,34 @@ final class StatusSubscriber {
     replay(session.filters().keySet());
   }
 
-  void subscribe(MqttSubscribeMessage request, String address) {
+  void subscribe(MqttSubscribeMessage request, boolean version5, String address)
+      throws ProtocolException {
+    long id =
+        Connect.number(
+            request.idAndPropertiesVariableHeader().properties(),
+            MqttProperties.SUBSCRIPTION_IDENTIFIER,
+            -1);
+    if (id == 0) {
+      throw new ProtocolException("a subscription identifier of 0");
+    }
     StatusTopics topics = listener.intake.inbox().roster().statusTopics();
-    MqttMessageBuilders.SubAckBuilder answer =
-        MqttMessageBuilders.subAck().packetId(request.variableHeader().messageId());
+    List<MqttReasonCodes.SubAck> codes = new ArrayList<>();
     List<String> toReplay = new ArrayList<>();
     for (MqttTopicSubscription asked : request.payload().topicSubscriptions()) {
       String filter = asked.topicFilter();
       boolean isNew = !session.filters().containsKey(filter);
+      boolean isShared = version5 && filter.startsWith(SHARED);
       boolean granted =
           topics != null
+              && !isShared
               && Topics.problemWith(filter) == null
               && topics.overlaps(filter)
               && !(isNew && session.filters().size() == MAX_FILTERS);
-      answer.addGrantedQos(granted ? MqttQoS.AT_MOST_ONCE : MqttQoS.FAILURE);
       if (!granted) {
+        codes.add(
+            isShared
+                ? MqttReasonCodes.SubAck.SHARED_SUBSCRIPTIONS_NOT_SUPPORTED
+                : MqttReasonCodes.SubAck.UNSPECIFIED_ERROR);
         listener.complaints.warn(
             () ->
                 "refused a subscription from "
@@ -65,7 +82,11 @@ final class StatusSubscriber {
                     + " and set mqtt.url");
         continue;
       }
-      listener.sessions.setFilter(session, filter, asked.option().isRetainAsPublished());
+      codes.add(MqttReasonCodes.SubAck.GRANTED_QOS_0);
+      listener.sessions.setFilter(
+          session,
+          filter,
+          new Subscription(asked.option().isRetainAsPublished(), (int) Math.max(0, id)));
       switch (asked.option().retainHandling()) {
         case SEND_AT_SUBSCRIBE -> toReplay.add(filter);
         case SEND_AT_SUBSCRIBE_IF_NOT_YET_EXISTS ->
@@ -73,7 +94,7 @@ final class StatusSubscriber {
         case DONT_SEND_AT_SUBSCRIBE -> {}
       }
     }
-    channel.writeAndFlush(answer.build());
+    channel.writeAndFlush(Replies.subscribed(request.variableHeader().messageId(), codes));
     follow();
     replay(toReplay);
   }
@@ -102,15 +123,16 @@ final class StatusSubscriber {
         break;
       }
       changes.onSent(next);
-      List<Boolean> matches = filters.match(next.topic());
+      List<Subscription> matches = filters.match(next.topic());
       if (!matches.isEmpty()) {
-        write(next, matches.contains(true));
+        write(next, matches.stream().anyMatch(Subscription::keepsFlag), matches);
       }
     }
     channel.flush();
   }
 
   void close() {
+    closed = true;
     if (reader != null) {
       reader.close();
       reader = null;
@@ -118,10 +140,10 @@ final class StatusSubscriber {
   }
 
   private void follow() {
-    FilterTree<Boolean> tree = new FilterTree<>();
+    FilterTree<Subscription> tree = new FilterTree<>();
     session.filters().forEach(tree::add);
     filters = tree;
-    if (reader == null && !tree.isEmpty()) {
+    if (!closed && reader == null && !tree.isEmpty()) {
       reader =
           listener.board.follow(
               topic -> !filters.match(topic).isEmpty(),
@@ -130,23 +152,39 @@ final class StatusSubscriber {
   }
 
   private void replay(Collection<String> asked) {
-    FilterTree<String> tree = new FilterTree<>();
-    asked.forEach(filter -> tree.add(filter, filter));
+    FilterTree<Subscription> tree = new FilterTree<>();
+    session
+        .filters()
+        .forEach(
+            (filter, subscription) -> {
+              if (asked.contains(filter)) {
+                tree.add(filter, subscription);
+              }
+            });
     if (!tree.isEmpty()) {
       listener
           .board
           .select(topic -> !tree.match(topic).isEmpty())
-          .forEach(message -> write(message, true));
+          .forEach(message -> write(message, true, tree.match(message.topic())));
       channel.flush();
     }
   }
 
-  private void write(StatusBoard.Message message, boolean retain) {
+  /** One copy serves all the subscriptions that match, and carries each one's identifier. */
+  private void write(StatusBoard.Message message, boolean retain, List<Subscription> matches) {
+    MqttProperties properties = new MqttProperties();
+    for (Subscription match : matches) {
+      if (match.id() != 0) {
+        properties.add(
+            new MqttProperties.IntegerProperty(MqttProperties.SUBSCRIPTION_IDENTIFIER, match.id()));
+      }
+    }
     channel.write(
         MqttMessageBuilders.publish()
             .topicName(message.topic())
             .qos(MqttQoS.AT_MOST_ONCE)
             .retained(retain)
+            .properties(properties)
             .payload(Unpooled.wrappedBuffer(message.payload()))
             .build());
   }
