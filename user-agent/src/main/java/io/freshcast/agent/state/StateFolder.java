@@ -5,7 +5,10 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Failures;
 import io.freshcast.platform.DurableFile;
+import java.io.BufferedInputStream;
+import java.io.File;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,14 +16,21 @@ import java.nio.file.StandardOpenOption;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The folder of {@code --state-dir}. It writes what has changed once a second, on a thread of its
- * own.
+ * own. The disk may be that of {@code --dir} too, so it starts no write that would fill it.
  */
 public final class StateFolder implements AutoCloseable {
   private static final long SPARE_BYTES = 64 << 10;
+
+  /** Writes leave room for two values of the usual limit, or a 16th of a very small disk. */
+  private static final long LEFT_FREE_BYTES = 128 << 10;
+
+  /** A write that fails holds space while it runs, so the timer rests so many times as long. */
+  private static final int REST_AFTER_FAILURE = 20;
 
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(
@@ -33,15 +43,24 @@ public final class StateFolder implements AutoCloseable {
   private final Path file;
   private final String user;
   private final Consumer<String> warnings;
+  private final LongSupplier roomBytes;
   private final FileChannel lock;
   private long fileBytes;
 
-  /** The file's end cannot be trusted, so nothing may be appended. */
+  /** The file's end cannot be trusted, or it lacks changes, so nothing may be appended. */
   private boolean needsSnapshot = true;
 
   private @Nullable String problem;
+  private long restsUntilNs = System.nanoTime();
 
   public StateFolder(Path folder, String user, Consumer<String> warnings) throws IOException {
+    this(folder, user, warnings, () -> roomIn(folder.toFile()));
+  }
+
+  /** {@code roomBytes} tells how much a write may take. */
+  StateFolder(Path folder, String user, Consumer<String> warnings, LongSupplier roomBytes)
+      throws IOException {
+    this.roomBytes = roomBytes;
     this.user = user;
     this.warnings = warnings;
     file = Files.createDirectories(folder).resolve("agent.log");
@@ -52,6 +71,7 @@ public final class StateFolder implements AutoCloseable {
       if (lock.tryLock() == null) {
         throw new IOException(folder + ": another agent is using this folder");
       }
+      DurableFile.removeScratch(file);
       if (Files.exists(file)) {
         load();
       }
@@ -59,7 +79,7 @@ public final class StateFolder implements AutoCloseable {
       lock.close();
       throw e;
     }
-    timer.scheduleWithFixedDelay(this::commit, 1, 1, SECONDS);
+    timer.scheduleWithFixedDelay(this::onTimer, 1, 1, SECONDS);
   }
 
   public State state() {
@@ -77,7 +97,6 @@ public final class StateFolder implements AutoCloseable {
         problem = null;
       }
     } catch (IOException e) {
-      needsSnapshot = true;
       String now =
           "cannot write "
               + file
@@ -99,10 +118,20 @@ public final class StateFolder implements AutoCloseable {
     lock.close();
   }
 
+  private synchronized void onTimer() {
+    long startNs = System.nanoTime();
+    if (startNs - restsUntilNs >= 0 && !commit()) {
+      restsUntilNs = startNs + REST_AFTER_FAILURE * (System.nanoTime() - startNs);
+    }
+  }
+
   private void load() throws IOException {
-    byte[] content = Files.readAllBytes(file);
-    fileBytes = content.length;
-    switch (StateFormat.read(content, user, state)) {
+    fileBytes = Files.size(file);
+    StateFormat.Outcome outcome;
+    try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
+      outcome = StateFormat.read(in, user, state);
+    }
+    switch (outcome) {
       case WHOLE -> needsSnapshot = false;
       case DAMAGED ->
           warnings.accept(file + " is damaged or cut short; what is missing will be fetched again");
@@ -115,17 +144,34 @@ public final class StateFolder implements AutoCloseable {
   }
 
   private void write() throws IOException {
-    if (needsSnapshot || fileBytes > 2 * state.bytes() + SPARE_BYTES) {
-      byte[] snapshot = state.takeSnapshot(user);
-      DurableFile.replace(file, snapshot);
-      fileBytes = snapshot.length;
-      needsSnapshot = false;
+    if (!needsSnapshot && !state.hasChanges()) {
       return;
     }
-    byte[] changes = state.takeChanges();
-    if (changes.length > 0) {
-      DurableFile.append(file, changes);
-      fileBytes += changes.length;
+    long room = roomBytes.getAsLong();
+    long snapshotBytes = state.bytes();
+    long changedBytes = state.changedBytes();
+    long outdatedBytes = fileBytes + changedBytes - snapshotBytes;
+    boolean isBloated = fileBytes > 2 * snapshotBytes + SPARE_BYTES;
+    // A snapshot is written beside the log, so it must be made while there is still room for it.
+    boolean isLastChance = outdatedBytes > SPARE_BYTES && snapshotBytes + changedBytes > room;
+    if ((needsSnapshot || isBloated || isLastChance) && snapshotBytes <= room) {
+      needsSnapshot = true; // in case it fails
+      DurableFile.replace(file, out -> state.writeSnapshot(user, out));
+    } else if (!needsSnapshot && !isBloated && changedBytes <= room) {
+      needsSnapshot = true; // in case it fails
+      DurableFile.append(file, state::writeChanges);
+    } else {
+      throw new IOException("too little space is left on the disk");
     }
+    fileBytes = Files.size(file);
+    needsSnapshot = false;
+  }
+
+  /** Some file systems tell no sizes. There every write is tried. */
+  private static long roomIn(File folder) {
+    long total = folder.getTotalSpace();
+    return total == 0
+        ? Long.MAX_VALUE
+        : folder.getUsableSpace() - Math.min(LEFT_FREE_BYTES, total / 16);
   }
 }

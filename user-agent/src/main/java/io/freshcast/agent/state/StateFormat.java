@@ -4,17 +4,23 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.HeldValue;
+import io.freshcast.platform.DurableFile;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Mark;
+import io.freshcast.protocol.Wire;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.StreamCorruptedException;
+import java.io.UTFDataFormatException;
 import java.io.UncheckedIOException;
-import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The layout of the state file, format 1. It is a log, in which a later record overrides an earlier
@@ -41,6 +47,9 @@ public final class StateFormat {
   private static final int REMOVAL = 2;
   private static final int HANDLED = 3;
   private static final int MARK = 4;
+
+  /** A longer record is damaged. A value's other fields take far less than the margin. */
+  private static final int MAX_BODY_BYTES = Wire.MAX_VALUE_BYTES + (64 << 10);
 
   /** How much of a file could be read. */
   public enum Outcome {
@@ -109,11 +118,43 @@ public final class StateFormat {
         });
   }
 
-  /** Puts a file's records into {@code state}, up to the first that is damaged. */
+  /** The size of a {@link #value} record, by the {@link #textBytes} of its topic. */
+  static int valueBytes(int topicBytes, byte @Nullable [] payload) {
+    return 71 + topicBytes + (payload == null ? 0 : payload.length);
+  }
+
+  /** The size of a {@link #handled} record. */
+  static int handledBytes(int topicBytes, String sink) {
+    return 17 + topicBytes + textBytes(sink);
+  }
+
+  static int textBytes(String text) {
+    int bytes = Short.BYTES;
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      bytes += c >= 0x800 ? 3 : c >= 0x80 || c == 0 ? 2 : 1;
+    }
+    return bytes;
+  }
+
+  /** Reads a file that is kept in memory. */
   public static Outcome read(byte[] file, String user, State state) {
-    ByteBuffer records = ByteBuffer.wrap(file);
     try {
-      DataInputStream header = next(records);
+      return read(new ByteArrayInputStream(file), user, state);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /**
+   * Puts a file's records into {@code state}, one at a time, up to the first that is damaged.
+   *
+   * @param file must support {@link InputStream#mark}
+   * @throws IOException if the disk fails, which says nothing of the file
+   */
+  static Outcome read(InputStream file, String user, State state) throws IOException {
+    try {
+      DataInputStream header = next(file);
       if (header.readByte() != HEADER) {
         return Outcome.DAMAGED;
       } else if (header.readUnsignedShort() > FORMAT) {
@@ -121,13 +162,30 @@ public final class StateFormat {
       } else if (!header.readUTF().equals(user)) {
         return Outcome.OTHER_USER;
       }
-      while (records.hasRemaining()) {
-        apply(next(records), state);
+      while (hasMore(file)) {
+        apply(next(file), state);
       }
       return Outcome.WHOLE;
-    } catch (IOException | BufferUnderflowException e) {
+    } catch (EOFException | UTFDataFormatException | StreamCorruptedException e) {
       return Outcome.DAMAGED;
     }
+  }
+
+  static byte[] bytesOf(DurableFile.Content content) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try {
+      content.writeTo(bytes);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
+  }
+
+  private static boolean hasMore(InputStream file) throws IOException {
+    file.mark(1);
+    boolean more = file.read() >= 0;
+    file.reset();
+    return more;
   }
 
   private static void apply(DataInputStream in, State state) throws IOException {
@@ -136,12 +194,12 @@ public final class StateFormat {
       case REMOVAL -> state.remove(in.readUTF());
       case HANDLED -> state.setHandled(in.readUTF(), in.readUTF(), in.readLong());
       case MARK -> state.setMark(new Mark(in.readInt(), in.readLong()));
-      default -> throw new IOException("unknown record");
+      default -> throw new StreamCorruptedException("unknown record");
     }
   }
 
   private static HeldValue readValue(DataInputStream in) throws IOException {
-    String topic = in.readUTF();
+    String topic = in.readUTF().intern(); // the core and the sinks come by the same names
     Epoch epoch = new Epoch(in.readLong(), in.readLong(), in.readLong());
     long version = in.readLong();
     long listed = in.readLong();
@@ -154,29 +212,30 @@ public final class StateFormat {
         epoch, version, listed, expires, new Delivery(topic, shown, payload, store, cameToExpire));
   }
 
-  private static DataInputStream next(ByteBuffer records) throws IOException {
-    int length = records.getInt();
-    int checksum = records.getInt();
-    int start = records.position();
-    if (length <= 0
-        || length > records.remaining()
-        || checksum != checksum(records.array(), start, length)) {
-      throw new IOException("damaged record");
+  private static DataInputStream next(InputStream file) throws IOException {
+    DataInputStream in = new DataInputStream(file);
+    int length = in.readInt();
+    int checksum = in.readInt();
+    if (length <= 0 || length > MAX_BODY_BYTES) {
+      throw new StreamCorruptedException("damaged length");
     }
-    records.position(start + length);
-    return new DataInputStream(new ByteArrayInputStream(records.array(), start, length));
+    byte[] body = new byte[length];
+    in.readFully(body);
+    if (checksum != checksum(body, 0, length)) {
+      throw new StreamCorruptedException("damaged record");
+    }
+    return new DataInputStream(new ByteArrayInputStream(body));
   }
 
   private static byte[] record(int type, Body body) {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (DataOutputStream out = new DataOutputStream(bytes)) {
-      out.writeLong(0); // room for the length and the checksum
-      out.writeByte(type);
-      body.write(out);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-    byte[] record = bytes.toByteArray();
+    byte[] record =
+        bytesOf(
+            bytes -> {
+              DataOutputStream out = new DataOutputStream(bytes);
+              out.writeLong(0); // room for the length and the checksum
+              out.writeByte(type);
+              body.write(out);
+            });
     int length = record.length - Long.BYTES;
     return ByteBuffer.wrap(record)
         .putInt(length)

@@ -14,10 +14,17 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class StateFolderTest {
   private final List<String> warnings = new ArrayList<>();
@@ -83,6 +90,129 @@ class StateFolderTest {
       }
     }
     assertThat(Files.size(folder.resolve("agent.log"))).isLessThan(150_000);
+  }
+
+  @Test
+  void aFileThatHoldsNothingOutdatedIsNotWrittenAgain() throws IOException {
+    Path file = folder.resolve("agent.log");
+    try (StateFolder run = open("u")) {
+      for (int n = 0; n < 200; n++) {
+        String topic = "温".repeat(130) + n;
+        run.state().put(held(topic, 1, 1));
+        List.of("stdout", "dir", "exec", "mqtt")
+            .forEach(sink -> run.state().setHandled(topic, sink, 1));
+      }
+      run.commit();
+      Path before = Files.createLink(folder.resolve("before"), file);
+      run.commit();
+      assertThat(Files.isSameFile(before, file)).isTrue();
+    }
+  }
+
+  @Test
+  void aSnapshotThatAKillCutShortIsRemovedAtTheNextStart() throws IOException {
+    open("u").close();
+    Path scratch = Files.writeString(folder.resolve("agent.log.new"), "half");
+    open("u").close();
+    assertThat(scratch).doesNotExist();
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3})
+  void roomForTwoSnapshotsIsEnoughAndNoWriteTakesMoreThanThereIs(long seed) throws IOException {
+    Random random = new Random(seed);
+    Path file = folder.resolve("agent.log");
+    long disk = 800_000;
+    AtomicLong others = new AtomicLong();
+    LongSupplier free = () -> disk - others.get() - file.toFile().length();
+    Map<String, Long> versions = new HashMap<>();
+    try (StateFolder run = new StateFolder(folder, "u", warnings::add, free)) {
+      for (long version = 1; version <= 40; version++) {
+        String topic = "t" + (version <= 6 ? version - 1 : random.nextInt(6));
+        versions.put(topic, version);
+        run.state().put(held(topic, version, 60_000));
+        if (random.nextInt(5) == 0) {
+          others.set(free.getAsLong() - random.nextInt(60_000));
+          long before = free.getAsLong();
+          assertThat(run.commit()).as("with the disk nearly full").isFalse();
+          assertThat(free.getAsLong()).isEqualTo(before);
+          others.set(0);
+        }
+        assertThat(run.commit()).isTrue();
+        assertThat(free.getAsLong()).isNotNegative();
+      }
+    }
+    try (StateFolder next = open("u")) {
+      assertThat(next.state().values())
+          .hasSameSizeAs(versions.keySet())
+          .allMatch(value -> value.version() == versions.get(value.delivery().topic()));
+    }
+  }
+
+  @Test
+  void theSizesThatAreCountedAreThoseWritten() {
+    Random random = new Random(1);
+    State state = new State();
+    int frameBytes = state.takeSnapshot("u").length;
+    for (int step = 1; step < 300; step++) {
+      String topic = List.of("a", "é/b", "温度", "🚪").get(random.nextInt(4));
+      switch (random.nextInt(4)) {
+        case 0 -> state.remove(topic);
+        case 1 -> state.setHandled(topic, random.nextBoolean() ? "dir" : "stdout", step);
+        default -> state.put(held(topic, step, random.nextInt(50)));
+      }
+      assertThat(state.takeSnapshot("u")).hasSize(frameBytes + (int) state.bytes());
+    }
+  }
+
+  @Test
+  void whatChangesDuringAWriteIsNeverAheadOfItsValueInTheFile() throws IOException {
+    Random random = new Random(1);
+    State state = new State();
+    AtomicLong version = new AtomicLong();
+    Map<String, Long> latest = new HashMap<>();
+    Map<Long, Map<String, Long>> atMark = new HashMap<>(Map.of(0L, Map.of()));
+    Runnable change =
+        () -> {
+          String topic = "t" + random.nextInt(8);
+          state.put(held(topic, version.incrementAndGet(), 1));
+          state.setHandled(topic, "exec", version.get());
+          state.setMark(new Mark(7, version.get()));
+          latest.put(topic, version.get());
+          atMark.put(version.get(), Map.copyOf(latest));
+        };
+    ByteArrayOutputStream file =
+        new ByteArrayOutputStream() {
+          @Override
+          public void write(byte[] record) {
+            writeBytes(record);
+            change.run();
+          }
+        };
+    state.writeSnapshot("u", file);
+    for (int commit = 0; commit < 20; commit++) {
+      state.writeChanges(file);
+      State read = new State();
+      StateFormat.read(file.toByteArray(), "u", read);
+      Map<String, Long> found = new HashMap<>();
+      read.values().forEach(value -> found.put(value.delivery().topic(), value.version()));
+      assertThat(read.values()).allMatch(value -> read.hasHandled("exec", value.delivery()));
+      atMark
+          .get(read.mark().version())
+          .forEach((topic, least) -> assertThat(found.get(topic)).isGreaterThanOrEqualTo(least));
+    }
+  }
+
+  @Test
+  void aSinkMayHaveATopicUntilItHasTakenItsDeletion() {
+    State state = new State();
+    state.put(held("t", 1, 1));
+    assertThat(state.topicsAt("stdout")).isEmpty();
+    state.setHandled("t", "stdout", 1);
+    state.put(new HeldValue(new Epoch(1, 2, 3), 2, 0, false, new Delivery("t", 2, null, 1)));
+    assertThat(state.topicsAt("stdout")).containsExactly("t");
+    state.setHandled("t", "stdout", 2);
+    assertThat(state.topicsAt("stdout")).isEmpty();
   }
 
   @Test
