@@ -17,7 +17,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -159,7 +159,7 @@ final class RunCommand implements Callable<Integer> {
                 }));
     if (once) {
       handOver(agent, link, sinks, timeout);
-      return status.getNow(0);
+      return 0;
     }
     Signals.onStop(() -> status.complete(0));
     return status
@@ -173,8 +173,8 @@ final class RunCommand implements Callable<Integer> {
       throws IOException, InterruptedException {
     boolean current = agent.awaitCaughtUp(timeout);
     String problem = link.problem();
-    agent.close();
-    List<String> unfinished = sinks.finish(timeout);
+    agent.leave();
+    Set<String> unfinished = sinks.finish(agent, timeout);
     String within = " within " + Quantities.durationText(timeout);
     if (!current && problem != null) {
       throw new IOException("the current values did not all arrive" + within + ", as " + problem);
@@ -207,7 +207,7 @@ final class RunCommand implements Callable<Integer> {
     return interval.toNanos();
   }
 
-  /** A reader that has had enough is no failure, but a full disk is. */
+  /** Ends a running agent. A reader that has had enough is no failure, but a full disk is. */
   private void stdoutFailed(IOException e) {
     boolean toFile = Files.isRegularFile(Path.of("/dev/stdout"));
     if (status.complete(toFile ? 1 : 0) && toFile) {

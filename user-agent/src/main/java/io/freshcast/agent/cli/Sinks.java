@@ -26,8 +26,10 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -71,8 +73,13 @@ final class Sinks implements AutoCloseable {
     boolean quiet = settings.flag("quiet");
     Sink lines =
         new JsonLines(
-            new FileOutputStream(FileDescriptor.out), onStdoutFailed, !quiet, printsStatus);
-    open("stdout", quiet ? lines : filtered("stdout", lines), 1);
+            new FileOutputStream(FileDescriptor.out),
+            onStdoutFailed,
+            !quiet,
+            printsStatus,
+            state == null || quiet ? Set.of() : state.state().topicsAt("stdout"));
+    // A failure of stdout is not tried again, so its mailbox has nothing to say.
+    mailboxes.add(new Mailbox("stdout", quiet ? lines : filtered("stdout", lines), warning -> {}));
     openFolder(folder, statusFile);
     openProgram();
     openBroker();
@@ -95,17 +102,18 @@ final class Sinks implements AutoCloseable {
     }
   }
 
-  /** Gives each sink so long to take what it has been offered, and returns those that did not. */
-  List<String> finish(Duration limit) throws InterruptedException {
-    List<String> unfinished = new ArrayList<>();
-    for (Mailbox mailbox : mailboxes) {
-      if (!mailbox.drain(limit)) {
-        unfinished.add(mailbox.name());
-      }
-    }
-    if (afterChanges != null && !afterChanges.finish(limit)) {
-      unfinished.add("after-changes");
-    }
+  /**
+   * Gives each sink so long to take what it has been offered, and returns those that did not.
+   * Values go on expiring meanwhile, so a second round hands over the deletions that the first has
+   * missed.
+   *
+   * @param agent has left its station, and is closed here
+   */
+  Set<String> finish(AgentLoop agent, Duration limit) throws InterruptedException {
+    Set<String> unfinished = new LinkedHashSet<>();
+    finishAllBut(unfinished, limit);
+    agent.close();
+    finishAllBut(unfinished, limit);
     if (state != null && !state.commit()) {
       unfinished.add("state-dir");
     }
@@ -131,6 +139,20 @@ final class Sinks implements AutoCloseable {
       } catch (IOException e) {
         log.accept("cannot close the state folder: " + Failures.cause(e));
       }
+    }
+  }
+
+  /** Adds the sinks that fail to {@code unfinished}. The hook follows the folder, so it is last. */
+  private void finishAllBut(Set<String> unfinished, Duration limit) throws InterruptedException {
+    for (Mailbox mailbox : mailboxes) {
+      if (!unfinished.contains(mailbox.name()) && !mailbox.finish(limit)) {
+        unfinished.add(mailbox.name());
+      }
+    }
+    if (afterChanges != null
+        && !unfinished.contains("after-changes")
+        && !afterChanges.finish(limit)) {
+      unfinished.add("after-changes");
     }
   }
 

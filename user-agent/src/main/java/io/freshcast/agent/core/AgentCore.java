@@ -27,6 +27,12 @@ public interface AgentCore {
   /** Sends what is due, and returns when to call again if nothing arrives. */
   long poll(long nowNs);
 
+  /**
+   * Deletes the values whose lifetimes have ended, and returns when the next one ends. {@link
+   * #poll} does that too, so this is for an agent that has left.
+   */
+  long expire(long nowNs);
+
   /** Sends a last ACK and says goodbye, so that the station stops sending at once. */
   void leave(long nowNs);
 }

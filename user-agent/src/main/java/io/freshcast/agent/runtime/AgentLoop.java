@@ -45,7 +45,9 @@ public final class AgentLoop implements AutoCloseable {
   private final AgentCore core;
   private final CountDownLatch caughtUp = new CountDownLatch(1);
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
-  private volatile boolean closing;
+  private final CompletableFuture<@Nullable Void> left = new CompletableFuture<>();
+  private final CountDownLatch closing = new CountDownLatch(1);
+  private volatile boolean leaving;
   private volatile boolean awaited;
   private volatile boolean joined;
   private volatile boolean seenAll;
@@ -97,16 +99,41 @@ public final class AgentLoop implements AutoCloseable {
     return ended;
   }
 
+  /**
+   * Says goodbye and closes the link. Until {@link #close}, values that expire are still deleted.
+   */
+  public void leave() {
+    leaving = true;
+    link.wakeUp();
+    CompletableFuture.anyOf(left, ended).exceptionally(alreadyReported -> null).join();
+  }
+
   @Override
   public void close() {
-    closing = true;
-    link.wakeUp();
+    closing.countDown();
+    leave();
     ended.exceptionally(alreadyReported -> null).join();
   }
 
   private void run(World world) {
+    try {
+      serve(world);
+      left.complete(null);
+      long nextNs;
+      do {
+        nextNs = core.expire(nowNs());
+      } while (!closing.await(nextNs - nowNs(), NANOSECONDS));
+    } catch (IOException | InterruptedException | RuntimeException | Error e) {
+      log.line(true, "stopped by " + e.getClass().getSimpleName() + ": " + Failures.cause(e));
+      ended.completeExceptionally(e);
+      caughtUp.countDown();
+    }
+    ended.complete(null);
+  }
+
+  private void serve(World world) throws IOException {
     try (link) {
-      while (!closing) {
+      while (!leaving) {
         if (awaited && caughtUp.getCount() > 0) {
           core.askIfCaughtUp(nowNs());
         }
@@ -121,12 +148,7 @@ public final class AgentLoop implements AutoCloseable {
       }
       core.leave(nowNs());
       setStatus(new LinkStatus(false, status.currentNanoTime()));
-    } catch (IOException | RuntimeException | Error e) {
-      log.line(true, "stopped by " + e.getClass().getSimpleName() + ": " + Failures.cause(e));
-      ended.completeExceptionally(e);
-      caughtUp.countDown();
     }
-    ended.complete(null);
   }
 
   private void setStatus(LinkStatus next) {

@@ -48,16 +48,19 @@ public final class AfterChanges implements Folder.Listener, AutoCloseable {
   @Override
   public synchronized void onHidden(String topic) {
     burst.onHidden(topic, nowNs());
+    try {
+      owe();
+    } catch (IOException e) {
+      // The run is still made, unless the agent ends first. The next change reports the failure.
+    }
     mailbox.offer(reminder);
   }
 
   @Override
   public synchronized void beforeChange(String topic, boolean restores) throws IOException {
     writing = true;
-    if (burst.onWritten(topic, restores, nowNs()) && !owed) {
-      Files.createDirectories(folder);
-      DurableFile.replace(owedFile, new byte[0]);
-      owed = true;
+    if (burst.onWritten(topic, restores, nowNs())) {
+      owe();
     }
   }
 
@@ -92,7 +95,15 @@ public final class AfterChanges implements Folder.Listener, AutoCloseable {
         }
         throw e;
       }
-      onRun();
+    }
+    settle();
+  }
+
+  private void owe() throws IOException {
+    if (!owed) {
+      Files.createDirectories(folder);
+      DurableFile.replace(owedFile, new byte[0]);
+      owed = true;
     }
   }
 
@@ -109,8 +120,9 @@ public final class AfterChanges implements Folder.Listener, AutoCloseable {
     return false;
   }
 
-  private synchronized void onRun() throws IOException {
-    if (burst.endNs() == Burst.NEVER) {
+  /** Nothing is owed once the program has run, or the hidden files are back as they were. */
+  private synchronized void settle() throws IOException {
+    if (owed && !writing && burst.endNs() == Burst.NEVER) {
       Files.deleteIfExists(owedFile);
       owed = false;
     }

@@ -13,21 +13,32 @@ import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Prints one line of JSON for each value, in UTF-8 whatever the locale. */
 public final class JsonLines implements Sink {
-  private final Set<String> printed = new HashSet<>();
+  private final Set<String> printed;
   private final OutputStream out;
   private final Consumer<IOException> onBroken;
 
   private final boolean printsValues;
   private final boolean printsStatus;
 
+  /** Part of a line may have been written, so nothing can follow it. */
+  private @Nullable IOException failure;
+
+  /**
+   * Makes a sink that ends at its first failure.
+   *
+   * @param printedEarlier the topics of which the reader has a value from an earlier run
+   */
   public JsonLines(
       OutputStream out,
       Consumer<IOException> onBroken,
       boolean printsValues,
-      boolean printsStatus) {
+      boolean printsStatus,
+      Set<String> printedEarlier) {
+    printed = new HashSet<>(printedEarlier);
     this.printsValues = printsValues;
     this.printsStatus = printsStatus;
     this.out = out;
@@ -35,13 +46,13 @@ public final class JsonLines implements Sink {
   }
 
   @Override
-  public void accept(Delivery delivery) {
+  public void accept(Delivery delivery) throws IOException {
     byte[] payload = delivery.payload();
     if (!printsValues) {
       return;
     } else if (payload != null) {
       printed.add(delivery.topic());
-    } else if (!printed.remove(delivery.topic())) {
+    } else if (!printed.contains(delivery.topic())) {
       return; // the reader never knew of the value that is gone
     }
     StringBuilder line = quote(new StringBuilder("{\"topic\":"), delivery.topic());
@@ -52,28 +63,29 @@ public final class JsonLines implements Sink {
       appendPayload(line, payload);
     }
     print(line);
-  }
-
-  @Override
-  public void restore(Delivery delivery) {
-    if (delivery.payload() != null) {
-      printed.add(delivery.topic());
+    if (payload == null) {
+      printed.remove(delivery.topic());
     }
   }
 
   @Override
-  public void onStatus(LinkStatus status) {
+  public void onStatus(LinkStatus status) throws IOException {
     if (printsStatus) {
       print(new StringBuilder("{\"status\":").append(status.json()));
     }
   }
 
-  private void print(StringBuilder line) {
+  private void print(StringBuilder line) throws IOException {
+    if (failure != null) {
+      throw failure;
+    }
     try {
       out.write(line.append("}\n").toString().getBytes(UTF_8));
       out.flush();
     } catch (IOException e) {
+      failure = e;
       onBroken.accept(e);
+      throw e;
     }
   }
 

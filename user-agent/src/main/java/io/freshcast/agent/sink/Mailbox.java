@@ -26,6 +26,16 @@ public final class Mailbox implements AutoCloseable {
   private static final long UPKEEP_NS = 3_000_000_000L;
   private static final long COMPLAINT_GAP_NS = 60_000_000_000L;
 
+  /** How a piece of work other than a value stands. */
+  private enum Chore {
+    DONE,
+    DUE,
+    FAILED
+  }
+
+  /** The work of an upkeep that {@link #finish} waits for. */
+  private static final Object LAST_UPKEEP = new Object();
+
   private final Map<String, Delivery> fresh = new LinkedHashMap<>();
   private final Map<String, Delivery> failed = new LinkedHashMap<>();
   private final String name;
@@ -40,6 +50,8 @@ public final class Mailbox implements AutoCloseable {
   private LinkStatus status = LinkStatus.NEW;
 
   private LinkStatus told = LinkStatus.NEW;
+  private Chore telling = Chore.DONE;
+  private Chore lastUpkeep = Chore.DONE;
   private int busy;
   private boolean closed;
   private long retryGapNs = FIRST_RETRY_NS;
@@ -81,11 +93,17 @@ public final class Mailbox implements AutoCloseable {
   /** Waits until everything offered has been tried, and returns whether all of it was taken. */
   public synchronized boolean drain(Duration limit) throws InterruptedException {
     long endNs = System.nanoTime() + limit.toNanos();
-    while ((busy > 0 || !fresh.isEmpty() || !vouched().equals(told))
-        && endNs - System.nanoTime() > 0) {
+    while (isWorking() && endNs - System.nanoTime() > 0) {
       NANOSECONDS.timedWait(this, endNs - System.nanoTime());
     }
-    return busy == 0 && fresh.isEmpty() && failed.isEmpty();
+    return !isWorking() && !hasFailures();
+  }
+
+  /** As {@link #drain}, and then the sink also does the work that it had left for its upkeep. */
+  public synchronized boolean finish(Duration limit) throws InterruptedException {
+    lastUpkeep = Chore.DUE;
+    notifyAll();
+    return drain(limit) && lastUpkeep == Chore.DONE;
   }
 
   /** Interrupts the sink, and waits a moment for it to let go. */
@@ -122,7 +140,7 @@ public final class Mailbox implements AutoCloseable {
             sink.upkeep();
           }
         } catch (IOException | RuntimeException e) {
-          if (putBack(next)) {
+          if (putBack(work)) {
             warnings.accept(
                 Printable.of((next == null ? "" : next.topic() + ": ") + Failures.cause(e))
                     + "; will try again");
@@ -142,6 +160,19 @@ public final class Mailbox implements AutoCloseable {
     return closed;
   }
 
+  private boolean isWorking() {
+    return busy > 0 || !fresh.isEmpty() || isStatusDue() || lastUpkeep == Chore.DUE;
+  }
+
+  private boolean isStatusDue() {
+    return telling == Chore.DUE || !vouched().equals(told);
+  }
+
+  /** Whether something waits to be tried again. */
+  private boolean hasFailures() {
+    return !failed.isEmpty() || telling == Chore.FAILED;
+  }
+
   /** While values wait, the sink is no more current than it was. */
   private LinkStatus vouched() {
     return fresh.isEmpty() && failed.isEmpty()
@@ -149,17 +180,19 @@ public final class Mailbox implements AutoCloseable {
         : new LinkStatus(status.connected(), told.currentNanoTime());
   }
 
-  /** Returns the next value or status, or null when it is time for upkeep. */
+  /** Returns the next value, a status, {@link #LAST_UPKEEP}, or null for a routine upkeep. */
   private synchronized @Nullable Object take() throws InterruptedException {
     long upkeepNs = System.nanoTime() + UPKEEP_NS;
     while (!closed && upkeepNs - System.nanoTime() > 0) {
       String topic =
           fresh.keySet().stream().filter(one -> !running.contains(one)).findFirst().orElse(null);
-      if (!vouched().equals(told)) {
+      if (isStatusDue()) {
         told = vouched();
+        telling = Chore.DONE;
         busy++;
         return told;
-      } else if (!failed.isEmpty() && System.nanoTime() - retryNs >= 0) {
+      } else if (hasFailures() && System.nanoTime() - retryNs >= 0) {
+        telling = telling == Chore.FAILED ? Chore.DUE : telling;
         fresh.putAll(failed);
         failed.clear();
         retryGapNs = Math.min(2 * retryGapNs, LONGEST_RETRY_NS);
@@ -167,7 +200,11 @@ public final class Mailbox implements AutoCloseable {
         busy++;
         running.add(topic);
         return fresh.remove(topic);
-      } else if (failed.isEmpty()) {
+      } else if (lastUpkeep == Chore.DUE) {
+        lastUpkeep = Chore.DONE;
+        busy++;
+        return LAST_UPKEEP;
+      } else if (!hasFailures()) {
         retryGapNs = busy == 0 ? FIRST_RETRY_NS : retryGapNs;
         NANOSECONDS.timedWait(this, upkeepNs - System.nanoTime());
       } else {
@@ -186,13 +223,18 @@ public final class Mailbox implements AutoCloseable {
   }
 
   /**
-   * Keeps a value for later unless a newer has come, and returns whether it is time to complain.
+   * Keeps a value or a status for later unless a newer has come, and returns whether it is time to
+   * complain.
    */
-  private synchronized boolean putBack(@Nullable Delivery delivery) {
+  private synchronized boolean putBack(@Nullable Object work) {
     long nowNs = System.nanoTime();
-    if (delivery != null && !fresh.containsKey(delivery.topic())) {
-      retryNs = failed.isEmpty() ? nowNs + retryGapNs : retryNs;
+    retryNs = hasFailures() ? retryNs : nowNs + retryGapNs;
+    if (work instanceof Delivery delivery && !fresh.containsKey(delivery.topic())) {
       failed.put(delivery.topic(), delivery);
+    } else if (work instanceof LinkStatus) {
+      telling = Chore.FAILED;
+    } else if (LAST_UPKEEP.equals(work)) {
+      lastUpkeep = Chore.FAILED;
     }
     boolean complain = !closed && nowNs - complainedNs >= COMPLAINT_GAP_NS;
     complainedNs = complain ? nowNs : complainedNs;

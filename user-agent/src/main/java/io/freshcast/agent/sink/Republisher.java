@@ -10,9 +10,12 @@ import io.freshcast.protocol.Wire;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.eclipse.paho.mqttv5.common.packet.UserProperty;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +23,10 @@ import org.jspecify.annotations.Nullable;
 /** Publishes each value to an MQTT 5 broker as a retained message. */
 public final class Republisher implements Sink {
   private final Map<String, Delivery> published = new HashMap<>();
+
+  /** The topics in {@link #published} that the present connection has yet to publish. */
+  private final Set<String> owed = new HashSet<>();
+
   private final InetSocketAddress broker;
   private final @Nullable String username;
   private final @Nullable String password;
@@ -47,7 +54,11 @@ public final class Republisher implements Sink {
       return;
     }
     published.remove(delivery.topic());
-    upkeep();
+    owed.remove(delivery.topic());
+    if (!isConnected()) {
+      connect();
+      publishOwed();
+    }
     publish(delivery);
     if (delivery.payload() != null) {
       published.put(delivery.topic(), delivery);
@@ -66,16 +77,13 @@ public final class Republisher implements Sink {
     }
   }
 
-  /** Connects if need be. A broker that has restarted may have lost its retained messages. */
+  /** A broker that has restarted may have lost its retained messages, so it gets them all again. */
   @Override
   public void upkeep() throws IOException {
-    if (connection == null || !connection.isConnected()) {
-      close();
-      connection = new MqttPublisher(broker, Wire.REPUBLISHER_ID, username, password);
-      for (Delivery delivery : published.values()) {
-        publish(delivery);
-      }
+    if (!isConnected() && !published.isEmpty()) {
+      connect();
     }
+    publishOwed();
   }
 
   @Override
@@ -83,6 +91,35 @@ public final class Republisher implements Sink {
     if (connection != null) {
       connection.close();
       connection = null;
+    }
+  }
+
+  private boolean isConnected() {
+    return connection != null && connection.isConnected();
+  }
+
+  private void connect() throws IOException {
+    close();
+    connection = new MqttPublisher(broker, Wire.REPUBLISHER_ID, username, password);
+    owed.addAll(published.keySet());
+  }
+
+  /** A topic that the broker refuses stays owed, and does not hold up the others. */
+  private void publishOwed() throws IOException {
+    IOException refusal = null;
+    for (Iterator<String> topics = owed.iterator(); topics.hasNext(); ) {
+      try {
+        publish(requireNonNull(published.get(topics.next())));
+        topics.remove();
+      } catch (IOException e) {
+        if (!isConnected()) {
+          throw e;
+        }
+        refusal = e;
+      }
+    }
+    if (refusal != null) {
+      throw refusal;
     }
   }
 

@@ -37,7 +37,22 @@ public final class StatusFile implements Sink {
 
   @Override
   public void onStatus(LinkStatus status) throws IOException {
-    Files.move(
-        Files.writeString(scratch, status.json() + "\n"), file, StandardCopyOption.ATOMIC_MOVE);
+    try {
+      Files.move(
+          Files.writeString(scratch, status.json() + "\n"), file, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      Files.deleteIfExists(scratch);
+      throw e;
+    }
+  }
+
+  @Override
+  public void upkeep() throws IOException {
+    values.upkeep();
+  }
+
+  @Override
+  public void close() {
+    values.close();
   }
 }

@@ -138,6 +138,31 @@ class HooksTest {
     assertThat(folder.resolve("runs")).hasContent("second");
   }
 
+  @Test
+  void aRunForAFileThatWentAtTheStartIsOwedUntilItSucceeds() throws Exception {
+    new Folder(folder.resolve("values"), "u").accept(new Delivery("t", 1, new byte[1], 1, true));
+    try (AfterChanges hook = hook("echo first >> \"$0\"", /* once= */ true)) {
+      assertThat(new Folder(folder.resolve("values"), "u", hook).written()).isEmpty();
+    }
+    try (AfterChanges hook = hook("echo second >> \"$0\"", /* once= */ true)) {
+      assertThat(hook.finish(LIMIT)).isTrue();
+    }
+    assertThat(folder.resolve("runs")).hasContent("second");
+  }
+
+  @Test
+  void aFileThatWentAtTheStartAndCameBackLeavesNoRunOwed() throws Exception {
+    Delivery brief = new Delivery("t", 1, new byte[1], 1, true);
+    new Folder(folder.resolve("values"), "u").accept(brief);
+    for (int wake = 0; wake < 2; wake++) {
+      try (AfterChanges hook = hook("echo needless >> \"$0\"", /* once= */ true)) {
+        new Folder(folder.resolve("values"), "u", hook).restore(brief);
+        assertThat(hook.finish(LIMIT)).isTrue();
+      }
+    }
+    assertThat(folder.resolve("runs")).doesNotExist();
+  }
+
   private AfterChanges hook(String script, boolean once) {
     return new AfterChanges(
         folder.resolve("values"),

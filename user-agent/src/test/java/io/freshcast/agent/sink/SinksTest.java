@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -28,9 +29,9 @@ class SinksTest {
   @TempDir Path folder;
 
   @Test
-  void jsonHasTextOrBase64AndOnlyKnownDeletions() {
+  void jsonHasTextOrBase64AndOnlyKnownDeletions() throws IOException {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    JsonLines lines = new JsonLines(out, Assertions::fail, true, false);
+    JsonLines lines = new JsonLines(out, Assertions::fail, true, false, Set.of());
     lines.accept(new Delivery("sensors/door", 17, "open".getBytes(UTF_8), 1));
     lines.accept(new Delivery("é \"🚪\"", 1, "a\n\u001b\\".getBytes(UTF_8), 1));
     lines.accept(new Delivery("b", 2, new byte[] {-1, 0}, 1));
@@ -156,6 +157,20 @@ class SinksTest {
               () ->
                   assertThat(log)
                       .containsExactly("sink: bad: full; will try again", "good", "bad"));
+    }
+  }
+
+  @Test
+  void aStatusThatFailsIsNotDoneAndIsTriedAgain() throws Exception {
+    Path file = folder.resolve("status");
+    try (Mailbox mailbox = new Mailbox("status", new StatusFile(file, value -> {}), text -> {})) {
+      Files.delete(file);
+      Files.createDirectory(file);
+      mailbox.offer(new LinkStatus(true, null));
+      assertThat(mailbox.drain(Duration.ofSeconds(30))).isFalse();
+      await().untilAsserted(() -> assertThat(folder.toFile().list()).containsExactly("status"));
+      Files.delete(file);
+      await().untilAsserted(() -> assertThat(file).content().contains("true"));
     }
   }
 }

@@ -36,6 +36,12 @@ final class HandshakeInitiator {
   private static final double GROWTH_ONCE_REMINDED = 1.3;
 
   /**
+   * Reminders can be forged, so only this many count in a spell. A count for each hello would not
+   * do, since reminders hasten the next hello.
+   */
+  private static final int MOST_REMINDERS = 4;
+
+  /**
    * A welcome, and the station that it came from.
    *
    * @param tookNs since the gaps last started over. The round trip is hardly longer than that.
@@ -52,6 +58,8 @@ final class HandshakeInitiator {
   private final @Nullable RadioParameters radio;
   private int tries;
   private int sent;
+  private int reminders;
+  private long lastSentNs;
   private long gapNs;
   private long dueNs;
   private long gapsBeganNs;
@@ -95,6 +103,7 @@ final class HandshakeInitiator {
         handshakes[station] = handshake;
       }
       effects.sendHello(station, handshake.hello());
+      lastSentNs = nowNs;
       tries = (tries + 1) % (TRIES_OF_ONE_HELLO * handshakes.length);
       long waitNs = Math.max(gapNs, affordableGapNs(++sent));
       dueNs = nowNs + waitNs * 3 / 4 + random.nextLong(waitNs / 2 + 1);
@@ -106,8 +115,11 @@ final class HandshakeInitiator {
 
   /** The station has had a hello, and its welcome was lost. */
   void onReminded(long nowNs) {
-    growth = GROWTH_ONCE_REMINDED;
-    startOver(nowNs, nowNs);
+    if (reminders < MOST_REMINDERS) {
+      reminders++;
+      growth = GROWTH_ONCE_REMINDED;
+      startOver(Math.max(nowNs, lastSentNs + affordableGapNs(sent)), nowNs);
+    }
   }
 
   /** The station's host has had a hello. A crowd may be waiting for the station to start. */

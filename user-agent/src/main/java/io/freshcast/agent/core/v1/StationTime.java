@@ -11,17 +11,33 @@ final class StationTime {
   /** A bound that has drifted this far is worth a ping. */
   private static final long LOOSE_NS = 250_000_000;
 
+  /** The station rounds an arrival up to the next millisecond. */
+  private static final long ROUNDING_NS = 1_000_000;
+
   private boolean known;
   private long ownNs;
   private long stationNs;
 
   void onEcho(long sentNs, long arrivalMs) {
-    long arrivalNs = arrivalMs * 1_000_000;
-    if (!known || ownTimeOf(arrivalMs) < sentNs) {
+    onEcho(sentNs, arrivalMs, Long.MAX_VALUE);
+  }
+
+  /**
+   * Takes an echo that has come at {@code nowNs}. If the bound says that the station's clock cannot
+   * have shown its arrival yet, the agent's clock has stood still, as in a suspend, and the bound
+   * is dropped.
+   *
+   * @return by how much the times that a dropped bound gave are too late, or else 0
+   */
+  long onEcho(long sentNs, long arrivalMs, long nowNs) {
+    long earliestNs = ownTimeOf(arrivalMs);
+    boolean isContradicted = known && earliestNs - ROUNDING_NS > nowNs;
+    if (!known || isContradicted || earliestNs < sentNs) {
       known = true;
       ownNs = sentNs;
-      stationNs = arrivalNs;
+      stationNs = arrivalMs * 1_000_000;
     }
+    return isContradicted ? earliestNs - sentNs : 0;
   }
 
   boolean isKnown() {

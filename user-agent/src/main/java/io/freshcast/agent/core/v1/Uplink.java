@@ -29,6 +29,9 @@ final class Uplink {
   /** Values that may be meant for others put a ping off until so many quiet times have passed. */
   private static final int QUIET_TIMES_ON_TRUST = 2;
 
+  /** A station sends no more reminders of one welcome, so any others may be forged. */
+  private static final int MOST_REMINDERS = 4;
+
   /** It holds the longest ACK that can be made. One of ordinary numbers is under 480 bytes. */
   private static final int MOST_BYTES = 1024;
 
@@ -60,6 +63,8 @@ final class Uplink {
   private long quietNs;
   private long pingNs;
   private int unanswered;
+  private int reminders;
+  private long nextHintNs = Long.MIN_VALUE;
   private final long welcomedNs;
   private long lastPingNs;
   private long lastProofNs;
@@ -131,10 +136,15 @@ final class Uplink {
         };
   }
 
-  /** Pings without waiting for the quiet to last, at a random time so that a fleet takes turns. */
+  /**
+   * Pings without waiting for the quiet to last, at a random time so that a fleet takes turns.
+   * Anyone can forge the hint that leads here, so one counts in each keep-alive.
+   */
   void pingSoon(long nowNs) {
-    pingNs =
-        unanswered > 0 ? pingNs : Math.min(pingNs, nowNs + random.nextLong(keepAliveNs / 8 + 1));
+    if (unanswered == 0 && nowNs >= nextHintNs) {
+      nextHintNs = nowNs + keepAliveNs;
+      pingNs = Math.min(pingNs, nowNs + random.nextLong(keepAliveNs / 8 + 1));
+    }
   }
 
   /** Makes the next ping come soon, whatever else is heard. */
@@ -156,9 +166,12 @@ final class Uplink {
 
   /** The station has not had the first ACK, and says so only when the channel is free. */
   void onReminded(long nowNs) {
-    joiningGapNs = 0;
-    unanswered = 0;
-    pingNs = nowNs;
+    if (reminders < MOST_REMINDERS) {
+      reminders++;
+      joiningGapNs = 0;
+      unanswered = 0;
+      pingNs = nowNs;
+    }
   }
 
   void acknowledge(Receipt receipt, int spread, long nowNs) {

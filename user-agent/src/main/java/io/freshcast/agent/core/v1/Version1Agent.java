@@ -34,6 +34,9 @@ public final class Version1Agent implements AgentCore {
   /** A lone station that has restarted says so, and silence is more likely the link's fault. */
   private static final int PINGS_FOR_A_LONE_STATION = Uplink.QUICK_PINGS + 5;
 
+  /** After so many unanswered pings a reset is followed, however many have come before it. */
+  private static final int PINGS_THAT_BEAR_OUT_A_RESET = Uplink.QUICK_PINGS / 2;
+
   private record Connection(
       int station,
       long helloEcho,
@@ -46,6 +49,7 @@ public final class Version1Agent implements AgentCore {
   private final RandomGenerator random;
   private final ValueTable values;
   private final Set<Effects.Trouble> told = EnumSet.noneOf(Effects.Trouble.class);
+  private final ResetAllowance resets = new ResetAllowance();
   private @Nullable Connection connection;
   private @Nullable HandshakeInitiator initiator;
   private boolean disowned;
@@ -121,11 +125,16 @@ public final class Version1Agent implements AgentCore {
   }
 
   @Override
-  public long poll(long nowNs) {
+  public long expire(long nowNs) {
     while (values.nextExpiryNs() <= nowNs) {
       effects.deliver(values.expire());
     }
-    long nextNs = values.nextExpiryNs();
+    return values.nextExpiryNs();
+  }
+
+  @Override
+  public long poll(long nowNs) {
+    long nextNs = expire(nowNs);
     if (connection != null) {
       nextNs = Math.min(nextNs, connection.uplink().poll(nowNs));
       watch(connection, nowNs);
@@ -159,7 +168,10 @@ public final class Version1Agent implements AgentCore {
       return false;
     } else if (connection.uplink().sentRecently(echo)
         || Reset.tellsOfRestart(reset, connection.parameters().epoch())) {
-      disown(connection, nowNs);
+      boolean isBorneOut = connection.uplink().unanswered() >= PINGS_THAT_BEAR_OUT_A_RESET;
+      if (!disowned && (isBorneOut || resets.trySpend(effects.radio(), nowNs))) {
+        disown(connection, nowNs);
+      }
     } else if (connection.helloEcho() == echo && !heardAnything) {
       connection.uplink().onReminded(nowNs);
     } else {
@@ -173,6 +185,9 @@ public final class Version1Agent implements AgentCore {
       leave(nowNs);
     }
     SessionParameters parameters = found.welcome().parameters();
+    if (connection != null && !connection.parameters().epoch().isSameRun(parameters.epoch())) {
+      resets.refill();
+    }
 
     Uplink uplink =
         new Uplink(
