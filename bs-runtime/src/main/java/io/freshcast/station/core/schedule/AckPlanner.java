@@ -115,7 +115,7 @@ final class AckPlanner {
 
   /** When a poll may next be due. */
   long nextNs() {
-    if (sampled != null || !urgent.isEmpty()) {
+    if (sampled != null || channel.wantsWitness() || !urgent.isEmpty()) {
       return 0;
     }
     return toConfirm.isEmpty()
@@ -127,6 +127,10 @@ final class AckPlanner {
   @Nullable User takePoll(@Nullable Feed value, long nowNs) {
     User user = takeSample();
     if (user != null) {
+      return user;
+    }
+    user = channel.takeWitness();
+    if (user != null && user.isServed() && canPoll(user)) {
       return user;
     }
     while (!urgent.isEmpty() && !(urgent.element().urgent && needsPoll(urgent.element().user))) {
