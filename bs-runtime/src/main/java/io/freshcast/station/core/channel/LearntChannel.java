@@ -190,6 +190,9 @@ final class LearntChannel implements Channel {
     if (overlapNs > 0) {
       double turn = 1.0 / (1 + Math.min(Math.max(contenders, FEWEST_CONTENDERS), MOST_CONTENDERS));
       occupy((int) ((1 - turn) * overlapNs / nsPerByte()));
+      if (latest != null && fromNs < latest.answeredNs()) {
+        latest.holdUp(overlapNs); // or its answer would be given up for lost
+      }
     }
     lastUplinkNs = nowNs;
     uplink.add(linkBytes, nowNs);
