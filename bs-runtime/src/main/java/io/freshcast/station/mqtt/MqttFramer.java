@@ -7,7 +7,9 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.mqtt.MqttProperties;
 import java.net.ProtocolException;
+import java.util.ArrayList;
 import java.util.HexFormat;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,8 +24,9 @@ public final class MqttFramer {
   private static final int SLACK_BYTES = 16 << 10;
 
   /** Those of a message's properties that matter here. */
-  private record Properties(long expirySeconds, @Nullable Long republishedFrom) {
-    static final Properties NONE = new Properties(0, null);
+  private record Properties(
+      long expirySeconds, @Nullable Long republishedFrom, List<Integer> subscriptionIds) {
+    static final Properties NONE = new Properties(0, null, List.of());
   }
 
   private final int maxPacketBytes;
@@ -98,20 +101,22 @@ public final class MqttFramer {
         (first & 1) != 0,
         (first & 8) != 0,
         properties.expirySeconds(),
-        properties.republishedFrom());
+        properties.republishedFrom(),
+        properties.subscriptionIds());
   }
 
   /** See MQTT 5, section 3.3.2.3. */
   private static Properties properties(ByteBuf properties) throws ProtocolException {
     long expirySeconds = 0;
     Long republishedFrom = null;
+    List<Integer> subscriptionIds = new ArrayList<>();
     while (properties.isReadable()) {
       switch (varint(properties)) {
         case MqttProperties.PUBLICATION_EXPIRY_INTERVAL ->
             expirySeconds = properties.readUnsignedInt();
         case MqttProperties.PAYLOAD_FORMAT_INDICATOR -> properties.skipBytes(1);
         case MqttProperties.TOPIC_ALIAS -> properties.skipBytes(2);
-        case MqttProperties.SUBSCRIPTION_IDENTIFIER -> varint(properties);
+        case MqttProperties.SUBSCRIPTION_IDENTIFIER -> subscriptionIds.add(varint(properties));
         case MqttProperties.CONTENT_TYPE,
             MqttProperties.RESPONSE_TOPIC,
             MqttProperties.CORRELATION_DATA ->
@@ -128,7 +133,7 @@ public final class MqttFramer {
         default -> throw new ProtocolException("a PUBLISH with an unknown property");
       }
     }
-    return new Properties(expirySeconds, republishedFrom);
+    return new Properties(expirySeconds, republishedFrom, subscriptionIds);
   }
 
   private static String text(ByteBuf in) {

@@ -3,6 +3,7 @@ package io.freshcast.station.mqtt;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.roster.TopicSettings;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param payload null if it was too large to keep
  * @param expirySeconds its expiry interval, or 0 if it has none
  * @param republishedFrom the store that an agent had it from, or null if no agent says so
+ * @param subscriptionIds the identifiers of the subscriptions that it was sent for
  */
 public record Publish(
     String topic,
@@ -21,10 +23,24 @@ public record Publish(
     boolean retain,
     boolean duplicate,
     long expirySeconds,
-    @Nullable Long republishedFrom) {
+    @Nullable Long republishedFrom,
+    List<Integer> subscriptionIds) {
   public Publish(
       String topic, byte @Nullable [] payload, int qos, int id, boolean retain, boolean duplicate) {
     this(topic, payload, qos, id, retain, duplicate, 0, null);
+  }
+
+  /** A message with no subscription identifiers. */
+  public Publish(
+      String topic,
+      byte @Nullable [] payload,
+      int qos,
+      int id,
+      boolean retain,
+      boolean duplicate,
+      long expirySeconds,
+      @Nullable Long republishedFrom) {
+    this(topic, payload, qos, id, retain, duplicate, expirySeconds, republishedFrom, List.of());
   }
 
   /** It was published at most {@code ageMs} ago. */

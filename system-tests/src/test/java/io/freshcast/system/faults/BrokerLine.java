@@ -7,6 +7,7 @@ import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.broker.Answer;
 import io.freshcast.station.mqtt.broker.BrokerSession;
 import io.freshcast.station.mqtt.broker.BrokerState;
+import io.freshcast.station.mqtt.broker.Connack;
 import io.freshcast.station.mqtt.broker.Requests;
 import java.util.List;
 import java.util.Set;
@@ -34,7 +35,12 @@ final class BrokerLine implements Requests {
     delayNs = world.random.nextLong(World.MS / 10, 30 * World.MS);
     boolean resumed = broker.connect();
     session =
-        new BrokerSession(state, this, work -> carry(0, work), world.version5, resumed, filters);
+        new BrokerSession(
+            state,
+            this,
+            work -> carry(0, work),
+            Connack.unlimited(world.version5, resumed),
+            filters);
     broker.resume(packet -> carry(delayNs, () -> receive(packet)));
     carry(0, () -> {});
   }
@@ -55,9 +61,12 @@ final class BrokerLine implements Requests {
   }
 
   @Override
-  public int subscribe(List<Subscription> subscriptions) {
+  public int subscribe(List<Subscription> subscriptions, int label) {
     int id = ++lastId;
-    send(() -> broker.subscribe(id, subscriptions));
+    world.trace(
+        "  subscribes to %s, label %x",
+        subscriptions.stream().map(Subscription::filter).toList(), label);
+    send(() -> broker.subscribe(id, subscriptions, label));
     return id;
   }
 
@@ -76,14 +85,18 @@ final class BrokerLine implements Requests {
   private void receive(Object packet) {
     if (packet instanceof Publish publish) {
       world.trace(
-          "  receives %s = %d, QoS %d, id %d%s%s",
+          "  receives %s = %d, QoS %d, id %d%s%s, labels %x",
           publish.topic(),
           Published.numberOf(publish.payload()),
           publish.qos(),
           publish.id(),
           publish.retain() ? ", retained" : "",
-          publish.duplicate() ? ", again" : "");
-      world.published.onReceived(publish.topic(), publish.payload());
+          publish.duplicate() ? ", again" : "",
+          publish.subscriptionIds().stream().findAny().orElse(0));
+      if (!publish.topic().equals(BrokerSession.PROBE)) {
+        world.published.onReceived(publish.topic(), publish.payload());
+      }
+      world.checks.onReceived(publish);
       assertThatCode(() -> session.onPublish(publish)).doesNotThrowAnyException();
     } else {
       session.onAnswer((Answer) packet);
@@ -103,6 +116,9 @@ final class BrokerLine implements Requests {
           if (open) {
             arrival.run();
             alarm.ringBy(session.poll());
+            if (session.hasCaughtUp()) {
+              world.checks.onCaughtUp();
+            }
             afterEvent.run();
           }
         });

@@ -7,24 +7,72 @@ import io.freshcast.protocol.Inventory;
 import io.freshcast.station.core.state.Pair;
 import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.timer.TimerHeap;
+import io.freshcast.station.mqtt.Publish;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
-/** The promise, and each case in which {@code docs/reliability.md} does not make it. */
+/**
+ * The promise, and each case in which {@code docs/reliability.md} does not make it. Messages are
+ * numbered as they are published, so an excuse covers a time by covering numbers.
+ */
 final class Checks {
   private final World world;
 
   /** The station has been killed, and has not caught up with the broker since. */
   private boolean recovering;
 
-  private boolean mayRollBack;
-  private boolean lostSession;
-  private boolean lostRetained;
-  private boolean lostStore;
-  private boolean wasKilled;
-  private boolean wasRebooted;
-  private boolean diskWasFull;
+  private long diskFullUntilNs;
+
+  /** What it has received at QoS 1 while it was recovering, on this connection. */
+  private final Set<Message> backlog = new HashSet<>();
+
+  /**
+   * Messages of a backlog that was let go before its end, and the last number published by then.
+   */
+  private final Map<Message, Long> letGoEarly = new HashMap<>();
+
+  /** For a node's name and a topic, the last number published while it did not want that. */
+  private final Map<List<String>, Long> unwantedUpTo = new HashMap<>();
+
+  private final Trouble lostSession = new Trouble();
+  private final Trouble lostRetained = new Trouble();
+  private final Trouble lostStore = new Trouble();
+  private final Trouble kill = new Trouble();
+  private final Trouble reboot = new Trouble();
+  private final Trouble fullDisk = new Trouble();
+
+  /** A deletion has the number 0. */
+  private record Message(String topic, long number) {}
+
+  /** A kind of fault. It can touch only messages that were published before it last ended. */
+  private final class Trouble {
+    private long upTo = -1;
+
+    void begin() {
+      upTo = Long.MAX_VALUE;
+    }
+
+    boolean lasts() {
+      return upTo == Long.MAX_VALUE;
+    }
+
+    void end() {
+      upTo = lasts() ? lastNumber() : upTo;
+    }
+
+    void strike() {
+      upTo = lastNumber();
+    }
+
+    boolean covers(long number) {
+      return number <= upTo;
+    }
+  }
 
   Checks(World world) {
     this.world = world;
@@ -32,27 +80,63 @@ final class Checks {
 
   void onRestart() {
     recovering = true;
-    wasKilled = true;
+    kill.strike();
   }
 
   /** A backlog that is cut off may end on a value older than an agent had before a kill. */
   void onDisconnect(boolean hadCaughtUp) {
-    mayRollBack |= recovering && !hadCaughtUp;
-    recovering &= !hadCaughtUp;
+    if (!hadCaughtUp) {
+      letBacklogGo();
+    }
+    backlog.clear();
   }
 
-  void onDiskFull() {
-    diskWasFull = true;
-    mayRollBack = world.broker != null; // the backlog waits for the disk, and is then let go
+  void onReceived(Publish publish) {
+    if (recovering && publish.qos() > 0) {
+      backlog.add(new Message(publish.topic(), Published.numberOf(publish.payload())));
+    }
+    if (fullDisk.lasts()) {
+      letBacklogGo();
+    }
+  }
+
+  void onCaughtUp() {
+    recovering = false;
+    backlog.clear();
+    lostSession.end();
+    lostStore.end();
+  }
+
+  /** A backlog waits for the disk, and is then let go. */
+  void onDiskFull(long untilNs) {
+    fullDisk.begin();
+    letBacklogGo();
+    diskFullUntilNs = Math.max(diskFullUntilNs, untilNs);
+    world.timeline.at(
+        untilNs,
+        () -> {
+          if (untilNs == diskFullUntilNs) {
+            fullDisk.end();
+          }
+        });
   }
 
   void onSessionLost(boolean withRetained) {
-    lostSession = true;
-    lostRetained |= withRetained;
+    lostSession.begin();
+    if (withRetained) {
+      lostRetained.strike();
+    }
   }
 
   void onReboot() {
-    wasRebooted = true;
+    reboot.strike();
+  }
+
+  /** The node is about to choose other filters. */
+  void beforeReload(Node node) {
+    Published.TOPICS.stream()
+        .filter(topic -> !node.wants(topic))
+        .forEach(topic -> unwantedUpTo.put(List.of(node.name, topic), lastNumber()));
   }
 
   /**
@@ -64,24 +148,32 @@ final class Checks {
         shown > atStation
             || (shown == 0 && (last.lastDeletion > atStation || world.published.expires(topic)))
             || last.habit == Published.Habit.MIXED;
-    return shown == atStation || (wasKilled && atStation != Long.MAX_VALUE && mayBeLater);
+    return shown == atStation
+        || (kill.covers(shown == 0 ? atStation : shown)
+            && atStation != Long.MAX_VALUE
+            && mayBeLater);
   }
 
   void onStoreLost() {
-    lostStore = true;
+    if (world.broker == null) {
+      lostStore.strike();
+    } else {
+      lostStore.begin();
+    }
   }
 
   void onRolledBack(Node node, String topic) {
     Published.Last last = world.published.of(topic);
     // A value that the station lost is forgotten by an agent that has not wanted it for a while.
     // A restored store has forgotten the messages that it had taken.
+    long shown = Published.numberOf(node.shown(topic));
     boolean excused =
-        mayRollBack
+        letGoEarly.containsKey(new Message(topic, shown))
             || last.habit == Published.Habit.MIXED
             || (last.habit == Published.Habit.PLAIN
-                && lostStore
+                && lostStore.covers(shown)
                 && (world.version5 || world.broker == null))
-            || node.onceUnwanted.contains(topic);
+            || wasUnwanted(node, topic, shown);
     assertThat(excused).as("%s was rolled back on %s", node.name, topic).isTrue();
   }
 
@@ -91,12 +183,13 @@ final class Checks {
     boolean excused =
         last.habit != Published.Habit.RETAINED
             || last.lastDeletion > number
-            || (lostStore && last.lastDeletion > 0) // a backup may hold an earlier deletion
-            || mayRollBack
-            || lostRetained
+            || (lostStore.covers(number)
+                && last.lastDeletion > 0) // a backup may hold an earlier deletion
+            || number <= letGoEarly.getOrDefault(new Message(topic, 0), -1L)
+            || lostRetained.covers(number)
             || topic.equals("big")
             || world.published.expires(topic)
-            || node.onceUnwanted.contains(topic)
+            || wasUnwanted(node, topic, number)
             || world.gate.inbox.refusals().containsKey(topic);
     assertThat(excused).as("%s was blanked on %s", node.name, topic).isTrue();
   }
@@ -145,13 +238,15 @@ final class Checks {
     } else if (pair != null
         && Published.numberOf(shown) < Published.numberOf(pair.feed().transfer().value().payload())
         && !mayBeLaterDeletion(last, shown, refused)
-        && !(shown == null && world.published.expires(topic) && wasKilled)
-        && !(lostStore && last.habit == Published.Habit.MIXED)) {
+        && !(shown == null
+            && world.published.expires(topic)
+            && kill.covers(Published.numberOf(pair.feed().transfer().value().payload())))
+        && !(lostStore.covers(Published.numberOf(shown)) && last.habit == Published.Habit.MIXED)) {
       return "in sync, but never caught up with the station";
     } else if (shown == null
         && world.published.expires(topic)
         && (world.broker != null
-            || wasRebooted
+            || reboot.covers(last.number)
             || world.published.hasExpired(topic, last.number))) {
       return null; // behind a broker, a value of unknown age counts as expired
     } else if (!node.wants(topic) || last.payload == null || refused) {
@@ -180,18 +275,36 @@ final class Checks {
     boolean isRetained = !deleted && Arrays.equals(world.broker.retained(topic), last.payload);
     if (last.habit == Published.Habit.MIXED) {
       // MQTT 3 knows only the last few payloads.
-      return last.lost || said("cannot tell") || lostSession || lostStore || !world.version5;
+      return last.lost
+          || said("cannot tell")
+          || lostSession.covers(last.number)
+          || lostStore.covers(last.number)
+          || !world.version5;
     } else if (deleted) {
       // Only a session that has lasted shows a deletion, and in MQTT 3 only of a known topic.
       return last.lost
-          && (lostSession
-              || lostStore
-              || diskWasFull
+          && (lostSession.covers(last.number)
+              || lostStore.covers(last.number)
+              || fullDisk.covers(last.number)
               || (!world.version5 && !last.wasKnownRetained));
     }
-    return isRetained
-        ? !world.version5 && (said("cannot tell") || said("queue"))
-        : last.lost || (lostRetained && mayRollBack);
+    return isRetained ? !world.version5 && (said("cannot tell") || said("queue")) : last.lost;
+  }
+
+  private void letBacklogGo() {
+    backlog.forEach(message -> letGoEarly.put(message, lastNumber()));
+  }
+
+  private boolean wasUnwanted(Node node, String topic, long number) {
+    return !node.wants(topic)
+        || number <= unwantedUpTo.getOrDefault(List.of(node.name, topic), -1L);
+  }
+
+  private long lastNumber() {
+    return Published.TOPICS.stream()
+        .mapToLong(topic -> world.published.of(topic).number)
+        .max()
+        .orElseThrow();
   }
 
   private boolean said(String words) {

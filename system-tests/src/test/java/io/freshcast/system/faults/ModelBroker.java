@@ -3,6 +3,7 @@ package io.freshcast.system.faults;
 import io.freshcast.station.core.roster.FilterTree;
 import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.broker.Answer;
+import io.freshcast.station.mqtt.broker.BrokerSession;
 import io.freshcast.station.mqtt.broker.Requests;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -21,10 +22,13 @@ import java.util.stream.Stream;
  * full, and what was not acknowledged is sent again. QoS 0 messages go at once or never.
  */
 public final class ModelBroker {
-  private record Message(String topic, byte[] payload, int qos, boolean retain) {}
+  private record Message(String topic, byte[] payload, int qos, boolean retain, int label) {}
+
+  /** As in Mosquitto 2.0.11, a filter's first subscription decides whether flags are kept. */
+  private record Grant(int qos, int label, boolean keepsFlag) {}
 
   private final Map<String, Message> retained = new TreeMap<>();
-  private final Map<String, Integer> subscriptions = new TreeMap<>();
+  private final Map<String, Grant> subscriptions = new TreeMap<>();
   private final Map<Integer, Message> inFlight = new LinkedHashMap<>();
   private final ArrayDeque<Message> queue = new ArrayDeque<>();
   private final boolean version5;
@@ -36,6 +40,9 @@ public final class ModelBroker {
   private boolean hasSession;
   private int lastId;
   private int socketRoom = Integer.MAX_VALUE;
+  private int socketGrowth;
+  private Consumer<Runnable> replayer = Runnable::run;
+  private int connections;
 
   /**
    * In MQTT 5 the station asks for a window that never fills.
@@ -47,6 +54,7 @@ public final class ModelBroker {
     this.version5 = version5;
     this.maxQueued = maxQueued;
     window = version5 ? 65_535 : maxInFlight;
+    retainOwnTopic();
   }
 
   /** Is told of each published message that the subscriber wants and will never be sent. */
@@ -54,9 +62,18 @@ public final class ModelBroker {
     onDropped = listener;
   }
 
-  /** Makes a replay at QoS 0 lose its tail and its answer, by less each time. */
-  void limitSocket(int packets) {
+  /** Makes a replay at QoS 0 lose its tail and its answer, by {@code growth} fewer each time. */
+  void limitSocket(int packets, int growth) {
     socketRoom = packets;
+    socketGrowth = growth;
+  }
+
+  /**
+   * Has each replay sent when {@code later} runs it, behind later answers and live messages. It
+   * holds what was retained at the subscription, less what has been unsubscribed from since.
+   */
+  void replayLate(Consumer<Runnable> later) {
+    replayer = later;
   }
 
   byte[] retained(String topic) {
@@ -67,17 +84,24 @@ public final class ModelBroker {
     if (retain) {
       retained.compute(
           topic,
-          (unused, old) -> payload.length == 0 ? null : new Message(topic, payload, qos, true));
+          (unused, old) -> payload.length == 0 ? null : new Message(topic, payload, qos, true, 0));
     }
-    List<Integer> grants =
+    List<Grant> grants =
         subscriptions.keySet().stream()
             .filter(filter -> matches(filter, topic))
             .limit(version5 ? Long.MAX_VALUE : 1)
             .map(subscriptions::get)
             .toList();
     boolean sent = false;
-    for (int grant : grants) {
-      sent |= offer(new Message(topic, payload, Math.min(qos, grant), retain && version5));
+    for (Grant grant : grants) {
+      sent |=
+          offer(
+              new Message(
+                  topic,
+                  payload,
+                  Math.min(qos, grant.qos()),
+                  retain && grant.keepsFlag(),
+                  grant.label()));
     }
     if (!sent) {
       onDropped.accept(topic, payload);
@@ -100,10 +124,12 @@ public final class ModelBroker {
 
   public void disconnect() {
     subscriber = null;
+    connections++;
   }
 
   void loseSession() {
     Stream.concat(inFlight.values().stream(), queue.stream())
+        .filter(message -> !message.topic().equals(BrokerSession.PROBE))
         .forEach(message -> onDropped.accept(message.topic(), message.payload()));
     subscriptions.clear();
     inFlight.clear();
@@ -113,27 +139,43 @@ public final class ModelBroker {
 
   void loseRetained() {
     retained.clear();
+    retainOwnTopic();
   }
 
-  public void subscribe(int id, List<Requests.Subscription> asked) {
-    List<Message> replay = new ArrayList<>();
+  private void retainOwnTopic() {
+    retained.put(
+        BrokerSession.PROBE, new Message(BrokerSession.PROBE, new byte[Long.BYTES], 1, true, 0));
+  }
+
+  public void subscribe(int id, List<Requests.Subscription> asked, int label) {
+    List<Map.Entry<String, Message>> replay = new ArrayList<>();
     for (Requests.Subscription one : asked) {
-      subscriptions.put(one.filter(), one.qos());
+      subscriptions.compute(
+          one.filter(),
+          (unused, old) ->
+              new Grant(
+                  one.qos(), label, old == null ? label != Requests.UNLABELLED : old.keepsFlag()));
       retained.values().stream()
           .filter(message -> (one.replay() || !version5) && matches(one.filter(), message.topic()))
           .map(
               kept ->
-                  new Message(kept.topic(), kept.payload(), Math.min(kept.qos(), one.qos()), true))
-          .forEach(replay::add);
+                  new Message(
+                      kept.topic(), kept.payload(), Math.min(kept.qos(), one.qos()), true, label))
+          .forEach(message -> replay.add(Map.entry(one.filter(), message)));
     }
     boolean overflows = asked.get(0).qos() == 0 && replay.size() > socketRoom;
     if (overflows) {
       replay.subList(socketRoom, replay.size()).clear();
-      socketRoom += 3;
+      socketRoom += socketGrowth;
     } else {
       subscriber.accept(new Answer(id, asked.stream().map(Requests.Subscription::qos).toList()));
     }
-    replay.forEach(this::offer);
+    int connection = connections;
+    replayer.accept(
+        () ->
+            replay.stream()
+                .filter(due -> connection == connections && subscriptions.containsKey(due.getKey()))
+                .forEach(due -> offer(due.getValue())));
   }
 
   public void unsubscribe(int id, List<String> filters) {
@@ -169,7 +211,15 @@ public final class ModelBroker {
   private boolean send(Message message, int id, boolean duplicate) {
     subscriber.accept(
         new Publish(
-            message.topic(), message.payload(), message.qos(), id, message.retain(), duplicate));
+            message.topic(),
+            message.payload(),
+            message.qos(),
+            id,
+            message.retain(),
+            duplicate,
+            0,
+            null,
+            message.label() == Requests.UNLABELLED ? List.of() : List.of(message.label())));
     return true;
   }
 

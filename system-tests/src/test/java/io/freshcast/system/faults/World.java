@@ -50,6 +50,8 @@ final class World {
   final Radio air;
   final Gate gate;
 
+  private long lastReplayNs;
+
   World(long seed, Bug bug) {
     this.bug = bug;
     random = new SplittableRandom(seed);
@@ -63,6 +65,11 @@ final class World {
                 pick(List.of(1, 3, 20)),
                 pick(List.of(5, 20, 1000, 1000)),
                 random.nextBoolean());
+    // A stream of its own leaves the other choices of each seed as they are.
+    SplittableRandom lateness = new SplittableRandom(~seed);
+    if (broker != null && lateness.nextInt(3) == 0) {
+      broker.replayLate(replay -> replayLate(replay, lateness));
+    }
     boolean strictSlots = random.nextInt(4) == 0;
     published = new Published(this);
     air = new Radio(this, strictSlots, seed);
@@ -138,6 +145,7 @@ final class World {
       case NEW_ADDRESS -> node.address = air.freshAddress();
       case AGENT_RESTART -> node.restart();
       case RELOAD -> {
+        checks.beforeReload(node);
         node.chooseFilters();
         gate.reload();
       }
@@ -155,7 +163,7 @@ final class World {
         }
       }
       case FULL_DISK -> {
-        checks.onDiskFull();
+        checks.onDiskFull(untilNs);
         gate.fillDiskUntil(untilNs);
       }
       case BROKER_OUTAGE -> gate.leaveBroker(timeline.nowNs() + (untilNs - timeline.nowNs()) / 3);
@@ -163,9 +171,16 @@ final class World {
     }
   }
 
+  /** Replays keep their order among themselves. */
+  private void replayLate(Runnable replay, SplittableRandom lateness) {
+    long delayNs = lateness.nextLong(lateness.nextInt(4) == 0 ? 3000 * MS : 100 * MS);
+    lastReplayNs = Math.max(lastReplayNs + 1, timeline.nowNs() + delayNs);
+    timeline.at(lastReplayNs, replay);
+  }
+
   private void troubleTheBroker(Fault fault) {
     if (broker != null && fault == Fault.SMALL_SOCKET) {
-      broker.limitSocket(random.nextInt(3));
+      broker.limitSocket(random.nextInt(3), 3);
     } else if (broker != null) {
       boolean withRetained = random.nextBoolean();
       gate.hangUp(timeline.nowNs() + 100 * MS);

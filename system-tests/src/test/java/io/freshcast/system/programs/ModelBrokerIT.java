@@ -80,21 +80,24 @@ class ModelBrokerIT {
   /** Unsubscribes, or subscribes as the station does: for good, or for a check. */
   private void subscribe(String filter, int kind, int version) throws IOException {
     int asPublished = version == 5 ? 0x08 : 0;
+    int label = version == 5 ? kind : Requests.UNLABELLED;
+    byte[] labelled = version == 5 ? new byte[] {2, 0x0b, (byte) label} : properties;
     if (kind == 0) {
       subscriber.send(0xa2, (short) 1, properties, filter);
       model.unsubscribe(1, List.of(filter));
     } else if (kind == 1) {
-      subscriber.send(0x82, (short) 1, properties, filter, asPublished | 1);
-      model.subscribe(1, List.of(new Requests.Subscription(filter, 1, true)));
+      subscriber.send(0x82, (short) 1, labelled, filter, asPublished | 1);
+      model.subscribe(1, List.of(new Requests.Subscription(filter, 1, true)), label);
     } else {
       int noReplay = version == 5 ? 0x20 : 0;
       subscriber.send(
-          0x82, (short) 1, properties, filter, asPublished, filter, asPublished | noReplay | 1);
+          0x82, (short) 1, labelled, filter, asPublished, filter, asPublished | noReplay | 1);
       model.subscribe(
           1,
           List.of(
               new Requests.Subscription(filter, 0, true),
-              new Requests.Subscription(filter, 1, false)));
+              new Requests.Subscription(filter, 1, false)),
+          label);
     }
   }
 
@@ -149,9 +152,21 @@ class ModelBrokerIT {
     int qos = (first >> 1) & 3;
     in.get(topic);
     int id = qos > 0 ? in.getChar() : 0;
-    byte[] payload = Arrays.copyOfRange(in.array(), in.position() + properties.length, in.limit());
+    List<Integer> labels = new ArrayList<>();
+    for (int left = properties.length == 0 ? 0 : in.get(); left > 0; left -= 2) {
+      labels.add(in.getShort() & 0xff);
+    }
+    byte[] payload = Arrays.copyOfRange(in.array(), in.position(), in.limit());
     return new Publish(
-        new String(topic, UTF_8), payload, qos, id, (first & 1) != 0, (first & 8) != 0);
+        new String(topic, UTF_8),
+        payload,
+        qos,
+        id,
+        (first & 1) != 0,
+        (first & 8) != 0,
+        0,
+        null,
+        labels);
   }
 
   private static void note(Map<String, List<String>> byTopic, Publish publish) {

@@ -68,8 +68,11 @@ class SubscriberTest {
   }
 
   private static byte[] grants(String subscribe, int version) {
-    ByteBuffer in =
-        ByteBuffer.wrap(HexFormat.of().parseHex(subscribe)).position(version == 5 ? 4 : 3);
+    ByteBuffer in = ByteBuffer.wrap(HexFormat.of().parseHex(subscribe)).position(3);
+    if (version == 5) {
+      int properties = in.get();
+      in.position(in.position() + properties);
+    }
     ByteArrayOutputStream grants = new ByteArrayOutputStream();
     while (in.hasRemaining()) {
       int length = in.getShort();

@@ -10,7 +10,7 @@ import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.PublishAckQueue;
 import io.freshcast.station.mqtt.PublishReceiver;
 import java.net.ProtocolException;
-import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -31,9 +31,29 @@ public final class BrokerSession implements AutoCloseable {
   /** With so many messages unacknowledged, a broker may be keeping others back. */
   private static final int SMALLEST_USUAL_WINDOW = 10;
 
+  /** A retained topic of the broker's own, which Mosquitto gives to anyone unless it has rules. */
+  public static final String PROBE = "$SYS/broker/version";
+
+  /** A replay that was cut short is asked for again after this, and then at doubling pauses. */
+  private static final long FIRST_RETRY_NS = 10_000_000_000L;
+
+  private static final long LONGEST_RETRY_NS = 600_000_000_000L;
+
+  /** How far the connection has come. */
+  private enum Stage {
+    /** Its first catch-up is under way. */
+    STARTING,
+    /** It is subscribed, and has never had a whole replay. */
+    SUBSCRIBED,
+    CAUGHT_UP
+  }
+
   private final BrokerState state;
   private final Requests requests;
-  private final boolean version5;
+  private final Connack connack;
+  private final Labels labels;
+  private final Reconciler reconciler;
+  private final Reconciler.Gap firstGap;
   private final PublishReceiver receiver;
   private final PublishAckQueue acks;
   private final AckDelay ackDelay;
@@ -44,10 +64,12 @@ public final class BrokerSession implements AutoCloseable {
   /** Topics whose live QoS 0 message may have overtaken some of their backlog. */
   private final Set<String> overtaken = new HashSet<>();
 
-  /** In MQTT 3, the topics of which it has asked whether they are retained, and those to ask of. */
+  /**
+   * Where live messages have no retain flag, the topics of which it has asked whether they are
+   * retained.
+   */
   private final Set<String> checked = new HashSet<>();
 
-  private final List<String> toCheck = new ArrayList<>();
   private Set<String> wanted = Set.of();
   private boolean filtersChanged;
 
@@ -55,6 +77,10 @@ public final class BrokerSession implements AutoCloseable {
   private final Set<String> added = new HashSet<>();
 
   private List<String> refused = List.of();
+
+  /** The filters that the CONNACK rules out. A broker would hang up at them. */
+  private List<String> unsupported = List.of();
+
   private @Nullable CatchUp catchUp;
   private long releaseNs;
 
@@ -63,49 +89,55 @@ public final class BrokerSession implements AutoCloseable {
    */
   private long subscribedNs;
 
-  private boolean caughtUp;
+  private Stage stage = Stage.STARTING;
+
+  /** When to ask again for a replay that was cut short, or {@link TimerHeap#NEVER} if none was. */
+  private long retryNs = TimerHeap.NEVER;
+
+  private long retryPauseNs = FIRST_RETRY_NS;
+
+  /** A late replay has brought news, so until then more is expected. */
+  private long settledNs;
 
   /**
    * Begins after the broker's CONNACK.
    *
    * @param thread runs work on the thread that makes all other calls
-   * @param resumed whether the broker still had the station's session
    */
   public BrokerSession(
-      BrokerState state,
-      Requests requests,
-      Executor thread,
-      boolean version5,
-      boolean resumed,
-      Set<String> filters) {
+      BrokerState state, Requests requests, Executor thread, Connack connack, Set<String> filters) {
     this.state = state;
     this.requests = requests;
-    this.version5 = version5;
-    congestion = new CongestionWatch(version5);
-    ackDelay = new AckDelay(version5);
+    this.connack = connack;
+    connack.tell(state.losses());
+    labels = new Labels(connack.identifiers(), ++state.connectionNumber);
+    reconciler = new Reconciler(state, labels);
+    congestion = new CongestionWatch(connack.version5());
+    ackDelay = new AckDelay(connack.version5());
     receiver = new PublishReceiver("", state.intake, state.store, state.receipts);
     acks = new PublishAckQueue(state.store, thread, this::acknowledge);
     drain = new Drain(requests, acks, state.clock);
     subscribedNs = state.clock.getAsLong();
     releaseNs = subscribedNs + LONGEST_HOLD_NS;
-    if (!resumed) {
+    if (!connack.resumed()) {
       onNewSession();
     }
     setFilters(filters);
     filtersChanged = false;
     added.clear();
     // The filters are stored only once the station has caught up with a session.
-    Reconciler.Gap gap =
-        state.store.filters().isEmpty() ? Reconciler.Gap.NO_SESSION : Reconciler.Gap.OUTAGE;
-    catchUp = new CatchUp(state, requests, drain, version5, gap, wanted, wanted);
-    catchUp.begin(resumed);
+    firstGap = state.store.filters().isEmpty() ? Reconciler.Gap.NO_SESSION : Reconciler.Gap.OUTAGE;
+    reconciler.onGap(firstGap);
+    newCatchUp(wanted).begin(connack.resumed());
   }
 
   public void setFilters(Set<String> filters) {
     Set<String> before = wanted;
+    unsupported = filters.stream().filter(filter -> !connack.allows(filter)).toList();
     wanted =
         filters.stream()
-            .map(filter -> Subscriptions.sendable(filter, version5))
+            .map(filter -> Subscriptions.sendable(filter, connack.version5()))
+            .filter(connack::allows)
             .collect(Collectors.toCollection(TreeSet::new));
     copies.setFilters(wanted);
     filtersChanged = true;
@@ -114,13 +146,21 @@ public final class BrokerSession implements AutoCloseable {
 
   /** Whether it has all that the broker can give of the time before this connection. */
   public boolean hasCaughtUp() {
-    return caughtUp;
+    return stage == Stage.CAUGHT_UP;
+  }
+
+  /** Whether updates are coming in, even if a replay was cut short. */
+  public boolean hasSubscribed() {
+    return stage != Stage.STARTING;
   }
 
   /** Whether, as far as it knows, the broker is keeping nothing back from it. */
   public boolean isCurrent() {
-    return (catchUp == null || catchUp.isOnlyChecking())
-        && congestion.isCalm(state.clock.getAsLong());
+    long nowNs = state.clock.getAsLong();
+    return !isCatchingUp()
+        && retryNs == TimerHeap.NEVER
+        && nowNs >= settledNs
+        && congestion.isCalm(nowNs);
   }
 
   /** Has the retained messages of all filters replayed, for topics that were not wanted before. */
@@ -130,22 +170,24 @@ public final class BrokerSession implements AutoCloseable {
   }
 
   public List<String> refusedFilters() {
-    return refused;
+    return unsupported.isEmpty()
+        ? refused
+        : Stream.concat(unsupported.stream(), refused.stream()).toList();
   }
 
   public void onPublish(Publish publish) throws ProtocolException {
     boolean isLive = false;
     if (receiver.isRepeat(publish)) {
       // It only needs its acknowledgement.
-    } else if (publish.retain() && (catchUp == null ? !version5 : catchUp.isReplay(publish))) {
+    } else if (isReplay(publish)) {
       onReplay(publish);
     } else if (publish.isEchoOf(state.storeId)) {
-      isLive = catchUp == null || !catchUp.isInBacklog();
+      isLive = !isInBacklog();
       onEcho(publish);
-    } else if (copies.isCopy(publish) || isOvertaken(publish)) {
+    } else if (isOutdatedBacklog(publish) || isCopy(publish) || isOvertaken(publish)) {
       receiver.pass(publish);
     } else {
-      isLive = catchUp == null || !catchUp.isInBacklog();
+      isLive = !isInBacklog();
       onUpdate(publish);
     }
     onHeard();
@@ -155,7 +197,7 @@ public final class BrokerSession implements AutoCloseable {
       ackDelay.onMessage(acks.size(), state.clock.getAsLong());
     }
     // What a catch-up asked for waits for its barriers, which is no sign of congestion.
-    boolean isAskedFor = drain.isRunning() || (catchUp != null && !catchUp.isOnlyChecking());
+    boolean isAskedFor = drain.isRunning() || isCatchingUp();
     if (publish.qos() > 0 && (isLive || !isAskedFor)) {
       congestion.onMessage(isLive, state.clock.getAsLong());
     }
@@ -174,7 +216,7 @@ public final class BrokerSession implements AutoCloseable {
     long nowNs = state.clock.getAsLong();
     long nextNs = pollCatchUp();
     if (releaseNs != TimerHeap.NEVER
-        && (nowNs >= releaseNs || catchUp == null || catchUp.hasReplays())) {
+        && (nowNs >= releaseNs || catchUp == null || catchUp.phase() == CatchUp.Phase.CLEARING)) {
       releaseNs = TimerHeap.NEVER;
       receiver.release();
     }
@@ -184,6 +226,7 @@ public final class BrokerSession implements AutoCloseable {
         acks.send();
       }
     }
+    nextNs = Math.min(nextNs, settledNs > nowNs ? settledNs : TimerHeap.NEVER);
     return Math.min(Math.min(nextNs, drain.poll()), Math.min(releaseNs, ackDelay.dueNs()));
   }
 
@@ -191,10 +234,41 @@ public final class BrokerSession implements AutoCloseable {
   public void close() {
     acks.close();
     state.save();
-    if (catchUp != null) {
-      catchUp.reconciler.reportDoubts();
-    }
+    reconciler.reportDoubts();
     receiver.release();
+  }
+
+  private boolean isCatchingUp() {
+    return catchUp != null && (stage == Stage.STARTING || !catchUp.isOnlyChecking());
+  }
+
+  private boolean isInBacklog() {
+    return catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
+  }
+
+  private boolean isReplay(Publish publish) {
+    boolean mayBeMislabelled =
+        catchUp != null && !isInBacklog() && !labels.isFromEarlierConnection(publish);
+    return labels.isReplay(publish) || (mayBeMislabelled && reconciler.isMislabelled(publish));
+  }
+
+  /** A backlog may come after the replay, which is no older than any retained message in it. */
+  private boolean isOutdatedBacklog(Publish publish) {
+    return publish.retain()
+        && labels.isFromEarlierConnection(publish)
+        && reconciler.endsWithReplay(publish.topic());
+  }
+
+  private boolean isCopy(Publish publish) {
+    return copies.isCopy(
+        publish, catchUp != null && catchUp.isAskingAbout(publish.topic()) ? 1 : 0);
+  }
+
+  private CatchUp newCatchUp(Collection<String> toSubscribe) {
+    catchUp =
+        new CatchUp(
+            state, requests, drain, labels, reconciler, connack.version5(), wanted, toSubscribe);
+    return catchUp;
   }
 
   private void onHeard() {
@@ -217,16 +291,17 @@ public final class BrokerSession implements AutoCloseable {
     while (true) {
       if (catchUp != null) {
         long nextNs = catchUp.poll();
-        if (!catchUp.isDone()) {
+        if (catchUp.phase() != CatchUp.Phase.DONE) {
           return nextNs;
         }
         onCaughtUp(catchUp);
       }
-      if (state.clock.getAsLong() >= congestion.dueNs()) {
+      long dueNs = Math.min(congestion.dueNs(), retryNs);
+      if (state.clock.getAsLong() >= dueNs) {
         onCongestion();
         continue;
-      } else if (!filtersChanged && toCheck.isEmpty()) {
-        return congestion.dueNs();
+      } else if (!filtersChanged && !reconciler.hasChecks()) {
+        return dueNs;
       }
       List<String> toSubscribe =
           !filtersChanged
@@ -236,20 +311,16 @@ public final class BrokerSession implements AutoCloseable {
                   .toList();
       filtersChanged = false;
       added.clear();
-      catchUp =
-          new CatchUp(state, requests, drain, version5, Reconciler.Gap.NONE, wanted, toSubscribe);
-      toCheck.forEach(catchUp.reconciler::check);
-      toCheck.clear();
-      catchUp.subscribe();
+      newCatchUp(toSubscribe).subscribe();
       subscribedNs = state.clock.getAsLong();
     }
   }
 
   private void onCongestion() {
-    catchUp =
-        new CatchUp(state, requests, drain, version5, Reconciler.Gap.CONGESTION, wanted, wanted);
-    catchUp.reconciler.countBacklog(congestion.onCatchUp(state.clock.getAsLong()));
-    catchUp.begin(/* resumed= */ true);
+    retryNs = TimerHeap.NEVER;
+    reconciler.onGap(stage == Stage.CAUGHT_UP ? Reconciler.Gap.CONGESTION : firstGap);
+    reconciler.countBacklog(congestion.onCatchUp(state.clock.getAsLong()));
+    newCatchUp(wanted).begin(/* resumed= */ true);
   }
 
   private void acknowledge(List<PublishAckQueue.Ack> batch) {
@@ -272,29 +343,43 @@ public final class BrokerSession implements AutoCloseable {
     overtaken.clear();
     congestion.onCaughtUp(state.clock.getAsLong());
     catchUp = null;
-    caughtUp = true;
+    if (finished.wasCutShort()) {
+      state.losses().report(Losses.Kind.CUT_SHORT);
+      retryNs = state.clock.getAsLong() + retryPauseNs;
+      retryPauseNs = Math.min(2 * retryPauseNs, LONGEST_RETRY_NS);
+      stage = stage == Stage.STARTING ? Stage.SUBSCRIBED : stage;
+    } else if (retryNs == TimerHeap.NEVER) {
+      state.losses().withdraw(Losses.Kind.CUT_SHORT);
+      stage = Stage.CAUGHT_UP;
+    }
     onHeard();
   }
 
   private void onReplay(Publish publish) {
-    boolean isNews =
-        catchUp != null
-            ? catchUp.onReplay(publish)
-            : new Reconciler(state, version5, Reconciler.Gap.NONE)
-                .onReplay(publish, /* checked= */ false);
-    if (isNews) {
-      // A replay is no older than the outage only if the station would have seen it before that.
-      // MQTT 3 does not say which of the messages that it saw were retained.
-      PublishHistory history = state.intake.inbox().history(publish.topic());
-      long ageMs =
-          !version5 || history == null || history.hasSeen(publish.checksum())
-              ? Offer.Age.UNKNOWN_MS
-              : state.longestWaitMs();
-      receiver.take(
-          publish, publish.toOffer(Offer.Retention.REPLAYED, /* withheld= */ false, ageMs));
-    } else {
-      receiver.pass(publish);
+    if ((isInBacklog() && stage == Stage.STARTING) || labels.isFromEarlierConnection(publish)) {
+      receiver.pass(publish); // an earlier connection asked for it, and this one asks again
+      return;
+    } else if (catchUp != null) {
+      catchUp.onReplay(publish);
     }
+    PublishHistory history = state.intake.inbox().history(publish.topic());
+    boolean isOnlyProbe =
+        publish.topic().equals(PROBE) && state.intake.inbox().roster().wanting(PROBE).isEmpty();
+    if (isOnlyProbe || !reconciler.onReplay(publish)) {
+      receiver.pass(publish);
+      return;
+    }
+    if (history == null || history.latest() != publish.checksum()) {
+      settledNs = state.clock.getAsLong() + CatchUp.QUIET_NS;
+    }
+    // A replay is no older than the outage only if the station would have seen it before that.
+    // Without flags it does not know which of the messages that it saw were retained.
+    long ageMs =
+        !labels.inUse || history == null || history.hasSeen(publish.checksum())
+            ? Offer.Age.UNKNOWN_MS
+            : state.longestWaitMs();
+    boolean backlogMayFollow = connack.resumed() && releaseNs != TimerHeap.NEVER;
+    receiver.take(publish, publish.toOffer(Offer.Retention.REPLAYED, backlogMayFollow, ageMs));
   }
 
   /**
@@ -307,40 +392,47 @@ public final class BrokerSession implements AutoCloseable {
     if (echo.retain()) {
       state.intake.inbox().noteRetained(echo.topic(), echo.checksum());
     }
-    if (catchUp != null && catchUp.isInBacklog() && echo.qos() > 0) {
-      catchUp.reconciler.countBacklog(1);
+    if (isInBacklog() && echo.qos() > 0) {
+      reconciler.countBacklog(1);
     }
   }
 
   private void onUpdate(Publish publish) {
-    boolean inBacklog = catchUp != null && catchUp.isInBacklog();
+    boolean inBacklog = isInBacklog();
     long nowNs = state.clock.getAsLong();
+    boolean isLateBacklog = !inBacklog && labels.isFromEarlierConnection(publish);
     boolean mayHaveWaited =
         inBacklog
+            || isLateBacklog
             || !congestion.isCalm(nowNs)
             || (catchUp != null && nowNs - subscribedNs > CongestionWatch.STALL_NS);
-    Publish update = version5 ? publish : withRetainFlag(publish);
-    if (catchUp != null && inBacklog) {
-      catchUp.reconciler.beforeBacklog(publish);
+    Publish update = labels.inUse ? publish : withRetainFlag(publish);
+    if (inBacklog) {
+      reconciler.beforeBacklog(publish);
     }
     receiver.take(
         publish,
         update.toOffer(
             update.retention(),
-            inBacklog && releaseNs != TimerHeap.NEVER,
+            (inBacklog || isLateBacklog) && releaseNs != TimerHeap.NEVER,
             mayHaveWaited && publish.qos() > 0 ? state.longestWaitMs() : 0));
-    if (catchUp != null && inBacklog) {
-      catchUp.reconciler.onBacklog(update);
-    } else if (catchUp != null) {
-      catchUp.reconciler.onLive(update);
+    if (inBacklog || isLateBacklog) {
+      reconciler.onBacklog(update);
+    } else {
+      reconciler.onLive(update);
     }
 
-    if (!version5) {
+    if (!labels.inUse) {
       checkOnce(update);
+    } else if (catchUp != null
+        && update.retain()
+        && !update.deletes()
+        && labels.requestOf(update).isEmpty()) {
+      catchUp.onLive(update.topic());
     }
   }
 
-  /** MQTT 3 strips the flag, so an empty message is taken to delete what was retained. */
+  /** Without labels there is no flag, so an empty message is taken to delete what was retained. */
   private Publish withRetainFlag(Publish publish) {
     byte[] payload = publish.payload();
     return payload != null && payload.length == 0 && isRetained(publish.topic())
@@ -356,7 +448,7 @@ public final class BrokerSession implements AutoCloseable {
     } else if (history != null
         && history.retained() == PublishHistory.NOTHING
         && checked.add(update.topic())) {
-      toCheck.add(update.topic());
+      reconciler.check(update.topic());
     }
   }
 
@@ -367,13 +459,13 @@ public final class BrokerSession implements AutoCloseable {
 
   /** QoS 0 does not wait for the window. In MQTT 5 the station asks for one that never fills. */
   private boolean isOvertaken(Publish publish) {
-    if (version5 || catchUp == null || !catchUp.isInBacklog()) {
+    if (connack.version5() || !isInBacklog()) {
       return false;
     } else if (publish.qos() == 0 && drain.window() >= SMALLEST_USUAL_WINDOW) {
       overtaken.add(publish.topic());
     }
     boolean isOlder = publish.qos() > 0 && overtaken.contains(publish.topic());
-    catchUp.reconciler.doubtIf(isOlder, publish.topic());
+    reconciler.doubtIf(isOlder, publish.topic());
     return isOlder;
   }
 }

@@ -27,6 +27,12 @@ public final class BrokerState {
   /** All that the broker's session may be subscribed to. */
   final Set<String> subscribed;
 
+  /** False if the broker has hung up when it was asked for {@link BrokerSession#PROBE}. */
+  boolean mayProbe = true;
+
+  /** It starts from the clock, so that a new run is unlikely to repeat the last one's. */
+  long connectionNumber;
+
   private final Losses losses;
   private final Mistakes mistakes;
 
@@ -46,6 +52,7 @@ public final class BrokerState {
     losses = new Losses(counters, clock);
     mistakes = new Mistakes(clock);
     storeId = saved.id();
+    connectionNumber = intake.nowMs();
     upToDateMs = saved.notes().getOrDefault(UP_TO_DATE, -Offer.Age.UNKNOWN_MS);
     storedMs = upToDateMs;
   }

@@ -1,7 +1,5 @@
 package io.freshcast.station.mqtt.broker;
 
-import static java.util.Objects.requireNonNull;
-
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.timer.TimerHeap;
@@ -10,17 +8,20 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Brings the subscriptions and the values into line with the broker's, one request at a time: it
- * drains the backlog, subscribes and has retained messages replayed, checks the topics in doubt,
- * and deletes what is gone. The {@link Reconciler} judges what comes.
+ * Brings the subscriptions and the values into line with the broker's, one request at a time. The
+ * {@link Reconciler} judges what comes, whenever it comes.
+ *
+ * <p>No answer shows that a replay has ended, or that a topic has none. So where that matters, a
+ * request is followed by one for a <i>sentinel</i>, a topic that the broker is known to retain.
  */
 final class CatchUp {
   /** Fewer than any broker queues, so that a check is never cut short. */
@@ -28,126 +29,157 @@ final class CatchUp {
 
   private static final int MOST_REPLAYS = 5;
 
-  /** Some brokers replay after their answer, so what is missing gets this long to come. */
-  private static final long LATE_REPLAY_NS = 1_000_000_000;
+  /** The next step begins after so long without a replay. No verdict on a message rests on it. */
+  static final long QUIET_NS = 150_000_000;
 
-  final Reconciler reconciler;
+  /** After so long without a replay, a sentinel is given up. */
+  private static final long PATIENCE_NS = 5_000_000_000L;
+
+  /** A broker may look topics up side by side, so a deletion waits this long after its sentinel. */
+  private static final long DELETION_DELAY_NS = 1_000_000_000;
+
+  /** The steps, in their order. */
+  enum Phase {
+    /** It takes what the broker queued while the station was away. */
+    BACKLOG,
+    /** It subscribes, and has the retained messages replayed. */
+    REPLAYING,
+    /** It asks about single topics. */
+    CHECKING,
+    /** It deletes what is gone, and ends the subscriptions that nobody wants. */
+    CLEARING,
+    DONE
+  }
+
+  /** A step that runs once no replay has come for a while, and for longer until it is ready. */
+  private record Wait(long sinceNs, long quietNs, BooleanSupplier isReady, Runnable then) {}
 
   private final BrokerState state;
   private final Requests requests;
   private final Drain drain;
+  private final Labels labels;
+  private final Reconciler reconciler;
   private final boolean version5;
   private final Set<String> wanted;
   private final ArrayDeque<String> toSubscribe;
   private final List<String> refused = new ArrayList<>();
   private final boolean onlyChecking;
-  private boolean inBacklog;
-  private @Nullable Replay replay;
-  private int topicsBefore;
-  private long deleteNs = TimerHeap.NEVER;
-  private boolean done;
+  private Phase phase = Phase.REPLAYING;
+
+  /** The requests of the present step, oldest first. */
+  private final List<Replay> open = new ArrayList<>();
+
+  private @Nullable Wait waiting;
+  private long heardNs;
+  private boolean cutShort;
 
   /** {@code toSubscribe} are those of the {@code wanted} filters that it is to subscribe to. */
   CatchUp(
       BrokerState state,
       Requests requests,
       Drain drain,
+      Labels labels,
+      Reconciler reconciler,
       boolean version5,
-      Reconciler.Gap gap,
       Set<String> wanted,
       Collection<String> toSubscribe) {
     this.state = state;
     this.requests = requests;
     this.drain = drain;
+    this.labels = labels;
+    this.reconciler = reconciler;
     this.version5 = version5;
     this.wanted = wanted;
-    onlyChecking = gap == Reconciler.Gap.NONE && toSubscribe.isEmpty();
+    onlyChecking = toSubscribe.isEmpty();
     this.toSubscribe = new ArrayDeque<>(toSubscribe);
-    reconciler = new Reconciler(state, version5, gap);
   }
 
-  /** Begins on a new connection. */
+  /** Begins after a gap, in which a session that the broker has kept may have got a backlog. */
   void begin(boolean resumed) {
     Runnable replays =
         () -> {
-          inBacklog = false;
           reconciler.onBacklogEnded();
           subscribe();
         };
-    inBacklog = resumed;
     if (resumed) {
+      phase = Phase.BACKLOG;
       drain.begin(replays);
     } else {
       replays.run();
     }
   }
 
-  /** Begins on a connection that has caught up before. */
+  /** Begins where nothing was missed. */
   void subscribe() {
+    phase = Phase.REPLAYING;
     List<String> batch =
         Stream.generate(toSubscribe::poll).limit(Math.min(BATCH, toSubscribe.size())).toList();
     if (batch.isEmpty()) {
       reconciler.onReplaysEnded();
+      phase = Phase.CHECKING;
       check();
     } else {
-      ask(Subscriptions.lasting(batch), /* isCheck= */ false, first -> onSubscribed(batch, first));
+      replay(Subscriptions.lasting(batch), null, first -> onSubscribed(batch, first));
     }
   }
 
-  boolean isInBacklog() {
-    return inBacklog;
+  Phase phase() {
+    return phase;
   }
 
-  /** Whether it asks only whether some topics are retained. */
+  /** Whether it asks only about single topics. */
   boolean isOnlyChecking() {
     return onlyChecking;
   }
 
-  boolean isDone() {
-    return done;
-  }
-
-  /** Whether all that the broker had to send has come. */
-  boolean hasReplays() {
-    return done || deleteNs != TimerHeap.NEVER;
+  /** Whether the broker never gave the whole of a replay. */
+  boolean wasCutShort() {
+    return cutShort;
   }
 
   List<String> refused() {
     return refused;
   }
 
-  /** Whether a retained message is from the broker's memory. In MQTT 3 no other has the flag. */
-  boolean isReplay(Publish publish) {
-    return !version5
-        || (replay != null && replay.explains(publish))
-        || (hasReplays()
-            && publish.qos() == 0
-            && !publish.deletes()
-            && reconciler.isMissing(publish.topic()));
+  /**
+   * Whether a topic has a subscription of its own for now, which brings copies of live messages.
+   */
+  boolean isAskingAbout(String topic) {
+    return !wanted.contains(topic)
+        && open.stream().anyMatch(replay -> replay.filters.contains(topic));
   }
 
-  /** Returns whether it is to be offered. */
-  boolean onReplay(Publish publish) {
-    if (inBacklog) {
-      return false; // an earlier connection asked for it, and this one will ask again
-    } else if (replay != null) {
-      replay.onMessage(publish);
-    }
-    return reconciler.onReplay(publish, replay != null && replay.isCheck);
+  /** A topic that comes again does not prolong the wait, or a busy one would do so for ever. */
+  void onReplay(Publish publish) {
+    boolean isFirst = open.stream().anyMatch(replay -> replay.isFirstOf(publish.topic()));
+    heardNs = isFirst ? state.clock.getAsLong() : heardNs;
+    open.forEach(replay -> replay.onMessage(publish));
+  }
+
+  /** Takes a retained live message that came for a lasting subscription alone. */
+  void onLive(String topic) {
+    open.stream()
+        .filter(replay -> replay.filters.contains(topic) && !wanted.contains(topic))
+        .forEach(replay -> replay.onLiveCopy(topic));
   }
 
   void onAnswer(Answer answer) {
-    if (replay != null) {
-      replay.onAnswer(answer);
-    }
+    open.forEach(replay -> replay.onAnswer(answer));
   }
 
   /** Returns when to call again. */
   long poll() {
-    if (!done && state.clock.getAsLong() >= deleteNs) {
-      finish();
+    for (Wait wait = waiting; wait != null; wait = waiting) {
+      long dueNs =
+          Math.max(wait.sinceNs(), heardNs)
+              + (wait.isReady().getAsBoolean() ? wait.quietNs() : PATIENCE_NS);
+      if (state.clock.getAsLong() < dueNs) {
+        return dueNs;
+      }
+      waiting = null;
+      wait.then().run();
     }
-    return done ? TimerHeap.NEVER : deleteNs;
+    return TimerHeap.NEVER;
   }
 
   private void onSubscribed(List<String> batch, Replay first) {
@@ -159,88 +191,181 @@ final class CatchUp {
       state.losses().withdraw(Losses.Kind.QOS);
     }
     List<String> granted = batch.stream().filter(state.subscribed::contains).toList();
-    if (version5 && first.isEmpty() && first.wasAnswered() && !granted.isEmpty()) {
+    if (granted.isEmpty()) {
+      subscribe();
+    } else if (version5 && first.topics().isEmpty() && !hasLostAnswer(first)) {
       // A broker may heed only the last of two subscriptions to a filter, which asked for no
       // replay.
-      ask(Subscriptions.replaying(granted, 1), /* isCheck= */ false, unused -> subscribe());
+      Function<List<String>, List<Requests.Subscription>> once =
+          filters -> Subscriptions.replaying(filters, 1);
+      replay(once.apply(granted), null, second -> repeatUntilWhole(granted, once, second, null, 1));
+    } else if (!version5 && first.filledTheQueue()) {
+      // MQTT 3 replays for each subscription. Other names for the filters spare the queue a second
+      // flood.
+      reconciler.onQueueFilled();
+      repeatUntilWhole(granted, Subscriptions::replayingSynonyms, first, null, 1);
     } else {
-      repeatIfCutShort(granted, first, 1);
+      repeatUntilWhole(granted, Subscriptions::lasting, first, null, 1);
     }
   }
 
-  /** Mosquitto drops what its socket cannot take. Each try gets further, as the buffers grow. */
-  private void repeatIfCutShort(List<String> batch, Replay last, int tries) {
-    boolean dropped = !last.wasAnswered() || drain.lostAnswer() || last.filledTheQueue();
-    boolean grew = last.isLarge() && state.intake.inbox().topics() > topicsBefore;
-    if (dropped || (grew && tries == MOST_REPLAYS)) {
-      reconciler.onOverflow();
-    }
-    List<String> synonyms = batch.stream().flatMap(Subscriptions::synonyms).toList();
-    boolean spareTheQueue = !version5 && (last.filledTheQueue() || !last.filters.equals(batch));
-    if ((!dropped && !grew) || tries == MOST_REPLAYS || (spareTheQueue && synonyms.isEmpty())) {
+  /**
+   * Mosquitto drops the tail of a replay that its socket cannot take. Each try gets further, as the
+   * buffers grow, and ends with a sentinel that shows whether it was whole.
+   */
+  private void repeatUntilWhole(
+      List<String> batch,
+      Function<List<String>, List<Requests.Subscription>> request,
+      Replay last,
+      @Nullable String sentinel,
+      int tries) {
+    boolean isWhole =
+        !hasLostAnswer(last)
+            && (sentinel == null ? !last.isLarge() : last.hasEveryCopyOf(sentinel));
+    if (isWhole || tries == MOST_REPLAYS) {
+      cutShort |= !isWhole;
       subscribe();
       return;
     }
     reconciler.onRepeatedReplay();
-    ask(
-        spareTheQueue ? Subscriptions.replaying(synonyms, 0) : Subscriptions.lasting(batch),
-        /* isCheck= */ false,
-        next -> repeatIfCutShort(batch, next, tries + 1));
+    List<Requests.Subscription> again = request.apply(batch);
+    Set<String> named =
+        again.stream().map(Requests.Subscription::filter).collect(Collectors.toSet());
+    String next =
+        last.topics().stream()
+            .filter(topic -> !wanted.contains(topic) && !named.contains(topic) && isSendable(topic))
+            .findFirst()
+            .orElse(null);
+    replay(again, next, repeat -> repeatUntilWhole(batch, request, repeat, next, tries + 1));
+  }
+
+  private void replay(
+      List<Requests.Subscription> subscriptions, @Nullable String sentinel, Consumer<Replay> then) {
+    List<Requests.Subscription> all = new ArrayList<>(subscriptions);
+    if (sentinel != null) {
+      all.add(new Requests.Subscription(sentinel, subscriptions.get(0).qos(), /* replay= */ true));
+    }
+    Replay asked = ask(all);
+    reconciler.onReplayAsked();
+    drain.begin(
+        () ->
+            await(
+                QUIET_NS,
+                () -> sentinel == null || hasLostAnswer(asked) || asked.hasEveryCopyOf(sentinel),
+                () -> endStep(() -> then.accept(asked))));
   }
 
   private void check() {
-    Map<Boolean, List<String>> sendable =
-        reconciler.takeChecks(BATCH).stream()
-            .collect(
-                Collectors.partitioningBy(
-                    topic -> topic.equals(Subscriptions.sendable(topic, version5))));
-    List<String> topics = requireNonNull(sendable.get(true));
-    List<String> unasked = new ArrayList<>(requireNonNull(sendable.get(false)));
+    List<String> due = reconciler.takeChecks(BATCH);
+    List<String> topics = due.stream().filter(this::isSendable).toList();
     if (!topics.isEmpty()) {
-      ask(
-          Subscriptions.replaying(topics, 1),
-          /* isCheck= */ true,
-          last -> {
-            boolean whole = last.wasAnswered() && !drain.lostAnswer();
-            unasked.addAll(whole ? last.answered(Answer.REFUSED) : topics);
-            reconciler.onChecked(unasked);
-            check();
-          });
-    } else if (!unasked.isEmpty()) {
-      reconciler.onChecked(unasked);
+      Replay asked = ask(Subscriptions.replaying(topics, 1));
+      reconciler.onCheckAsked(topics);
+      drain.begin(() -> awaitAnswers(due, asked));
+    } else if (!due.isEmpty()) {
+      reconciler.onChecked(due, List.of());
       drain.begin(this::check);
-    } else if (reconciler.mayDelete()) {
-      reconciler.reportDoubts();
-      deleteNs = state.clock.getAsLong() + LATE_REPLAY_NS;
     } else {
-      finish();
+      phase = Phase.CLEARING;
+      reconciler.reportDoubts();
+      await(reconciler.mayDelete() ? DELETION_DELAY_NS : 0, () -> true, this::clear);
     }
   }
 
-  /** Subscribes, and at once takes back what was only for the replay. */
-  private void ask(
-      List<Requests.Subscription> subscriptions, boolean isCheck, Consumer<Replay> then) {
-    topicsBefore = state.intake.inbox().topics();
-    subscriptions.forEach(subscription -> state.subscribed.add(subscription.filter()));
-    Replay asked = new Replay(requests, subscriptions, isCheck);
-    replay = asked;
+  /** A topic that does not answer is absent only if a sentinel, asked for after it, does answer. */
+  private void awaitAnswers(List<String> due, Replay asked) {
+    boolean whole = !hasLostAnswer(asked);
+    BooleanSupplier hasAll = () -> asked.filters.stream().noneMatch(reconciler::isAwaited);
+    Consumer<Boolean> end =
+        isConfirmed -> {
+          List<String> absent = new ArrayList<>(isConfirmed ? asked.filters : List.of());
+          absent.removeAll(asked.topics());
+          absent.removeAll(asked.answered(Answer.REFUSED));
+          reconciler.onChecked(due, absent);
+          endStep(this::check);
+        };
+    if (!whole || hasAll.getAsBoolean()) {
+      await(
+          asked.topics().containsAll(asked.filters) ? 0 : QUIET_NS,
+          () -> true,
+          () -> end.accept(false));
+      return;
+    }
+    List<String> sentinels = sentinels(asked);
+    if (sentinels.isEmpty()) {
+      await(QUIET_NS, hasAll, () -> end.accept(false));
+      return;
+    }
+    Replay after = ask(Subscriptions.replaying(sentinels, 1));
+    reconciler.onCheckAsked(sentinels);
+    drain.begin(
+        () ->
+            await(
+                QUIET_NS,
+                () -> hasAll.getAsBoolean() || after.hasReplayed(),
+                () -> {
+                  state.mayProbe = true;
+                  end.accept(after.hasReplayed() && !drain.lostAnswer());
+                }));
+  }
+
+  /** A few, in case one has been deleted too. The last resort is a topic of the broker's own. */
+  private List<String> sentinels(Replay check) {
+    List<String> known =
+        reconciler
+            .knownToBeRetained()
+            .filter(topic -> isSendable(topic) && !check.filters.contains(topic))
+            .limit(3)
+            .toList();
+    if (!known.isEmpty() || !state.mayProbe) {
+      return known;
+    }
+    state.mayProbe = false; // it stays so if the broker hangs up at this
+    return List.of(BrokerSession.PROBE);
+  }
+
+  /** Subscribes for a replay, and at once gives the wanted filters their lasting label back. */
+  private Replay ask(List<Requests.Subscription> subscriptions) {
+    Replay asked = new Replay(requests, subscriptions, labels.nextRequest());
+    open.add(asked);
+    state.subscribed.addAll(asked.filters);
+    List<String> lasting = asked.filters.stream().filter(wanted::contains).toList();
+    if (labels.inUse && !lasting.isEmpty()) {
+      requests.subscribe(Subscriptions.silent(lasting), labels.lasting());
+    }
+    return asked;
+  }
+
+  /** A broker may drop a replay at an UNSUBSCRIBE, so what was only for one is kept until now. */
+  private void endStep(Runnable next) {
     List<String> passing =
-        asked.filters.stream().filter(filter -> !wanted.contains(filter)).toList();
+        open.stream()
+            .flatMap(replay -> replay.filters.stream())
+            .filter(filter -> !wanted.contains(filter))
+            .toList();
+    open.clear();
     if (!passing.isEmpty()) {
       requests.unsubscribe(passing);
     }
-    drain.begin(
-        () -> {
-          replay = null;
-          passing.forEach(state.subscribed::remove);
-          then.accept(asked);
-        });
+    next.run();
   }
 
-  private void finish() {
+  private void await(long quietNs, BooleanSupplier isReady, Runnable then) {
+    waiting = new Wait(state.clock.getAsLong(), quietNs, isReady, then);
+  }
+
+  /** Mosquitto drops any packet at a full queue. */
+  private boolean hasLostAnswer(Replay replay) {
+    return !replay.wasAnswered() || drain.lostAnswer();
+  }
+
+  private boolean isSendable(String topic) {
+    return topic.equals(Subscriptions.sendable(topic, version5));
+  }
+
+  private void clear() {
     List<String> unwanted =
         state.subscribed.stream().filter(filter -> !wanted.contains(filter)).limit(BATCH).toList();
-    deleteNs = TimerHeap.NEVER;
     for (String topic : reconciler.takeDeletions()) {
       state.intake.offer(
           new Offer(
@@ -254,13 +379,13 @@ final class CatchUp {
     }
     if (unwanted.isEmpty()) {
       reconciler.reportDoubts();
-      done = true;
+      phase = Phase.DONE;
     } else {
       requests.unsubscribe(unwanted);
       drain.begin(
           () -> {
             unwanted.forEach(state.subscribed::remove);
-            finish();
+            clear();
           });
     }
   }

@@ -17,12 +17,13 @@ final class Copies {
     wanted.forEach(filter -> filters.add(filter, filter));
   }
 
-  boolean isCopy(Publish publish) {
+  /** {@code others} counts the subscriptions that match besides the wanted filters. */
+  boolean isCopy(Publish publish, int others) {
     if (previous != null
         && previous.topic().equals(publish.topic())
         && Arrays.equals(previous.payload(), publish.payload())
         && previous.retain() == publish.retain()
-        && ++copies < filters.match(publish.topic()).size()) {
+        && ++copies < filters.match(publish.topic()).size() + others) {
       return true;
     }
     previous = publish;

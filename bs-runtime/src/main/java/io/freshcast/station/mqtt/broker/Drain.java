@@ -10,9 +10,9 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Waits until the broker has sent all that it has. MQTT signals no end of a backlog or a replay,
- * but a broker answers in order, so an answer to a request that changes nothing is a
- * <i>barrier</i>.
+ * Paces the requests to a broker. The answer to a request that changes nothing is a <i>barrier</i>:
+ * the broker has read all before it. Mosquitto has by then also sent what they asked for, but MQTT
+ * does not promise that.
  *
  * <p>The broker keeps QoS 1 messages back while its window of unacknowledged ones is full. So this
  * goes in rounds: a barrier, and then the acknowledgements. A full window makes each round at least

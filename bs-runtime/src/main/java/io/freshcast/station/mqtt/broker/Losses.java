@@ -27,7 +27,20 @@ public final class Losses {
     ORDER(
         "The broker cannot tell whether the retained message of %s is the latest, so users may hold"
             + " an older value until the next. Publish a topic at one QoS, and always retained or"
-            + " never.");
+            + " never."),
+    CUT_SHORT(
+        "The broker cut its replay of retained messages short, so users may lack some values. The"
+            + " station is not current, and will ask again. In Mosquitto, set max_queued_messages"
+            + " to 0."),
+    UNCONFIRMED(
+        "The broker no longer replays %s, and nothing shows that it was deleted, so users keep its"
+            + " value. Publish deletions at QoS 1."),
+    NO_RETAINED(
+        "The broker keeps no retained messages, so a new station or user has a topic's value only"
+            + " once that is published again."),
+    SHORT_SESSION(
+        "The broker keeps this station's session for only %d s, so users may lack deletions and"
+            + " unretained updates after a longer outage.");
 
     private final String text;
 
@@ -51,6 +64,14 @@ public final class Losses {
   void report(Kind kind, Object... details) {
     notices.show(kind, kind.text.formatted(details));
     counters.add(Counters.Count.BROKER_LOSSES);
+  }
+
+  void reportIf(boolean applies, Kind kind, Object... details) {
+    if (applies) {
+      report(kind, details);
+    } else {
+      withdraw(kind);
+    }
   }
 
   void withdraw(Kind kind) {

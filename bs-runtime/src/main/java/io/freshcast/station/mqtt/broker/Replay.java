@@ -6,50 +6,63 @@ import io.freshcast.station.config.Config;
 import io.freshcast.station.core.roster.FilterTree;
 import io.freshcast.station.mqtt.Publish;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** One request for retained messages: a subscription, and all that comes until it is drained. */
+/**
+ * One request for retained messages, and what has come of it. MQTT marks no end of a replay, so
+ * only a message that arrives proves anything.
+ */
 final class Replay {
   final List<String> filters;
-  final boolean isCheck;
 
   private final FilterTree<String> asked = new FilterTree<>();
-  private final Map<String, Integer> copies = new HashMap<>();
+
+  /** How many messages have come of each topic. */
+  private final Map<String, Integer> copies = new LinkedHashMap<>();
+
+  private final Map<String, Integer> liveCopies = new HashMap<>();
   private final int id;
   private @Nullable List<Integer> codes;
-  private int messages;
   private int queuedMessages;
 
   /** Of two subscriptions to one filter, the later counts. */
-  Replay(Requests requests, List<Requests.Subscription> subscriptions, boolean isCheck) {
-    this.isCheck = isCheck;
+  Replay(Requests requests, List<Requests.Subscription> subscriptions, int label) {
     filters = subscriptions.stream().map(Requests.Subscription::filter).distinct().toList();
     filters.forEach(filter -> asked.add(filter, filter));
-    id = requests.subscribe(subscriptions);
+    id = requests.subscribe(subscriptions, label);
   }
 
-  /**
-   * Whether a retained message is one that was asked for. In MQTT 5 a live one looks the same, but
-   * each filter brings one copy at most.
-   */
-  boolean explains(Publish publish) {
-    return (isCheck || publish.qos() == 0)
-        && !publish.deletes()
-        && copies.size() < 2 * Config.MAX_TOPICS
-        && copies.merge(publish.topic(), 1, Integer::sum) <= asked.match(publish.topic()).size();
+  boolean isFirstOf(String topic) {
+    return !copies.containsKey(topic) && !asked.match(topic).isEmpty();
   }
 
   void onMessage(Publish publish) {
-    messages++;
-    queuedMessages += publish.qos() > 0 ? 1 : 0;
+    if (!asked.match(publish.topic()).isEmpty()
+        && (copies.size() < 2 * Config.MAX_TOPICS || copies.containsKey(publish.topic()))) {
+      copies.merge(publish.topic(), 1, Integer::sum);
+      queuedMessages += publish.qos() > 0 ? 1 : 0;
+    }
+  }
+
+  /** A subscription that lasts only for this request also brings a copy of each live message. */
+  void onLiveCopy(String topic) {
+    liveCopies.merge(topic, 1, Integer::sum);
+  }
+
+  /** Whether anything has come that is surely from the broker's memory. */
+  boolean hasReplayed() {
+    return copies.entrySet().stream()
+        .anyMatch(topic -> topic.getValue() > liveCopies.getOrDefault(topic.getKey(), 0));
   }
 
   void onAnswer(Answer answer) {
-    if (answer.id() == id && answer.codes().size() >= filters.size()) {
-      int count = answer.codes().size();
+    int count = answer.codes().size();
+    if (answer.id() == id && count >= filters.size()) {
       codes = answer.codes().subList(count - filters.size(), count);
     }
   }
@@ -67,13 +80,19 @@ final class Replay {
         .toList();
   }
 
-  boolean isEmpty() {
-    return messages == 0;
+  /** The topics that have come, in their order. */
+  Set<String> topics() {
+    return copies.keySet();
+  }
+
+  /** Whether a topic has come once for each filter that matches it. */
+  boolean hasEveryCopyOf(String topic) {
+    return copies.getOrDefault(topic, 0) >= asked.match(topic).size();
   }
 
   /** Whether the broker may have had no room for some of it. It would not say so. */
   boolean isLarge() {
-    return messages >= Reconciler.USUAL_QUEUE;
+    return copies.values().stream().mapToInt(Integer::intValue).sum() >= Reconciler.USUAL_QUEUE;
   }
 
   /** Whether it has filled the queue, in which live QoS 1 messages need a place too. */

@@ -10,8 +10,16 @@ public interface Requests {
   /** MQTT 3 cannot do without the replay of retained messages. */
   record Subscription(String filter, int qos, boolean replay) {}
 
-  /** Returns the packet's id. */
-  int subscribe(List<Subscription> subscriptions);
+  /** Stands for no subscription identifier. */
+  int UNLABELLED = 0;
+
+  /**
+   * Returns the packet's id.
+   *
+   * @param label the subscription identifier. Live messages keep their retain flag only if there is
+   *     one, since nothing else would then tell them from replays
+   */
+  int subscribe(List<Subscription> subscriptions, int label);
 
   /** Returns the packet's id. */
   int unsubscribe(List<String> filters);

@@ -41,11 +41,26 @@ final class Subscriptions {
         .toList();
   }
 
-  /**
-   * Other filters that match the same topics, so that a replay can be had at QoS 0 and the
-   * subscription left alone. Only a filter that ends in {@code #} has any.
-   */
-  static Stream<String> synonyms(String filter) {
+  /** Subscriptions that bring no replay, which only MQTT 5 has. */
+  static List<Requests.Subscription> silent(List<String> filters) {
+    return filters.stream()
+        .map(filter -> new Requests.Subscription(filter, 1, /* replay= */ false))
+        .toList();
+  }
+
+  /** Asks for a replay at QoS 0, and where it can, leaves the lasting subscriptions alone. */
+  static List<Requests.Subscription> replayingSynonyms(List<String> filters) {
+    List<String> synonyms = filters.stream().flatMap(Subscriptions::synonyms).distinct().toList();
+    List<String> others =
+        filters.stream()
+            .filter(filter -> !filter.endsWith("#") || synonyms.contains(filter))
+            .toList();
+    List<String> passing = synonyms.stream().filter(synonym -> !others.contains(synonym)).toList();
+    return Stream.concat(replaying(passing, 0).stream(), lasting(others).stream()).toList();
+  }
+
+  /** Other filters that match the same topics. Only a filter that ends in {@code #} has any. */
+  private static Stream<String> synonyms(String filter) {
     if (filter.equals("#")) {
       return Stream.of("+/#");
     } else if (!filter.endsWith("/#")) {

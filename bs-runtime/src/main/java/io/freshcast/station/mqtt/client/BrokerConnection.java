@@ -10,6 +10,7 @@ import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.broker.Answer;
 import io.freshcast.station.mqtt.broker.BrokerSession;
+import io.freshcast.station.mqtt.broker.Connack;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -82,12 +83,11 @@ final class BrokerConnection implements Executor, AutoCloseable {
     }
   }
 
-  /** Returns whether the broker still had this client's session. */
-  boolean connect(@Nullable String willTopic) throws Exception {
+  Connack connect(@Nullable String willTopic) throws Exception {
     hasWill = willTopic != null;
-    boolean resumed = client.connect(settings, willTopic, socket);
+    Connack connack = client.connect(settings, willTopic, socket);
     wasAccepted = true;
-    return resumed;
+    return connack;
   }
 
   TakeoverWatch.Ending ending() {

@@ -2,6 +2,7 @@ package io.freshcast.station.mqtt.client;
 
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
+import io.freshcast.station.mqtt.broker.Connack;
 import io.freshcast.station.mqtt.broker.Requests;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -13,10 +14,8 @@ interface PahoClient extends Requests {
   int TIMEOUT_MS = 10_000;
   long GOODBYE_MS = 200;
 
-  /**
-   * Connects, and returns whether the broker still had this client's session. A will says offline.
-   */
-  boolean connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
+  /** Connects. A will says offline. */
+  Connack connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
       throws Exception;
 
   /** Publishes a retained message at QoS 0, or returns false if Paho has no room for it now. */

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.mqtt.StatusBoard;
+import io.freshcast.station.mqtt.broker.Connack;
 import java.util.List;
 import java.util.function.Consumer;
 import org.eclipse.paho.client.mqttv3.IMqttDeliveryToken;
@@ -28,7 +29,7 @@ final class PahoClient3 implements PahoClient, MqttCallback {
   }
 
   @Override
-  public boolean connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
+  public Connack connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
       throws MqttException {
     MqttConnectOptions options = new MqttConnectOptions();
     options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
@@ -44,11 +45,12 @@ final class PahoClient3 implements PahoClient, MqttCallback {
       options.setWill(willTopic, StatusBoard.OFFLINE.getBytes(UTF_8), 0, /* retained= */ true);
     }
     client.setCallback(this);
-    return finished(client.connect(options)).getSessionPresent();
+    return Connack.unlimited(
+        /* version5= */ false, finished(client.connect(options)).getSessionPresent());
   }
 
   @Override
-  public int subscribe(List<Subscription> subscriptions) {
+  public int subscribe(List<Subscription> subscriptions, int label) {
     String[] filters = subscriptions.stream().map(Subscription::filter).toArray(String[]::new);
     int[] qos = subscriptions.stream().mapToInt(Subscription::qos).toArray();
     return PahoClient.call(() -> client.subscribe(filters, qos)).getMessageId();

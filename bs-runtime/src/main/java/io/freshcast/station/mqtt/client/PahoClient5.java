@@ -1,10 +1,12 @@
 package io.freshcast.station.mqtt.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import io.freshcast.platform.PahoSocket;
 import io.freshcast.station.config.MqttConfig;
 import io.freshcast.station.mqtt.StatusBoard;
+import io.freshcast.station.mqtt.broker.Connack;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
@@ -22,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** MQTT 5, through Paho. */
 final class PahoClient5 implements PahoClient, MqttCallback {
-  private static final long SESSION_SECONDS = Duration.ofDays(7).toSeconds();
+  private static final long SESSION_SECONDS = Connack.SESSION_ASKED_FOR.toSeconds();
   private static final int NO_REPLAY = 2;
 
   private final MqttAsyncClient client;
@@ -34,7 +36,7 @@ final class PahoClient5 implements PahoClient, MqttCallback {
   }
 
   @Override
-  public boolean connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
+  public Connack connect(MqttConfig.Broker settings, @Nullable String willTopic, PahoSocket socket)
       throws MqttException {
     MqttConnectionOptions options = new MqttConnectionOptions();
     options.setSocketFactory(socket.factory());
@@ -54,15 +56,30 @@ final class PahoClient5 implements PahoClient, MqttCallback {
               StatusBoard.OFFLINE.getBytes(UTF_8), 0, /* retained= */ true, new MqttProperties()));
     }
     client.setCallback(this);
-    return finished(client.connect(options)).getSessionPresent();
+    IMqttToken accepted = finished(client.connect(options));
+    MqttProperties said =
+        requireNonNullElse(accepted.getResponseProperties(), new MqttProperties());
+    return new Connack(
+        /* version5= */ true,
+        accepted.getSessionPresent(),
+        said.isRetainAvailable(),
+        said.isWildcardSubscriptionsAvailable(),
+        said.isSubscriptionIdentifiersAvailable(),
+        requireNonNullElse(said.getMaximumQoS(), 2),
+        Duration.ofSeconds(requireNonNullElse(said.getSessionExpiryInterval(), SESSION_SECONDS)));
   }
 
   @Override
-  public int subscribe(List<Subscription> subscriptions) {
+  public int subscribe(List<Subscription> subscriptions, int label) {
     MqttSubscription[] all =
-        subscriptions.stream().map(PahoClient5::translate).toArray(MqttSubscription[]::new);
-    return PahoClient.call(() -> client.subscribe(all, null, null, new MqttProperties()))
-        .getMessageId();
+        subscriptions.stream()
+            .map(asked -> translate(asked, label))
+            .toArray(MqttSubscription[]::new);
+    MqttProperties properties = new MqttProperties();
+    if (label != UNLABELLED) {
+      properties.setSubscriptionIdentifier(label);
+    }
+    return PahoClient.call(() -> client.subscribe(all, null, null, properties)).getMessageId();
   }
 
   @Override
@@ -130,9 +147,9 @@ final class PahoClient5 implements PahoClient, MqttCallback {
     return token;
   }
 
-  private static MqttSubscription translate(Subscription asked) {
+  private static MqttSubscription translate(Subscription asked, int label) {
     MqttSubscription subscription = new MqttSubscription(asked.filter(), asked.qos());
-    subscription.setRetainAsPublished(true); // or a deletion looks like an empty value
+    subscription.setRetainAsPublished(label != UNLABELLED);
     subscription.setRetainHandling(asked.replay() ? 0 : NO_REPLAY);
     return subscription;
   }

@@ -5,6 +5,7 @@ import io.freshcast.station.core.timer.TimerHeap;
 import io.freshcast.station.mqtt.Mistakes;
 import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.broker.Answer;
+import io.freshcast.station.mqtt.broker.BrokerSession;
 import io.freshcast.station.mqtt.broker.Requests;
 import java.time.Duration;
 import java.util.List;
@@ -18,7 +19,7 @@ import java.util.function.LongSupplier;
  * <i>probe</i>, a retained topic of its own that it gives to anyone while it has no rules.
  */
 final class SilenceWatch {
-  static final String PROBE = "$SYS/broker/version";
+  static final String PROBE = BrokerSession.PROBE;
 
   private static final long LONGEST_PATIENCE_NS = 30_000_000_000L;
   private static final int KEEP_ALIVES_OF_PATIENCE = 3;
@@ -148,7 +149,9 @@ final class SilenceWatch {
       enter(Phase.PROBE_GRANTED, clock.getAsLong());
       return;
     }
-    probeId = requests.subscribe(List.of(new Requests.Subscription(PROBE, 0, /* replay= */ true)));
+    probeId =
+        requests.subscribe(
+            List.of(new Requests.Subscription(PROBE, 0, /* replay= */ true)), Requests.UNLABELLED);
     requests.unsubscribe(List.of(PROBE));
     enter(Phase.PROBING, TimerHeap.NEVER);
   }

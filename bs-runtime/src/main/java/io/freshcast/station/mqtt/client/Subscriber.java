@@ -15,6 +15,7 @@ import io.freshcast.station.intake.Intake;
 import io.freshcast.station.mqtt.StatusBoard;
 import io.freshcast.station.mqtt.broker.BrokerSession;
 import io.freshcast.station.mqtt.broker.BrokerState;
+import io.freshcast.station.mqtt.broker.Connack;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.Store;
 import java.io.IOException;
@@ -214,9 +215,9 @@ public final class Subscriber implements AutoCloseable {
 
   private void serve(BrokerConnection connection) throws Exception {
     boolean asVersion5 = version5;
-    boolean resumed;
+    Connack connack;
     try {
-      resumed = connection.connect(willTopic(roster));
+      connack = connection.connect(willTopic(roster));
     } catch (Exception e) {
       boolean mayBeOld =
           !speaksVersion5
@@ -232,17 +233,19 @@ public final class Subscriber implements AutoCloseable {
     counters.add(Counters.Count.BROKER_CONNECTS);
     problem = CATCHING_UP;
     takeovers.onAccepted();
-    silence.onConnected(resumed);
+    silence.onConnected(connack.resumed());
 
     try (BrokerSession session =
-            new BrokerSession(
-                state, connection.client, connection, asVersion5, resumed, roster.filters());
+            new BrokerSession(state, connection.client, connection, connack, roster.filters());
         StatusBoard.Reader status = board.mirror(this::wake)) {
       List<String> refused = null;
       while (!isClosing() && reload(session, connection)) {
         long nextNs = Math.min(session.poll(), publish(status, connection.client));
         setCurrent(session.isCurrent() && session.refusedFilters().isEmpty() && reloads.isEmpty());
-        if (session.hasCaughtUp() && !session.refusedFilters().equals(refused)) {
+        if (session.hasCaughtUp()) {
+          caughtUp.complete(true);
+        }
+        if (session.hasSubscribed() && !session.refusedFilters().equals(refused)) {
           if (refused == null) {
             LOG.info(
                 "connected to {} with MQTT {}, and subscribed to {}",
@@ -315,7 +318,6 @@ public final class Subscriber implements AutoCloseable {
                   + (refused.size() == 1 ? ", " : ", such as ")
                   + Printable.quoted(refused.get(0))));
     }
-    caughtUp.complete(true);
   }
 
   private void report(Exception failure) {

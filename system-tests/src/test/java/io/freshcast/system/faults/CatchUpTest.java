@@ -1,0 +1,315 @@
+package io.freshcast.system.faults;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import io.freshcast.emulator.sim.Timeline;
+import io.freshcast.protocol.Epoch;
+import io.freshcast.station.config.Config;
+import io.freshcast.station.core.CoreRunner;
+import io.freshcast.station.core.StationCore;
+import io.freshcast.station.core.inbox.Inbox;
+import io.freshcast.station.core.inbox.PublishHistory;
+import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.intake.Intake;
+import io.freshcast.station.log.RateLimitedLog;
+import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.broker.Answer;
+import io.freshcast.station.mqtt.broker.BrokerSession;
+import io.freshcast.station.mqtt.broker.BrokerState;
+import io.freshcast.station.mqtt.broker.Connack;
+import io.freshcast.station.mqtt.broker.Requests;
+import io.freshcast.station.store.Saved;
+import io.freshcast.station.store.StateLog;
+import io.freshcast.station.store.Store;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Single cases of catching up, each played step by step against the model broker. */
+class CatchUpTest {
+  private static final long SECOND_NS = 1000 * World.MS;
+  private static final boolean RETAINED = true;
+  private static final boolean PLAIN = false;
+
+  private final Timeline timeline = new Timeline();
+
+  /** Replays that the broker has yet to send. */
+  private final List<Runnable> heldBack = new ArrayList<>();
+
+  private ModelBroker broker;
+  private Inbox inbox;
+  private Store store;
+  private BrokerState state;
+  private Line line;
+  private boolean version5;
+
+  @Test
+  void aRepeatedReplayDoesNotUndoALiveMessageThatCameBeforeIt() throws IOException {
+    start(5);
+    publish("t", "old", 1, RETAINED);
+    broker.limitSocket(0, 3);
+    connect();
+    timeline.runUntil(timeline.nowNs() + 3 * World.MS / 2); // the first replay has been dropped
+    publish("t", "new", 1, PLAIN);
+    pass(5);
+    assertHolds("t", "new");
+    assertThat(line.session.isCurrent()).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"4,true", "4,false", "5,true", "5,false"})
+  void aLateReplayDoesNotUndoALiveMessage(int version, boolean retained) throws IOException {
+    start(version);
+    publish("t", "old", 1, RETAINED);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(60);
+    publish("t", "new", 1, retained);
+    pass(60);
+    heldBack.forEach(Runnable::run);
+    pass(60);
+    assertHolds("t", "new");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void aLateReplayThatIsNewsIsTaken(int version) throws IOException {
+    start(version);
+    holdRetained("t");
+    publish("t", "new", 0, RETAINED);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(60);
+    heldBack.forEach(Runnable::run);
+    pass(1);
+    assertHolds("t", "new");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void silenceDeletesNothingAndIsToldEvenBesideABusyTopic(int version) throws IOException {
+    start(version);
+    holdRetained("t", "busy");
+    broker.replayLate(heldBack::add);
+    connect();
+    for (int n = 0; n < 300; n++) {
+      timeline.runUntil(timeline.nowNs() + 100 * World.MS);
+      publish("busy", "" + n, 1, RETAINED);
+    }
+    assertHolds("t", "v");
+    assertThat(notices()).contains("nothing shows that it was deleted");
+    assertThat(line.session.hasCaughtUp()).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"4,gone", "4,stays", "5,gone", "5,stays"})
+  void aSentinelConfirmsADeletion(int version, String other) throws IOException {
+    start(version);
+    holdRetained("gone", other);
+    publish("gone", "", 0, RETAINED);
+    broker.replayLate(replay -> timeline.after(2 * SECOND_NS, replay));
+    connect();
+    pass(30);
+    assertThat(inbox.history("gone").latest()).isEqualTo(PublishHistory.NOTHING);
+    assertThat(inbox.topics()).isEqualTo(other.equals("stays") ? 1 : 0);
+    assertThat(notices()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void aStationIsNotCurrentUntilAReplayHasBeenWhole(int version) throws IOException {
+    start(version);
+    Stream.of("a", "b", "c").forEach(topic -> publish(topic, "v", 1, RETAINED));
+    broker.limitSocket(2, 0);
+    connect();
+    for (int n = 0; n < 60; n++) {
+      pass(1);
+      assertThat(line.session.isCurrent()).isFalse();
+    }
+    assertThat(line.session.hasCaughtUp()).isFalse();
+    assertThat(notices()).contains("cut its replay");
+
+    broker.limitSocket(Integer.MAX_VALUE, 0);
+    pass(120);
+    assertThat(inbox.topics()).isEqualTo(3);
+    assertThat(line.session.isCurrent()).isTrue();
+    assertThat(notices()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void nothingIsToldIfARepeatedReplayBringsAll(int version) throws IOException {
+    start(version);
+    Stream.of("a", "b", "c").forEach(topic -> publish(topic, "v", 1, RETAINED));
+    broker.limitSocket(2, 10);
+    connect();
+    pass(5);
+    assertThat(inbox.topics()).isEqualTo(3);
+    assertThat(line.session.isCurrent()).isTrue();
+    assertThat(notices()).isEmpty();
+  }
+
+  @Test
+  void whatTheConnackRulesOutIsToldAndNotAskedFor() throws IOException {
+    start(5);
+    line =
+        new Line(new Connack(true, broker.connect(), false, false, false, 0, Duration.ofDays(1)));
+    pass(5);
+    assertThat(line.session.refusedFilters()).containsExactly("#");
+    assertThat(notices()).contains("no retained messages", "only 86400 s", "only QoS 0");
+  }
+
+  @Test
+  void withoutIdentifiersTheRetainFlagMarksAReplay() throws IOException {
+    start(5);
+    publish("t", "old", 1, RETAINED);
+    broker.replayLate(heldBack::add);
+    line =
+        new Line(
+            new Connack(true, broker.connect(), true, true, false, 2, Connack.SESSION_ASKED_FOR));
+    pass(5);
+    publish("t", "new", 1, RETAINED);
+    heldBack.forEach(Runnable::run);
+    pass(5);
+    assertHolds("t", "new");
+  }
+
+  private void start(int version) throws IOException {
+    version5 = version == 5;
+    broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);
+    Counters counters = new Counters();
+    Inbox.Limits limits = new Inbox.Limits(true, 100, 100, 1 << 20);
+    Roster roster =
+        new Roster(List.of(new UserSettings("u", List.of("#"), new byte[32], Profile.UNKNOWN)));
+    inbox = new Inbox(limits, roster, new Inbox.Run(0, 0, false), counters);
+    StateLog log = StateLog.open(new TornDisk(), new SplittableRandom(1));
+    Saved saved = log.saved();
+    Config.Storage storage =
+        new Config.Storage(Path.of("state"), Duration.ofSeconds(1), true, null);
+    store = new Store(log, saved, new Epoch(saved.id(), 0, 0), storage, inbox, counters);
+    Intake intake = new Intake(inbox, new NoCore(), limits, new RateLimitedLog());
+    state = new BrokerState(intake, store, saved, counters, timeline::nowNs);
+  }
+
+  /** Leaves the station away, with a session and a retained value of each topic. */
+  private void holdRetained(String... topics) {
+    Stream.of(topics).forEach(topic -> publish(topic, "v", 1, RETAINED));
+    connect();
+    pass(5);
+    line.session.close();
+    broker.disconnect();
+  }
+
+  private void connect() {
+    line = new Line(Connack.unlimited(version5, broker.connect()));
+  }
+
+  private void publish(String topic, String value, int qos, boolean retain) {
+    broker.publish(topic, value.getBytes(UTF_8), qos, retain);
+  }
+
+  private void pass(int seconds) {
+    timeline.runUntil(timeline.nowNs() + seconds * SECOND_NS);
+  }
+
+  private void assertHolds(String topic, String value) {
+    assertThat(inbox.history(topic).latest())
+        .as("%s is %s", topic, value)
+        .isEqualTo(PublishHistory.checksumOf(value.getBytes(UTF_8)));
+  }
+
+  private String notices() {
+    return String.join(" ", state.losses().notices());
+  }
+
+  /** A connection that takes a millisecond each way. */
+  private final class Line implements Requests {
+    final BrokerSession session;
+
+    private final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
+    private int lastId;
+
+    Line(Connack connack) {
+      session = new BrokerSession(state, this, this::carry, connack, Set.of("#"));
+      broker.resume(packet -> carry(() -> receive(packet)));
+      carry(() -> {});
+    }
+
+    @Override
+    public int subscribe(List<Subscription> subscriptions, int label) {
+      int id = ++lastId;
+      carry(() -> broker.subscribe(id, subscriptions, label));
+      return id;
+    }
+
+    @Override
+    public int unsubscribe(List<String> filters) {
+      int id = ++lastId;
+      carry(() -> broker.unsubscribe(id, filters));
+      return id;
+    }
+
+    @Override
+    public void acknowledge(int id) {
+      carry(() -> broker.acknowledge(id));
+    }
+
+    private void receive(Object packet) {
+      if (packet instanceof Publish publish) {
+        assertThatCode(() -> session.onPublish(publish)).doesNotThrowAnyException();
+      } else {
+        session.onAnswer((Answer) packet);
+      }
+    }
+
+    private void carry(Runnable arrival) {
+      timeline.after(
+          World.MS,
+          () -> {
+            arrival.run();
+            poll();
+          });
+    }
+
+    private void poll() {
+      alarm.ringBy(session.poll());
+      store.flush();
+    }
+  }
+
+  private final class NoCore implements CoreRunner {
+    @Override
+    public long nowNs() {
+      return timeline.nowNs();
+    }
+
+    @Override
+    public void nudge() {}
+
+    @Override
+    public <T> T ask(Function<StationCore, T> question) {
+      throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public <T> void visit(List<T> items, Consumer<T> action) {
+      throw new UnsupportedOperationException();
+    }
+  }
+}
