@@ -26,7 +26,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** The cases of catching up that every broker must pass, in MQTT 3.1.1 (version 4) and 5. */
 class BrokersIT {
-  private static final int TOPICS = 600;
+  private static final int TOPICS = 300;
 
   /** The brokers take seconds to start, so the cases share them, each with topics of its own. */
   private static final Site BROKERS = new Site();

@@ -119,6 +119,7 @@ final class CatchUp {
       phase = Phase.CHECKING;
       check();
     } else {
+      relabel(batch.stream().filter(state.subscribed::contains).toList());
       replay(Subscriptions.lasting(batch), null, first -> onSubscribed(batch, first));
     }
   }
@@ -329,11 +330,17 @@ final class CatchUp {
     Replay asked = new Replay(requests, subscriptions, labels.nextRequest());
     open.add(asked);
     state.subscribed.addAll(asked.filters);
-    List<String> lasting = asked.filters.stream().filter(wanted::contains).toList();
-    if (labels.inUse && !lasting.isEmpty()) {
-      requests.subscribe(Subscriptions.silent(lasting), labels.lasting());
-    }
+    relabel(asked.filters.stream().filter(wanted::contains).toList());
     return asked;
+  }
+
+  /**
+   * This also precedes a replay, which Artemis may send with the label of the subscription before.
+   */
+  private void relabel(List<String> filters) {
+    if (labels.inUse && !filters.isEmpty()) {
+      requests.subscribe(Subscriptions.silent(filters), labels.lasting());
+    }
   }
 
   /** A broker may drop a replay at an UNSUBSCRIBE, so what was only for one is kept until now. */

@@ -74,8 +74,10 @@ final class Reconciler {
     long checkedAt = NEVER;
     boolean wasQueued;
     boolean endsWithReplay;
-    boolean hadLabelledReplay;
-    boolean hadRetainedLive;
+
+    /** Whether a labelled replay or a retained live message has come. */
+    boolean hasShownItsRetained;
+
     Retained retained = Retained.UNKNOWN;
   }
 
@@ -168,7 +170,7 @@ final class Reconciler {
     trace.liveAt = labels.lastRequest();
     trace.endsWithReplay = false;
     if (publish.retain()) {
-      trace.hadRetainedLive = true;
+      trace.hasShownItsRetained = true;
       trace.retained = publish.deletes() ? Retained.UNKNOWN : Retained.PRESENT;
     } else if (labels.inUse && mayBeDeletion(inbox.history(publish.topic()))) {
       trace.retained = Retained.MISSING;
@@ -184,17 +186,24 @@ final class Reconciler {
 
   /**
    * Whether a retained message that is labelled as live is more likely a replay. Artemis labels a
-   * message when it sends it, and by then the lasting label may be back.
+   * message when it sends it, and by then the lasting label may be back, or the request's not yet
+   * in place.
    */
   boolean isMislabelled(Publish publish) {
     PublishHistory history = inbox.history(publish.topic());
     Trace trace = traces.get(publish.topic());
-    boolean isAskedFor = labels.requestOf(publish).isPresent();
-    return publish.retain()
-        && !publish.deletes()
-        && history != null
-        && history.hasSeen(publish.checksum())
-        && (trace == null || (!trace.hadLabelledReplay && (!trace.hadRetainedLive || isAskedFor)));
+    if (!publish.retain()
+        || publish.deletes()
+        || history == null
+        || !history.hasSeen(publish.checksum())) {
+      return false;
+    } else if (trace == null
+        || !trace.hasShownItsRetained
+        || labels.requestOf(publish).isPresent()) {
+      return true;
+    }
+    boolean isBeingChecked = trace.checkedAt == labels.lastRequest();
+    return isBeingChecked && !history.endsRetained();
   }
 
   void onReplayAsked() {
@@ -226,7 +235,7 @@ final class Reconciler {
     PublishHistory history = inbox.history(topic);
     Trace trace = traceOf(topic);
     long askedAt = labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
-    trace.hadLabelledReplay |= labels.isReplay(replay);
+    trace.hasShownItsRetained |= labels.isReplay(replay);
     if (askedAt < trace.replayedAt) {
       return false;
     }
