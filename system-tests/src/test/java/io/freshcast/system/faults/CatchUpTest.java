@@ -64,9 +64,12 @@ class CatchUpTest {
     start(5);
     publish("t", "old", 1, RETAINED);
     broker.limitSocket(0, 3);
+    broker.replayLate(
+        droppedReplay -> {
+          publish("t", "new", 1, PLAIN);
+          broker.replayLate(Runnable::run);
+        });
     connect();
-    timeline.runUntil(timeline.nowNs() + 3 * World.MS / 2); // the first replay has been dropped
-    publish("t", "new", 1, PLAIN);
     pass(5);
     assertHolds("t", "new");
     assertThat(line.session.isCurrent()).isTrue();
@@ -165,6 +168,21 @@ class CatchUpTest {
     assertThat(notices()).isEmpty();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void whatASilentBrokerLostWithTheSessionIsNotDeletedLater(int version) throws IOException {
+    start(version);
+    holdRetained("t");
+    broker.loseSession();
+    broker.loseRetained();
+    broker.replayLate(heldBack::add);
+    holdRetained("other");
+    broker.replayLate(Runnable::run);
+    connect();
+    pass(30);
+    assertHolds("t", "v");
+  }
+
   @Test
   void whatTheConnackRulesOutIsToldAndNotAskedFor() throws IOException {
     start(5);
@@ -211,7 +229,7 @@ class CatchUpTest {
   private void holdRetained(String... topics) {
     Stream.of(topics).forEach(topic -> publish(topic, "v", 1, RETAINED));
     connect();
-    pass(5);
+    pass(30);
     line.session.close();
     broker.disconnect();
   }

@@ -10,6 +10,7 @@ import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.PublishAckQueue;
 import io.freshcast.station.mqtt.PublishReceiver;
 import java.net.ProtocolException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -69,6 +70,11 @@ public final class BrokerSession implements AutoCloseable {
    * retained.
    */
   private final Set<String> checked = new HashSet<>();
+
+  /**
+   * Those to ask of once the present catch-up is done, which new topics would otherwise prolong.
+   */
+  private final List<String> toCheck = new ArrayList<>();
 
   private Set<String> wanted = Set.of();
   private boolean filtersChanged;
@@ -300,7 +306,7 @@ public final class BrokerSession implements AutoCloseable {
       if (state.clock.getAsLong() >= dueNs) {
         onCongestion();
         continue;
-      } else if (!filtersChanged && !reconciler.hasChecks()) {
+      } else if (!filtersChanged && toCheck.isEmpty() && !reconciler.hasChecks()) {
         return dueNs;
       }
       List<String> toSubscribe =
@@ -311,6 +317,8 @@ public final class BrokerSession implements AutoCloseable {
                   .toList();
       filtersChanged = false;
       added.clear();
+      toCheck.forEach(reconciler::check);
+      toCheck.clear();
       newCatchUp(toSubscribe).subscribe();
       subscribedNs = state.clock.getAsLong();
     }
@@ -448,7 +456,7 @@ public final class BrokerSession implements AutoCloseable {
     } else if (history != null
         && history.retained() == PublishHistory.NOTHING
         && checked.add(update.topic())) {
-      reconciler.check(update.topic());
+      toCheck.add(update.topic());
     }
   }
 

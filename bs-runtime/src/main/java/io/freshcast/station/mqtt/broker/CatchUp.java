@@ -73,6 +73,9 @@ final class CatchUp {
   private long heardNs;
   private boolean cutShort;
 
+  /** After a wait in vain it waits no more, or many topics in doubt would take hours. */
+  private long patienceNs = PATIENCE_NS;
+
   /** {@code toSubscribe} are those of the {@code wanted} filters that it is to subscribe to. */
   CatchUp(
       BrokerState state,
@@ -171,13 +174,13 @@ final class CatchUp {
   /** Returns when to call again. */
   long poll() {
     for (Wait wait = waiting; wait != null; wait = waiting) {
-      long dueNs =
-          Math.max(wait.sinceNs(), heardNs)
-              + (wait.isReady().getAsBoolean() ? wait.quietNs() : PATIENCE_NS);
+      boolean isReady = wait.isReady().getAsBoolean();
+      long dueNs = Math.max(wait.sinceNs(), heardNs) + (isReady ? wait.quietNs() : patienceNs);
       if (state.clock.getAsLong() < dueNs) {
         return dueNs;
       }
       waiting = null;
+      patienceNs = isReady ? patienceNs : QUIET_NS;
       wait.then().run();
     }
     return TimerHeap.NEVER;

@@ -103,6 +103,7 @@ final class Reconciler {
 
   private int backlog;
   private boolean overflowed;
+  private boolean hasNewUnconfirmed;
 
   Reconciler(BrokerState state, Labels labels) {
     this.state = state;
@@ -244,6 +245,9 @@ final class Reconciler {
       onOverflow();
     }
     Verdict verdict = history == null ? Verdict.NEWS : judge(replay, history, trace, askedAt);
+    if (unconfirmed.remove(topic) && unconfirmed.isEmpty()) {
+      losses.withdraw(Losses.Kind.UNCONFIRMED);
+    }
     trace.replayedAt = askedAt;
     trace.retained = verdict == Verdict.UNSURE ? Retained.UNPLACED : Retained.PRESENT;
     switch (verdict) {
@@ -375,11 +379,13 @@ final class Reconciler {
   void onChecked(List<String> topics, List<String> absent) {
     topics.forEach(witnesses::remove);
     for (String topic : topics) {
-      if (isAwaited(topic) && absent.contains(topic)) {
+      // With a new session nothing is deleted, and what the broker has lost must not be later.
+      boolean mayBeLost = gap == Gap.NO_SESSION && !mayBeDeletion(inbox.history(topic));
+      if (isAwaited(topic) && (mayBeLost || absent.contains(topic))) {
         traceOf(topic).retained = Retained.GONE;
         gone.add(topic);
-      } else if (isAwaited(topic) && !toCheck.contains(topic) && gap != Gap.NO_SESSION) {
-        unconfirmed.add(topic);
+      } else if (isAwaited(topic) && !toCheck.contains(topic)) {
+        hasNewUnconfirmed |= unconfirmed.add(topic);
       }
     }
   }
@@ -410,10 +416,10 @@ final class Reconciler {
     }
     gone.clear();
     unconfirmed.removeIf(topic -> !isAwaited(topic));
-    if (!unconfirmed.isEmpty()) {
+    if (hasNewUnconfirmed && !unconfirmed.isEmpty()) {
       losses.report(Losses.Kind.UNCONFIRMED, some(unconfirmed));
-      unconfirmed.clear();
     }
+    hasNewUnconfirmed = false;
     return deleted;
   }
 
