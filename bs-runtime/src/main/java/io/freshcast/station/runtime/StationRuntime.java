@@ -1,4 +1,6 @@
 package io.freshcast.station.runtime;
+import io.freshcast.station.intake.Renewals;
+import io.freshcast.station.store.Continuity;
 
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Quantities;
@@ -99,21 +101,24 @@ public final class StationRuntime implements AutoCloseable {
     this.config = config;
     config.warnings().forEach(LOG::warn);
     RateLimitedLog notices = parts.add(new RateLimitedLog());
-    StateLog log = parts.add(new StateFolder(config.storage().folder())).load();
+    StateFolder folder = parts.add(new StateFolder(config.storage().folder()));
+ StateLog log = folder.load();
     Saved saved = log.saved();
     wasDamaged = log.damage() != null;
     Epoch epoch =
-        new Epoch(saved.id(), new SecureRandom().nextLong(), saved.nextFloor(Instant.now()));
+        saved.nextEpoch(Instant.now(), new SecureRandom().nextLong());
     long startNs = System.nanoTime();
     StationClock clock = new StationClock(saved, ClockReading.now());
-    Inbox.Run run =
-        new Inbox.Run(epoch.floor(), clock.startMs(), config.mqtt() instanceof MqttConfig.Embedded);
+    Continuity continuity = new Continuity(saved, epoch, folder.restamp(), wasDamaged || !clock.isSameBoot());
+    Inbox.Run run = new Inbox.Run(epoch.floor(), clock.startMs(), config.mqtt() instanceof MqttConfig.Embedded, continuity.lastLoss());
     inbox = new Inbox(config.limits(), config.roster(), run, counters);
     saved.values().forEach(inbox::restore);
     inbox.setRoster(config.roster(), 0);
 
     store = parts.add(new Store(log, saved, epoch, config.storage(), inbox, counters).start());
     clock.save(store);
+ continuity.save(store);
+ parts.<AutoCloseable>add(() -> continuity.onStop(store));
 
     PrometheusMeterRegistry scraped =
         registry instanceof PrometheusMeterRegistry own ? own : prometheus();
@@ -125,7 +130,8 @@ public final class StationRuntime implements AutoCloseable {
                     : new CompositeMeterRegistry(
                         io.micrometer.core.instrument.Clock.SYSTEM, List.of(registry, scraped))));
     Sleepers sleepers = new Sleepers(store, saved, config.roster());
-    Events events = metrics.and(new PresenceLog(notices)).and(sleepers).and(tap);
+    Renewals renewals = new Renewals(inbox, store, saved, epoch, continuity, this::nudge);
+ Events events = metrics.and(new PresenceLog(notices)).and(sleepers).and(renewals).and(tap);
     if (config.recording() != null) {
       events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
     }
@@ -278,7 +284,9 @@ public final class StationRuntime implements AutoCloseable {
     parts.close();
   }
 
-  private void watchUsers(Config settings) {
+  private void nudge() { slots.nudge(); }
+
+ private void watchUsers(Config settings) {
     metrics.watchUsers(
         surveyor,
         settings.roster().users().stream()

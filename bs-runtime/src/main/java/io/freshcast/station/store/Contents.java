@@ -33,6 +33,8 @@ import org.jspecify.annotations.Nullable;
  * filters        filter  nothing
  * notes          any     i64
  * </pre>
+ *
+ * <p>The lifetime of a refused update is in two notes, whose keys end in its topic.
  */
 final class Contents {
   private static final int VALUE_HEADER_BYTES = 42;
@@ -43,6 +45,9 @@ final class Contents {
           Counters.Refusal.TOO_LARGE,
           Counters.Refusal.TOO_MANY_TOPICS,
           Counters.Refusal.STORE_FULL);
+
+  private static final String REFUSED_PUBLISHED = "refused update published ";
+  private static final String REFUSED_OWN_END = "refused update ends ";
 
   private record Key(Row.Table table, String name) {}
 
@@ -57,8 +62,14 @@ final class Contents {
   }
 
   void putValue(Change change) {
-    values.compute(change.topic(), (topic, old) -> change.isForgotten() ? null : change);
-    unsaved.add(new Key(Row.Table.VALUES, change.topic()));
+    String topic = change.topic();
+    Change old = change.isForgotten() ? values.remove(topic) : values.put(topic, change);
+    boolean isRefused = change.refusal() != null && !change.isForgotten();
+    if (isRefused || (old != null && old.refusal() != null)) {
+      putNote(REFUSED_PUBLISHED + topic, isRefused ? change.refusedLifetime().publishedMs() : null);
+      putNote(REFUSED_OWN_END + topic, isRefused ? change.refusedLifetime().ownEndMs() : null);
+    }
+    unsaved.add(new Key(Row.Table.VALUES, topic));
   }
 
   void putLearnt(Learnt learnt) {
@@ -89,15 +100,15 @@ final class Contents {
   Saved saved(long newId) {
     byte[] identity = table(Row.Table.IDENTITY).get("");
     Map<String, Double> lambdas = decodeAll(Row.Table.UPDATE_RATES, ByteBuffer::getDouble);
-    return new Saved(
+    Map<String, Long> notes = decodeAll(Row.Table.NOTES, ByteBuffer::getLong);
+ return new Saved(
         identity == null ? newId : ByteBuffer.wrap(identity).getLong(),
         identity == null ? -1 : ByteBuffer.wrap(identity).getLong(Long.BYTES),
         values.values().stream()
-            .map(value -> value.withLambda(lambdas.get(value.topic())))
+            .map(value -> value.withLambda(lambdas.get(value.topic()))).map(value -> withRefusedLifetime(value, notes))
             .toList(),
         decodeAll(Row.Table.SUCCESS_RATES, ByteBuffer::getDouble),
-        Set.copyOf(table(Row.Table.FILTERS).keySet()),
-        decodeAll(Row.Table.NOTES, ByteBuffer::getLong));
+        Set.copyOf(table(Row.Table.FILTERS).keySet()), notes);
   }
 
   boolean hasUnsaved() {
@@ -163,6 +174,16 @@ final class Contents {
     return all;
   }
 
+  private static Change withRefusedLifetime(Change value, Map<String, Long> notes) {
+    if (value.refusal() == null) {
+      return value;
+    }
+    return value.withRefusedLifetime(
+        new Lifetime(
+            notes.getOrDefault(REFUSED_PUBLISHED + value.topic(), Lifetime.UNKNOWN.publishedMs()),
+            notes.getOrDefault(REFUSED_OWN_END + value.topic(), Lifetime.UNKNOWN.ownEndMs())));
+  }
+
   private static byte[] encode(Change value) {
     byte[] payload = requireNonNullElse(value.payload(), new byte[0]);
     return ByteBuffer.allocate(VALUE_HEADER_BYTES + payload.length)
@@ -194,7 +215,7 @@ final class Contents {
         lifetime,
         null,
         history,
-        refusal == 0 ? null : REFUSALS.get(refusal - 1),
+        refusal == 0 ? null : REFUSALS.get(refusal - 1), Lifetime.UNKNOWN,
         null);
   }
 }

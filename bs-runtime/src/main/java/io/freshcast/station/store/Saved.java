@@ -1,4 +1,5 @@
 package io.freshcast.station.store;
+import io.freshcast.protocol.Epoch;
 
 import io.freshcast.station.core.inbox.Change;
 import java.time.Duration;
@@ -38,6 +39,17 @@ public record Saved(
   }
 
   /**
+   * The epoch of the next run, for a random {@code run}. Without the clock, a restored store would
+   * count from the same floor as a run that it has lost, and give other values the same versions. So
+   * such a floor is raised by a random amount.
+   */
+  public Epoch nextEpoch(Instant now, long run) {
+    long next = nextFloor(now);
+    boolean isByTheClock = next == ticksAt(now);
+    return new Epoch(id, run, isNew() || isByTheClock ? next : next + Math.floorMod(run, RUN_SPACING / 4));
+  }
+
+  /**
    * Where the next run's versions start. A store that was restored from a backup knows nothing of
    * the runs since, and only the time of day can tell that those were earlier. So the floor is the
    * time in ticks. A clock that is behind what was stored is wrong, and is not used.
@@ -47,9 +59,13 @@ public record Saved(
       return 0;
     }
     long highest = values.stream().mapToLong(Change::version).reduce(floor, Math::max);
-    long ticks = Duration.between(FIRST_TICK, now).toMillis() * TICKS_A_MILLISECOND;
+    long ticks = ticksAt(now);
     return ticks > highest && ticks < LAST_TICK
         ? ticks
         : ((highest + RUN_SPACING / 2) / RUN_SPACING + 1) * RUN_SPACING;
+  }
+
+  private static long ticksAt(Instant time) {
+    return Duration.between(FIRST_TICK, time).toMillis() * TICKS_A_MILLISECOND;
   }
 }

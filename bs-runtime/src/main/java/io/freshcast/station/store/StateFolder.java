@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.util.concurrent.TimeUnit;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.SecureRandom;
@@ -70,8 +72,27 @@ public final class StateFolder implements AutoCloseable {
     return log;
   }
 
-  @Override
-  public void close() throws IOException {
+  /**
+   * Gives the folder a new stamp, which is the time at which its lock file's inode last changed. No
+   * program that copies files can set that. Where there is no such time, no two stamps are equal.
+   */
+  public Continuity.Stamps restamp() {
+    Path file = folder.resolve("lock");
+    try {
+      long found = changeTimeOf(file);
+      // Unlike a write or a new modification time, this needs no room and opens no channel.
+      Files.setPosixFilePermissions(file, Files.getPosixFilePermissions(file));
+      return new Continuity.Stamps(found, changeTimeOf(file));
+    } catch (IOException | UnsupportedOperationException e) {
+      return new Continuity.Stamps(0, 1);
+    }
+  }
+
+  private static long changeTimeOf(Path file) throws IOException {
+    return ((FileTime) Files.getAttribute(file, "unix:ctime")).to(TimeUnit.NANOSECONDS);
+  }
+
+  @Override public void close() throws IOException {
     lock.close();
     HELD.remove(folder);
   }

@@ -23,7 +23,8 @@ public final class StationClock {
 
   private final ClockReading start;
   private final long startMs;
-  private long timeOfDayOffsetMs;
+  private final boolean sameBoot;
+ private long timeOfDayOffsetMs;
 
   public StationClock(Saved saved, ClockReading start) {
     this.start = start;
@@ -32,7 +33,8 @@ public final class StationClock {
     long byTimeOfDayMs = start.timeOfDayMs() + notes.getOrDefault(TIME_OF_DAY, 0L);
     long byUptimeMs = start.uptimeMs() + notes.getOrDefault(OFFSET, 0L);
     // A container may have an uptime of its own, which starts again with no new boot.
-    if (Long.valueOf(start.boot()).equals(notes.get(BOOT)) && byUptimeMs >= lastStartMs) {
+    sameBoot = Long.valueOf(start.boot()).equals(notes.get(BOOT)) && byUptimeMs >= lastStartMs;
+ if (sameBoot) {
       startMs = byUptimeMs;
     } else if (start.trusted()
         && notes.containsKey(TIME_OF_DAY)
@@ -47,6 +49,11 @@ public final class StationClock {
   /** The time of the reading that it was made with. */
   public long startMs() {
     return startMs;
+  }
+
+  /** Whether the machine has been up since the last run. */
+  public boolean isSameBoot() {
+    return sameBoot;
   }
 
   /** Call it before any value is offered, so that no time is stored without its clock. */

@@ -1,4 +1,8 @@
 package io.freshcast.system.faults;
+import java.util.Arrays;
+import io.freshcast.station.store.Continuity;
+import java.util.SplittableRandom;
+import io.freshcast.station.intake.Renewals;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -63,6 +67,13 @@ final class Gate implements CoreRunner {
   /** How often it has started or reloaded. */
   int reloads;
 
+ long floor;
+
+ /** How often it has started without all that it had sent, or could not know that it had. */
+ int losses;
+
+ final Quirks quirks;
+
   private final World world;
   private final Timeline.Alarm alarm;
   private final Timeline.Alarm flushAlarm;
@@ -73,9 +84,17 @@ final class Gate implements CoreRunner {
   private final Inbox.Limits limits;
   private final Machine machine;
   private final Map<String, Long> numbers = new HashMap<>();
+
+ /** The values whose versions must not change. */
+ private final Map<String, Change> settled = new HashMap<>();
+
   private TornDisk disk = new TornDisk();
   private TornDisk backup;
-  private long startNs;
+  private Continuity continuity;
+ private long stamp;
+ private boolean clockWasAhead;
+ private boolean wasRestored;
+ private long startNs;
   private DutyCycle dutyCycle;
   private long loadedNs;
   private Roster roster;
@@ -92,6 +111,8 @@ final class Gate implements CoreRunner {
     this.strictSlots = strictSlots;
     RandomGenerator random = world.random;
     machine = new Machine(world);
+ quirks = new Quirks(Arrays.hashCode(world.nodes.get(0).key));
+ 
     alarm = world.timeline.new Alarm(this::poll);
     flushAlarm = world.timeline.new Alarm(this::flush);
     Ceiling given =
@@ -113,6 +134,11 @@ final class Gate implements CoreRunner {
     return numbers.get(topic);
   }
 
+  /** Whether the core has this value, and has taken it since the last loss. */
+  boolean isSettled(String topic, long number) {
+    return settled.containsKey(topic) && Published.numberOf(settled.get(topic).payload()) == number;
+  }
+
   boolean hasRefused() {
     return hasRefused;
   }
@@ -121,15 +147,26 @@ final class Gate implements CoreRunner {
     return world.broker == null || (line != null && line.session.hasCaughtUp());
   }
 
-  /** Cuts the power, perhaps in the middle of a commit. */
+  /** Cuts the power, perhaps in the middle of a commit, or after a clean stop. */
   void kill() {
+    if (quirks.oneIn(2) || quirks.oneIn(2)) {
+      world.trace("stops cleanly");
+      continuity.onStop(store);
+      store.flush();
+      boolean isStored = store.problem() == null;
+      if (isStored) {
+        world.published.onStored();
+      }
+      restartOn(disk.afterPowerCut(world.random), isStored);
+      return;
+    }
     disk.cutPowerAfter(world.random.nextInt(3));
     try {
       store.flush();
     } catch (TornDisk.PowerCut expected) {
       // The commit is torn.
     }
-    restartOn(disk.afterPowerCut(world.random));
+    restartOn(disk.afterPowerCut(world.random), /* isWhole= */ false);
   }
 
   /** A new store has a new client id, and so a new session. */
@@ -139,7 +176,7 @@ final class Gate implements CoreRunner {
     if (world.broker != null) {
       world.broker.loseSession();
     }
-    restartOn(new TornDisk());
+    restartOn(new TornDisk(), /* isWhole= */ false);
     backup = null;
   }
 
@@ -148,8 +185,7 @@ final class Gate implements CoreRunner {
     TornDisk image = backup;
     backup = image == null ? disk.afterPowerCut(world.random) : null;
     if (image != null) {
-      world.published.onStoreLost();
-      restartOn(image);
+      world.published.onStoreLost(); stamp++; restartOn(image, /* isWhole= */ false); wasRestored = true;
     }
     return image != null;
   }
@@ -202,30 +238,32 @@ final class Gate implements CoreRunner {
     startNs = world.timeline.nowNs();
     Epoch epoch = epochOf(saved);
     Counters counters = new Counters();
-    StationCore.Settings settings =
-        new StationCore.Settings(ceiling, link, strictSlots, PolicyName.WHITTLE, null, null);
-    core =
-        new StationCore(
-            settings,
-            world.random.split(),
-            new FakeLink(group, this::send, dutyCycle),
-            Events.NONE,
-            counters);
-    responder = core.newResponder(epoch, () -> null, world.random.split());
+    SplittableRandom coreRandom = world.random.split();
+    SplittableRandom responderRandom = world.random.split();
     StationClock clock = new StationClock(saved, machine.read());
+    continuity = new Continuity(saved, epoch, new Continuity.Stamps(stamp, ++stamp), !clock.isSameBoot());
+    floor = epoch.floor(); roster = roster();
+
     inbox =
-        new Inbox(limits, roster(), new Inbox.Run(epoch.floor(), clock.startMs(), false), counters);
+        new Inbox(limits, roster, new Inbox.Run(epoch.floor(), clock.startMs(), false, continuity.lastLoss()), counters);
     saved.values().stream().sorted(Comparator.comparing(Change::topic)).forEach(inbox::restore);
     boolean durable = world.bug != World.Bug.ACKNOWLEDGES_BEFORE_STORING;
     Config.Storage storage =
         new Config.Storage(Path.of("state"), Duration.ofSeconds(1), durable, null);
     store = new Store(log, saved, epoch, storage, inbox, counters);
     clock.save(store);
+    continuity.save(store);
+    core = new StationCore(
+            new StationCore.Settings(ceiling, link, strictSlots, PolicyName.WHITTLE, null, null),
+            coreRandom,
+            new FakeLink(group, this::send, dutyCycle),
+            new Renewals(inbox, store, saved, epoch, continuity, () -> alarm.ringBy(world.timeline.nowNs())),
+            counters);
+    responder = core.newResponder(epoch, () -> null, responderRandom);
     intake = new Intake(inbox, this, limits, LOG);
     brokerState = new BrokerState(intake, store, saved, counters, world.timeline::nowNs);
     inventory = Inventory.OPEN;
-    awayUntilNs = startNs + world.random.nextLong(500 * World.MS);
-    reload();
+    awayUntilNs = startNs + world.random.nextLong(500 * World.MS); reload();
   }
 
   void reload() {
@@ -283,27 +321,51 @@ final class Gate implements CoreRunner {
         world.nodes.stream()
             .map(node -> new UserSettings(node.name, node.filters, node.key, Profile.UNKNOWN))
             .toList(),
-        world.published.rules,
-        null);
+        quirks.shorten(world.published.rules), null);
   }
 
   private Epoch epochOf(Saved saved) {
 
-    long floor = saved.nextFloor(world.hasClock ? START.plusNanos(startNs) : Instant.EPOCH);
+    boolean isAhead = backup != null && !wasRestored && quirks.oneIn(2);
+    clockWasAhead |= isAhead;
+    Instant now = world.hasClock ? START.plusNanos(startNs).plus(Duration.ofDays(isAhead ? 365 : 0)) : Instant.EPOCH;
     return switch (world.bug) {
-      case FORGETS_ITS_IDENTITY -> new Epoch(world.random.nextLong(), 0, floor);
+      case FORGETS_ITS_IDENTITY -> new Epoch(world.random.nextLong(), 0, saved.nextFloor(now));
       case REUSES_VERSIONS -> new Epoch(saved.id(), 0, 0);
-      default -> new Epoch(saved.id(), world.random.nextLong(), floor);
+      default -> saved.nextEpoch(now, world.random.nextLong());
     };
   }
 
-  private void restartOn(TornDisk next) {
+  private void restartOn(TornDisk next, boolean isWhole) {
     dropLine();
     world.published.onCut(/* killed= */ true);
     world.checks.onRestart();
     disk = next;
-    machine.mayReboot();
+    boolean mayHaveLost = machine.mayReboot() || !isWhole;
+    if (mayHaveLost) {
+      losses++;
+      settled.clear();
+    }
     start();
+    if (mayHaveLost && wasRestored && clockWasAhead) {
+      // A running agent that has missed the first run after such a restore needs a restart now.
+      world.nodes.forEach(Node::restart);
+    }
+  }
+
+  /** A value that lasts keeps its version, for as long as the store has lost nothing. */
+  private void checkVersion(Change change) {
+    String topic = change.topic();
+    Change before = settled.remove(topic);
+    if (change.payload() == null || change.refusal() != null || wasRestored || hasRefused || !world.published.neverReturns(topic)) {
+      return;
+    }
+    boolean isSame = before != null && Arrays.equals(before.payload(), change.payload());
+    if (isSame && !world.published.expires(topic)) { assertThat(change.version()).as("the version of %s", topic).isEqualTo(before.version());
+    }
+    if (isSame || change.version() > floor) {
+      settled.put(topic, change);
+    }
   }
 
   private void dropLine() {
@@ -359,7 +421,7 @@ final class Gate implements CoreRunner {
         .forEach(
             change -> {
               numbers.put(change.topic(), Published.numberOf(change.payload()));
-              core.apply(change, nowNs());
+              checkVersion(change); core.apply(change, nowNs());
             });
     core.setInventory(
         inventory,

@@ -63,6 +63,13 @@ final class Node implements Effects {
   private final boolean pollable;
   private final Map<String, Long> numbers = new HashMap<>();
   private final Map<String, Long> versions = new HashMap<>();
+  /** The last value of each topic that a hook has run for, as far as the state file knows. */
+  private final Map<String, Delivery> handled = new HashMap<>();
+
+  /** The versions that the state file had, until the first welcome. */
+  private final Map<String, Long> remembered = new HashMap<>();
+
+  private int lossesSeen;
   private AgentCore core;
   private final boolean remembers;
   private final boolean sleeps;
@@ -149,8 +156,7 @@ final class Node implements Effects {
   }
 
   /** The file may have lost its end in a power cut, or have been put back from a copy. */
-  private void loadState() {
-    if (!remembers) {
+  private void loadState() { if (!remembers) { handled.clear();
       return;
     }
     if (state == null) {
@@ -158,15 +164,16 @@ final class Node implements Effects {
       stateFile = state.takeSnapshot(name);
       stateBackup = stateFile;
     }
-    commitState();
-    switch (world.random.nextInt(6)) {
+    commitState(); byte[] whole = stateFile; switch (world.random.nextInt(6)) {
       case 0 -> stateFile = Arrays.copyOf(stateFile, world.random.nextInt(stateFile.length + 1));
       case 1 -> stateFile = stateBackup;
       case 2 -> stateBackup = stateFile;
       default -> {}
     }
-    state = new State();
-    StateFormat.read(stateFile, name, state);
+    if (!Arrays.equals(whole, stateFile)) { handled.clear(); }
+    state = new State(); StateFormat.read(stateFile, name, state);
+    remembered.clear();
+    state.values().forEach(held -> remembered.put(held.delivery().topic(), held.version()));
     stateFile = state.takeSnapshot(name);
   }
 
@@ -253,8 +260,10 @@ final class Node implements Effects {
 
   @Override
   public void joined(int station, Group group, RadioParameters told) {
-    if (told != null) {
-      dutyCycle.setRadio(told);
+    // What it remembers from above the station's count gives way to whatever the station has.
+    remembered.forEach((topic, version) -> { if (version > world.gate.floor && world.gate.losses > 0) { numbers.remove(topic); } });
+    remembered.clear();
+    if (told != null) { dutyCycle.setRadio(told);
     }
     if (world.bug == World.Bug.LEAVES_ONCE_JOINED) {
       caughtUp();
@@ -312,14 +321,18 @@ final class Node implements Effects {
   @Override
   public void deliver(Delivery delivery) {
     String topic = delivery.topic();
+    if (delivery.amends()) {
+      assertThat(delivery.version()).as("%s's amended %s", name, topic).isEqualTo(versions.get(topic));
+      sink.put(topic, delivery);
+      return;
+    }
     world.trace(
         "%s gets %s = %d, version %d",
         name, topic, Published.numberOf(delivery.payload()), delivery.version());
     assertThat(delivery.version())
         .as("%s's version of %s", name, topic)
         .isGreaterThan(requireNonNullElse(versions.put(topic, delivery.version()), 0L));
-    if (delivery.payload() == null) {
-      Delivery removed = sink.remove(topic);
+    checkHook(delivery); if (delivery.payload() == null) { Delivery removed = sink.remove(topic);
       if (removed != null && !starting) {
         world.checks.onRemoved(this, topic, Published.numberOf(removed.payload()));
       }
@@ -340,6 +353,26 @@ final class Node implements Effects {
     Long before = number == 0 ? null : numbers.put(topic, number);
     if (before != null && number < before) {
       world.checks.onRolledBack(this, topic);
+    }
+  }
+
+  /** A hook runs for each new version, so a value that was published once must keep its version. */
+  private void checkHook(Delivery delivery) {
+    String topic = delivery.topic();
+    if (world.gate != null && lossesSeen != world.gate.losses) {
+      lossesSeen = world.gate.losses;
+      handled.clear();
+    }
+    Delivery before = handled.remove(topic);
+    long number = Published.numberOf(delivery.payload());
+    if (number == 0 || onceUnwanted.contains(topic) || !world.published.neverReturns(topic) || world.published.mayBeTwo(topic, number)) {
+      return;
+    }
+    if (before != null && Published.numberOf(before.payload()) == number) {
+      assertThat(delivery.version()).as("%s ran its hook again for %s", name, topic).isEqualTo(before.version());
+    }
+    if (world.gate.isSettled(topic, number)) {
+      handled.put(topic, delivery);
     }
   }
 

@@ -1,4 +1,6 @@
 package io.freshcast.system.faults;
+import java.util.Set;
+import java.util.HashSet;
 
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.roster.TopicRule;
@@ -65,7 +67,8 @@ final class Published {
   final TopicRules rules;
 
   private final Map<Long, Long> publishedNs = new HashMap<>();
-  private final World world;
+  private final Set<Long> repeated = new HashSet<>();
+ private final World world;
   private long number;
 
   Published(World world) {
@@ -112,6 +115,16 @@ final class Published {
             > rules.of(topic).lifetimeMs() + (world.broker == null ? 2 : TRANSIT_MS);
   }
 
+  /** Whether no replay can bring one of a topic's values back after another. */
+  boolean neverReturns(String topic) {
+    return of(topic).habit != Habit.MIXED;
+  }
+
+  /** Whether a value may have been published anew after its end, which makes it another value. */
+  boolean mayBeTwo(String topic, long valueNumber) {
+    return repeated.contains(valueNumber) && (world.broker != null || rules.of(topic).lifetimeMs() < 20_000 || topic.equals("big") || world.gate.hasRefused());
+  }
+
   Last of(String topic) {
     return topics.get(topic);
   }
@@ -128,12 +141,18 @@ final class Published {
             ? random.nextInt(100, 800)
             : random.nextInt(1, 20);
     ByteBuffer payload = ByteBuffer.allocate(deletes ? 0 : Long.BYTES * words);
-    last.number = ++number;
+    boolean repeats = !deletes && numberOf(last.payload) > 0 && last.habit != Habit.MIXED && world.gate.quirks.oneIn(5);
+    if (repeats) {
+      payload = ByteBuffer.allocate(last.payload.length);
+      repeated.add(last.number);
+    } else {
+      last.number = ++number;
+    }
     while (payload.hasRemaining()) {
-      payload.putLong(number);
+      payload.putLong(last.number);
     }
     last.payload = payload.array();
-    publishedNs.put(number, world.timeline.nowNs());
+    publishedNs.put(last.number, world.timeline.nowNs());
     last.lastDeletion = deletes ? number : last.lastDeletion;
     last.lastQos = world.version5 && random.nextInt(4) == 0 ? 1 - last.qos : last.qos;
     last.received = false;

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param old whether it was published long before, and comes from the store or a replay
  * @param expiry null for a value that lasts. The store has no use for it.
  * @param refusal why a later update was refused, which makes this version out of date
+ * @param refusedLifetime the times of that update
  * @param learntLambda what an earlier run learnt of it
  */
 public record Change(
@@ -24,7 +25,7 @@ public record Change(
     Lifetime lifetime,
     @Nullable Expiry expiry,
     PublishHistory history,
-    Counters.@Nullable Refusal refusal,
+    Counters.@Nullable Refusal refusal, Lifetime refusedLifetime,
     @Nullable Double learntLambda) {
   /** A value with no past. */
   public Change(String topic, long version, byte @Nullable [] payload, long changedNs) {
@@ -36,8 +37,7 @@ public record Change(
         /* old= */ false,
         Lifetime.UNKNOWN,
         null,
-        PublishHistory.EMPTY,
-        null,
+        PublishHistory.EMPTY, null, Lifetime.UNKNOWN,
         null);
   }
 
@@ -47,6 +47,9 @@ public record Change(
 
   public Change withLambda(@Nullable Double lambda) {
     return new Change(
-        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, lambda);
+        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, refusedLifetime, lambda); }
+
+  public Change withRefusedLifetime(Lifetime times) {
+    return new Change(topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, times, learntLambda);
   }
 }

@@ -18,10 +18,20 @@ final class Entry extends TimerHeap.Entry {
   long fingerprint;
   PublishHistory history = PublishHistory.EMPTY;
   Counters.@Nullable Refusal refusal;
+ Lifetime refusedLifetime = Lifetime.UNKNOWN;
   @Nullable Double learntLambda;
 
-  /** It comes from the store, so an agent may hold a later value that was never stored. */
-  boolean restored;
+  /** The version under which its value first came, or 0 if that was in an earlier run. */
+  long firstVersion;
+
+  /** The last version that the core has taken. */
+  long takenVersion;
+
+  /** A broker's replay has shown that its version from an earlier run is still the latest. */
+  boolean confirmed;
+
+  /** Its version from an earlier run has been sent to an agent. */
+  boolean offered;
 
   /** See {@link Change#old}. */
   boolean old;
@@ -42,7 +52,7 @@ final class Entry extends TimerHeap.Entry {
 
   Change snapshot() {
     return new Change(
-        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, learntLambda);
+        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, refusedLifetime, learntLambda);
   }
 
   Change forCore() {

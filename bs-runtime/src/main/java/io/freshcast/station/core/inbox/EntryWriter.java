@@ -1,4 +1,5 @@
 package io.freshcast.station.core.inbox;
+import io.freshcast.protocol.Epoch;
 
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.TopicSettings;
@@ -12,6 +13,7 @@ final class EntryWriter {
   final EntryTable entries;
   final Expiries expiries;
   final Handover handover = new Handover();
+ final UnplacedHistories unplaced = new UnplacedHistories();
 
   private final Inbox.Limits limits;
 
@@ -24,13 +26,13 @@ final class EntryWriter {
     this.limits = limits;
     this.counters = counters;
     lastVersion = run.floor();
-    entries = new EntryTable(limits, this::forget);
+    entries = new EntryTable(limits, this::evict);
     expiries = new Expiries(run.zeroMs());
   }
 
   /** Makes an entry, which joins the table with its first version. */
-  static Entry create(String topic, TopicSettings settings, boolean wanted) {
-    Entry entry = new Entry(topic);
+  Entry create(String topic, TopicSettings settings, boolean wanted) { Entry entry = new Entry(topic);
+ entry.history = unplaced.take(topic);
     entry.settings = settings;
     entry.wanted = wanted;
     return entry;
@@ -42,7 +44,7 @@ final class EntryWriter {
     lastVersion = Math.max(lastVersion, stored.version());
     entry.payload = stored.payload();
     entry.learntLambda = stored.learntLambda();
-    entry.restored = true;
+    
     entry.old = true;
     entry.history = stored.history();
     entry.lifetime = stored.lifetime();
@@ -74,10 +76,8 @@ final class EntryWriter {
     long growth = entry.bytes() - bytesBefore + length(payload) - length(entry.payload);
     Counters.Refusal refusal = entries.makeRoom(entry, isNew ? 1 : 0, growth);
     if (refusal == null) {
-      entry.version = ++lastVersion;
-      entry.payload = payload;
+      entry.version = ++lastVersion; entry.firstVersion = entry.version; entry.payload = payload;
       entry.fingerprint = 0;
-      entry.restored = false;
       entry.old = false;
       entries.put(entry, bytesBefore);
     }
@@ -86,8 +86,12 @@ final class EntryWriter {
 
   /** Takes the value to have been published when the offer was. Its timer is not moved. */
   void setLifetime(Entry entry, Offer offer, long nowNs) {
-    entry.lifetime = Lifetime.of(offer.age(), expiries.toMs(nowNs));
+    entry.lifetime = lifetimeOf(entry, offer, nowNs);
     entry.old = false;
+  }
+
+  Lifetime lifetimeOf(Entry entry, Offer offer, long nowNs) {
+    return Lifetime.of(entry.history.ageOf(offer), expiries.toMs(nowNs));
   }
 
   void setFingerprint(Entry entry, long fingerprint) {
@@ -108,13 +112,15 @@ final class EntryWriter {
     }
   }
 
-  /** Gives the same value a new version, which carries its new end to the agents. */
+  /**
+   * Gives the same value a new version, which carries its new end to the agents. That version is in
+   * step with the last, which tells a sleeper that no other value came between them. The count moves
+   * on by one whole step, so that new values do not fall in step with one that is often renewed.
+   */
   void renew(Entry entry, boolean isWithheld, long nowNs) {
-    boolean isNews = handover.isPending(entry);
-    boolean renews = !isNews || (entry.expiry != null && entry.expiry.renews());
-    entry.version = ++lastVersion;
-    entry.restored = false;
-    expiries.update(entry, renews);
+    entry.version = lastVersion + 1 + Math.floorMod(entry.version - lastVersion - 1, Epoch.RENEWAL_STEP);
+    lastVersion += Epoch.RENEWAL_STEP;
+    expiries.update(entry, /* renews= */ entry.takenVersion >= entry.firstVersion);
     handOver(entry, isWithheld, nowNs);
   }
 
@@ -159,6 +165,11 @@ final class EntryWriter {
     expiries.update(entry, /* renews= */ false);
     handover.toCore(entry);
     handover.toStore(entry);
+  }
+
+  private void evict(Entry entry) {
+    unplaced.keep(entry);
+    forget(entry);
   }
 
   private static int length(byte @Nullable [] payload) {

@@ -22,6 +22,11 @@ final class Expiries {
     return zeroMs + nowNs / NS_A_MS;
   }
 
+  /** A time before this run counts as its start. */
+  long toNs(long timeMs) {
+    return Math.max(0, timeMs - zeroMs) * NS_A_MS;
+  }
+
   /** No value ends before this. */
   long nextNs() {
     return heap.nextNs();
@@ -47,7 +52,7 @@ final class Expiries {
       entry.expiry = renews && entry.expiry != null ? Expiry.LIFTED : null;
       heap.cancel(entry);
     } else {
-      entry.expiry = new Expiry(Math.max(0, endMs - zeroMs) * NS_A_MS, renews);
+      entry.expiry = new Expiry(toNs(endMs), renews);
       heap.setIfSooner(entry, entry.expiry.atNs());
     }
   }

@@ -30,6 +30,7 @@ final class Handover {
     toStore(entry);
   }
 
+
   /** This ends any withholding. */
   void toCore(Entry entry) {
     setWithheld(entry, false);
@@ -49,7 +50,9 @@ final class Handover {
     List<Change> changes = new ArrayList<>();
     for (Iterator<Entry> waiting = forCore.values().iterator();
         waiting.hasNext() && changes.size() < limit; ) {
-      changes.add(waiting.next().forCore());
+      Entry entry = waiting.next();
+ entry.takenVersion = entry.version;
+ changes.add(entry.forCore());
       waiting.remove();
     }
     return changes;

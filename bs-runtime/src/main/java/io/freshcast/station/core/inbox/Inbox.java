@@ -31,8 +31,14 @@ public final class Inbox {
    * @param zeroMs the time of its start on the clock of {@link Lifetime}
    * @param keepsRetained whether a retained value is kept although nobody wants it, as no broker
    *     does
+   * @param lastLoss the floor of the latest run before which the store may have lost updates
    */
-  public record Run(long floor, long zeroMs, boolean keepsRetained) {}
+  public record Run(long floor, long zeroMs, boolean keepsRetained, long lastLoss) {
+    /** A run that knows nothing of how the last one ended. */
+    public Run(long floor, long zeroMs, boolean keepsRetained) {
+      this(floor, zeroMs, keepsRetained, floor);
+    }
+  }
 
   /**
    * What became of an offer.
@@ -49,7 +55,7 @@ public final class Inbox {
   private final Counters counters;
   private final EntryTable entries;
   private final Expiries expiries;
-  private final Refusals refused = new Refusals();
+  private final Refusals refused;
   private final Handover handover;
   private final EntryWriter writer;
   private final Repeats repeats;
@@ -64,12 +70,16 @@ public final class Inbox {
     entries = writer.entries;
     expiries = writer.expiries;
     handover = writer.handover;
-    repeats = new Repeats(writer, limits.skipUnchanged(), counters);
+ refused = new Refusals(expiries);
+    repeats = new Repeats(writer, limits.skipUnchanged(), run, counters);
   }
 
   /** Puts back what the store held, even if a limit has been lowered. Then {@link #setRoster}. */
   public synchronized void restore(Change stored) {
-    refused.set(writer.restore(stored, roster.rules().of(stored.topic())), stored.refusal());
+    Entry entry = writer.restore(stored, roster.rules().of(stored.topic()));
+    if (stored.refusal() != null) {
+      refused.add(entry, stored.refusal(), stored.refusedLifetime());
+    }
   }
 
   public synchronized Outcome offer(Offer offer, long nowNs) {
@@ -83,12 +93,12 @@ public final class Inbox {
       counters.add(Counters.Count.UPDATES_UNWANTED);
       keepUnwanted(entry, offer, nowNs);
     } else if (entry != null && repeats.isRepeat(entry, offer)) {
-      expiresUndated = !Repeats.isLastAgain(entry, offer) && needsAnAge(entry, offer);
+      expiresUndated = !Repeats.isLastAgain(entry, offer) && needsAnAge(entry, entry.history.ageOf(offer));
       repeats.take(entry, offer, nowNs);
     } else {
       entry = entry != null ? entry : newEntry(offer.topic(), /* wanted= */ true);
-      refusal = change(entry, offer, nowNs);
-      expiresUndated = refusal == null && needsAnAge(entry, offer);
+      Offer.Age age = entry.history.ageOf(offer);
+ refusal = change(entry, offer, nowNs); expiresUndated = refusal == null && needsAnAge(entry, age);
     }
     if (refusal != null) {
       counters.add(refusal);
@@ -96,7 +106,7 @@ public final class Inbox {
     return new Outcome(refusal, expiresUndated);
   }
 
-  /** Deletes up to so many values that have grown too old, and returns when to call again. */
+  /** Ends up to so many values and refusals that have grown too old, and returns when to call again. */
   public synchronized long expire(int limit, long nowNs) {
     for (int n = 0; n < limit && expiries.nextNs() <= nowNs; n++) {
       Entry entry = expiries.fire(nowNs);
@@ -105,7 +115,26 @@ public final class Inbox {
         writer.expire(entry, nowNs);
       }
     }
-    return expiries.nextNs();
+    for (int n = 0; n < limit && refused.nextEndNs() <= nowNs; n++) {
+      Entry entry = entries.get(refused.takeNext());
+      if (entry != null) { // the refused value would have replaced the one held, and then have gone
+        refused.remove(entry);
+        writer.expire(entry, nowNs);
+      }
+    }
+    return Math.min(expiries.nextNs(), refused.nextEndNs());
+  }
+
+  /**
+   * Hears that a version from an earlier run is being sent. If it is known to be the latest and its
+   * receiver may refuse it for a higher one, it gets a new version, and this returns true.
+   *
+   * @param mayBeAhead whether a receiver has missed all runs since the store was restored
+   * @param sinceNs when the receivers came, from which time a new version counts as due
+   */
+  public synchronized boolean onSent(String topic, boolean mayBeAhead, long sinceNs) {
+    Entry entry = entries.get(topic);
+    return entry != null && repeats.onSent(entry, mayBeAhead, sinceNs);
   }
 
   /** Lets the core have a topic's change, if that was withheld. */
@@ -179,7 +208,8 @@ public final class Inbox {
     synchronized (this) {
       roster = next;
       all = List.copyOf(entries.all());
-      refused.retainWanted(next);
+      refused.setRoster(next);
+ writer.unplaced.retainWanted(next);
     }
     for (Entry entry : all) {
       reconfigure(entry, !next.wanting(entry.topic).isEmpty(), next.rules().of(entry.topic), nowNs);
@@ -210,27 +240,31 @@ public final class Inbox {
     return expiries.toMs(nowNs);
   }
 
-  private static boolean needsAnAge(Entry entry, Offer offer) {
-    return offer.age().mostMs() >= Offer.Age.UNKNOWN_MS
+  private static boolean needsAnAge(Entry entry, Offer.Age age) { return age.mostMs() >= Offer.Age.UNKNOWN_MS
         && entry.payload != null
         && entry.settings.lifetimeMs() != TopicSettings.FOR_EVER;
   }
 
   private Entry newEntry(String topic, boolean wanted) {
-    return EntryWriter.create(topic, roster.rules().of(topic), wanted);
+    return writer.create(topic, roster.rules().of(topic), wanted);
   }
 
   private Counters.@Nullable Refusal change(Entry entry, Offer offer, long nowNs) {
     Counters.Refusal refusal = writer.setValue(entry, offer, nowNs);
     // Users are out of date on a refused topic, so it needs an entry even with no value.
-    if (entry.version == 0 && writer.setPayload(entry, null) != null) {
-      Counters.Refusal unplaced = offer.checksum() == PublishHistory.NOTHING ? null : refusal;
-      refused.setUnplaced(entry.topic, unplaced);
-      return unplaced;
+    boolean isPlaced = entry.version != 0 || writer.setPayload(entry, null) == null;
+    if (refusal == null || (!isPlaced && offer.checksum() == PublishHistory.NOTHING)) {
+      refusal = null;
+      refused.remove(entry);
+    } else if (entry.refusal == null || !Repeats.isLastAgain(entry, offer)) {
+      refused.add(entry, refusal, writer.lifetimeOf(entry, offer, nowNs));
     }
-    refused.set(entry, refusal);
     writer.addToHistory(entry, offer);
-    writer.handOver(entry, offer.withheld(), nowNs);
+    if (isPlaced) {
+      writer.handOver(entry, offer.withheld(), nowNs);
+    } else {
+      writer.unplaced.keep(entry);
+    }
     return refusal;
   }
 

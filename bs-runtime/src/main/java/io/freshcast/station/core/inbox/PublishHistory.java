@@ -43,6 +43,16 @@ public record PublishHistory(int latest, int retained, long earlier) {
     return checksum == retained || checksum == latest;
   }
 
+  /**
+   * A replay can be dated only against what the broker retained before. If all that is known is an
+   * unretained message, the replay may be far older than that: the topic's entry may have given way
+   * in between, and its history with it.
+   */
+  Offer.Age ageOf(Offer offer) {
+    boolean isUndated = offer.retention() == Offer.Retention.REPLAYED && retained == NOTHING && latest != NOTHING;
+    return isUndated ? new Offer.Age(Offer.Age.UNKNOWN_MS, offer.age().leftMs()) : offer.age();
+  }
+
   PublishHistory then(Offer offer) {
     int checksum = offer.checksum();
     return new PublishHistory(

@@ -1,4 +1,7 @@
 package io.freshcast.station.core.inbox;
+import io.freshcast.station.core.roster.TopicSettings;
+import java.util.List;
+import io.freshcast.station.core.timer.TimerHeap;
 
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.Roster;
@@ -6,37 +9,91 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The topics whose last update was refused, and why. */
+/**
+ * The topics whose last update was refused, and why. A refusal ends when an update is taken, or
+ * when the refused value would have expired.
+ */
 final class Refusals {
   /** So many are remembered by name once there is no room for an entry. */
   private static final int MAX_UNPLACED = 1000;
 
-  private final Map<String, Counters.Refusal> byTopic = new LinkedHashMap<>();
+  private static final class Refused extends TimerHeap.Entry {
+    final String topic;
+    final Counters.Refusal reason;
+    final Lifetime lifetime;
 
-  /** Null says that an update was taken. */
-  void set(Entry entry, Counters.@Nullable Refusal refusal) {
-    entry.refusal = refusal;
-    if (refusal != null) {
-      byTopic.put(entry.topic, refusal);
-    } else if (!byTopic.isEmpty()) {
-      byTopic.remove(entry.topic);
+    Refused(String topic, Counters.Refusal reason, Lifetime lifetime) {
+      this.topic = topic;
+      this.reason = reason;
+      this.lifetime = lifetime;
     }
   }
 
-  /** The same for a topic that has no entry. */
-  void setUnplaced(String topic, Counters.@Nullable Refusal refusal) {
-    if (refusal == null) {
-      byTopic.remove(topic);
-    } else if (byTopic.size() < MAX_UNPLACED) {
-      byTopic.put(topic, refusal);
+  private final Map<String, Refused> byTopic = new LinkedHashMap<>();
+  private final TimerHeap<Refused> ends = new TimerHeap<>();
+  private final Expiries expiries;
+
+  Refusals(Expiries expiries) {
+    this.expiries = expiries;
+  }
+
+  /** {@code lifetime} is that of the refused update. */
+  void add(Entry entry, Counters.Refusal reason, Lifetime lifetime) {
+    entry.refusal = reason;
+    entry.refusedLifetime = lifetime;
+    if (entry.version != 0 || byTopic.size() < MAX_UNPLACED || byTopic.containsKey(entry.topic)) {
+      Refused refused = new Refused(entry.topic, reason, lifetime);
+      cancel(byTopic.put(entry.topic, refused));
+      schedule(refused, entry.settings);
     }
   }
 
-  void retainWanted(Roster roster) {
-    byTopic.keySet().removeIf(topic -> roster.wanting(topic).isEmpty());
+  void remove(Entry entry) {
+    entry.refusal = null;
+    if (!byTopic.isEmpty()) {
+      cancel(byTopic.remove(entry.topic));
+    }
+  }
+
+  long nextEndNs() {
+    return ends.nextNs();
+  }
+
+  /** Drops the refusal that ends next, and returns its topic. */
+  String takeNext() {
+    String topic = ends.first().topic;
+    cancel(byTopic.remove(topic));
+    return topic;
+  }
+
+  void setRoster(Roster roster) {
+    for (Refused refused : List.copyOf(byTopic.values())) {
+      if (roster.wanting(refused.topic).isEmpty()) {
+        cancel(byTopic.remove(refused.topic));
+      } else {
+        schedule(refused, roster.rules().of(refused.topic));
+      }
+    }
   }
 
   Map<String, Counters.Refusal> copy() {
-    return new LinkedHashMap<>(byTopic);
+    Map<String, Counters.Refusal> reasons = new LinkedHashMap<>();
+    byTopic.forEach((topic, refused) -> reasons.put(topic, refused.reason));
+    return reasons;
+  }
+
+  private void schedule(Refused refused, TopicSettings settings) {
+    long endMs = refused.lifetime.endMs(settings);
+    if (endMs == TopicSettings.FOR_EVER) {
+      ends.cancel(refused);
+    } else {
+      ends.set(refused, expiries.toNs(endMs));
+    }
+  }
+
+  private void cancel(@Nullable Refused refused) {
+    if (refused != null) {
+      ends.cancel(refused);
+    }
   }
 }

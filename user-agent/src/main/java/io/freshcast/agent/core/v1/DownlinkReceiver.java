@@ -253,7 +253,8 @@ final class DownlinkReceiver {
             update.version(),
             own == null && !(update instanceof Frame.Deletion));
       }
-      values.setEnd(key.topic(), epoch, update.version(), endNs);
+      Delivery amendment = values.setEnd(key.topic(), epoch, update.version(), endNs);
+ if (amendment != null) { deliveries.accept(amendment); }
       uplink.acknowledge(new Receipt(record.number(), key.id(), whole), update.spread(), nowNs);
       if (welcome.parameters().polled() && update.spread() >= PolledAcknowledger.ASK) {
         return Sign.SERVING;

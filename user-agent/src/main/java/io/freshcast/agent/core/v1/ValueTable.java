@@ -46,9 +46,12 @@ final class ValueTable {
    */
   private final Set<String> lostByStation = new HashSet<>();
 
+  
+
   private final Deadlines deadlines = new Deadlines();
   private final Memory memory;
   private Mark mark;
+ private boolean hasJoined;
   private long differedNs = Long.MIN_VALUE;
 
   ValueTable(Map<String, Long> inherited, Memory memory) {
@@ -57,8 +60,8 @@ final class ValueTable {
     mark = memory.mark();
     for (HeldValue held : memory.values()) {
       index(held.expires() ? held.at(held.version() - 1, 0) : held);
-      if (held.expires()) {
-        dormant.add(held.delivery().topic());
+      
+ if (held.expires()) { dormant.add(held.delivery().topic());
       }
     }
   }
@@ -86,7 +89,8 @@ final class ValueTable {
 
   /**
    * Starts a connection. Whatever its run makes is newer than what is held, even if a restored
-   * store counts from lower down, and that stays true in later runs.
+   * store counts from lower down, and that stays true in later runs. A version above the floor has no
+   * place in the station's count at all, so an agent that has only just started lets it give way to any.
    *
    * @param resumedAt the version of the mark that the station has taken, or 0
    * @return the versions that the station should be taking for granted
@@ -101,16 +105,20 @@ final class ValueTable {
       boolean isAhead =
           isOfStore && !held.epoch().isSameRun(epoch) && held.version() > epoch.floor();
       if (isAhead) {
-        update(held.at(epoch.floor(), 0));
+        update(held.at(hasJoined ? epoch.floor() : 0, 0));
       }
-      if (isOfStore && !isAhead && held.listed() > 0 && held.listed() <= resumedAt) {
+      // A run must send a value that is refused here, or it would never know to renew it.
+      boolean isRefusedUnseen = held.listed() < held.version() && !held.epoch().isSameRun(epoch);
+      boolean isListed = held.listed() > 0 && held.listed() <= resumedAt;
+      if (isOfStore && isListed && !isAhead && !isRefusedUnseen) {
         assumed.put(topic, held.listed());
         leftovers.remove(topic);
       } else if (held.delivery().payload() != null || held.listed() > 0) {
         leftovers.add(topic);
       }
     }
-    return assumed;
+    hasJoined = true;
+ return assumed;
   }
 
   void onAnnounced(String topic) {
@@ -176,28 +184,41 @@ final class ValueTable {
     return deletion;
   }
 
-  /** Sets when a version is to be gone, if that is the one held. */
-  void setEnd(String topic, Epoch epoch, long version, long endNs) {
+  /**
+   * Sets when a version is to be gone, if that is the one held. Returns an amendment if that gives
+   * it a lifetime or takes one away, as a station that restarts with other rules may.
+   */
+  @Nullable Delivery setEnd(String topic, Epoch epoch, long version, long endNs) {
     HeldValue held = byTopic.get(topic);
-    if (held != null
-        && held.version() == version
-        && held.epoch().store() == epoch.store()
-        && held.delivery().payload() != null) {
-      deadlines.set(topic, endNs);
+    if (held == null
+        || held.version() != version
+        || held.epoch().store() != epoch.store()
+        || held.delivery().payload() == null
+        || dormant.contains(topic)) {
+      return null;
     }
+    deadlines.set(topic, endNs);
+    boolean expires = endNs != Deadlines.NONE;
+    if (expires == held.delivery().expires()) {
+      return null;
+    }
+    Delivery amended = held.delivery().expiring(expires);
+    update(new HeldValue(held.epoch(), version, held.listed(), expires, amended));
+    return amended.asAmendment();
   }
 
   /**
    * Notes a version that is not wanted. If it is from a later run, the station has no newer one.
    */
   void onUnwanted(String topic, Epoch epoch, long version, boolean lasts) {
-    HeldValue held = requireNonNull(byTopic.get(topic));
-    if (!held.epoch().isSameRun(epoch) && (version < held.version() || expired.contains(topic))) {
+    HeldValue held = requireNonNull(byTopic.get(topic));  if (!held.epoch().isSameRun(epoch) && (version < held.version() || expired.contains(topic))) {
       expired.remove(topic);
       lostByStation.add(topic);
     }
     long listed = lasts && !dormant.contains(topic) ? version : 0;
-    if (listed != held.listed() && (version == held.version() || !held.epoch().isSameRun(epoch))) {
+    if (listed > 0 && version < held.version() && !held.epoch().isSameRun(epoch)) {
+      update(new HeldValue(epoch, held.version(), listed, held.expires(), held.delivery()));
+    } else if (listed != held.listed() && (version == held.version() || !held.epoch().isSameRun(epoch))) {
       update(held.at(held.version(), listed));
     }
   }
@@ -223,7 +244,7 @@ final class ValueTable {
     boolean repeats =
         held != null
             && (wakes
-                ? held.epoch().store() == epoch.store() && version == held.version() + 1
+                ? isSameAsDormant(held, epoch, version, lifetime)
                 : !held.epoch().isSameRun(epoch)
                     || held.version() <= epoch.floor()
                     || payload == null
@@ -232,12 +253,23 @@ final class ValueTable {
     // Another station, or a wiped one, counts from elsewhere. What is delivered still rises.
     long shown = held == null ? version : Math.max(version, held.delivery().version() + 1);
     Delivery delivery =
-        held != null && repeats
-            ? held.delivery()
+        held != null && repeats ? (wakes ? held.delivery().expiring(lifetime != null) : held.delivery())
             : new Delivery(topic, shown, payload, epoch.store(), lifetime != null);
     long listed = payload != null && lifetime == null ? version : 0;
     hold(new HeldValue(epoch, version, listed, lifetime != null, delivery));
     return repeats && !wakes ? null : delivery;
+  }
+
+  /**
+   * Whether an equal payload is the dormant value itself, and not one that was published anew while
+   * the agent was stopped. A renewal's flag speaks only of the version before, which the agent may
+   * have missed, so the versions must also be in step.
+   */
+  private static boolean isSameAsDormant(HeldValue held, Epoch epoch, long version, Frame.@Nullable Lifetime lifetime) {
+    long heldVersion = held.version() + 1; // it is held as one less, so that it is wanted again
+    boolean isNewValue = lifetime != null && !lifetime.renews() && version > epoch.floor();
+    return held.epoch().store() == epoch.store()
+        && (version == heldVersion || (!isNewValue && Epoch.isInStep(version, heldVersion)));
   }
 
   private void update(HeldValue held) {
@@ -253,7 +285,7 @@ final class ValueTable {
   private void index(HeldValue held) {
     String topic = held.delivery().topic();
     lostByStation.remove(topic);
-    dormant.remove(topic);
+    dormant.remove(topic); 
     byTopic.put(topic, held);
     inherited.remove(topic);
     expired.remove(topic);

@@ -1,0 +1,34 @@
+package io.freshcast.station.core.inbox;
+import static java.util.Objects.requireNonNullElse;
+import io.freshcast.station.core.roster.Roster;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+
+/**
+ * The histories of the last few wanted topics that have no room in the table, and of which the
+ * broker retains a message. When such a topic gets an entry again, that message is known for old.
+ */
+final class UnplacedHistories {
+  private static final int MAX_TOPICS = 1000;
+
+  private final Map<String, PublishHistory> byTopic = new LinkedHashMap<>();
+
+  void keep(Entry entry) {
+    if (entry.wanted && entry.history.retained() != PublishHistory.NOTHING) {
+      byTopic.put(entry.topic, entry.history);
+    }
+    if (byTopic.size() > MAX_TOPICS) {
+      byTopic.remove(byTopic.keySet().iterator().next());
+    }
+  }
+
+  PublishHistory take(String topic) {
+    return requireNonNullElse(byTopic.remove(topic), PublishHistory.EMPTY);
+  }
+
+  /** The station hears no more of the others, so their histories would go out of date. */
+  void retainWanted(Roster roster) {
+    byTopic.keySet().removeIf(topic -> roster.wanting(topic).isEmpty());
+  }
+}
