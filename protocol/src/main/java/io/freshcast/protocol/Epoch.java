@@ -19,7 +19,6 @@ public record Epoch(long store, long run, long floor) {
     return (version - other) % RENEWAL_STEP == 0;
   }
 
-
   /** Whether {@code version} from this epoch may follow one that an agent already holds. */
   public boolean supersedes(long version, Epoch heldEpoch, long heldVersion) {
     if (store != heldEpoch.store) {

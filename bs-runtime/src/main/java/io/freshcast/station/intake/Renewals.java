@@ -1,26 +1,27 @@
 package io.freshcast.station.intake;
-import io.freshcast.station.core.state.Pair;
-import io.freshcast.station.core.inbox.Inbox;
-import io.freshcast.station.store.Saved;
-import java.util.HashMap;
-import io.freshcast.station.store.Continuity;
+
 import io.freshcast.protocol.Epoch;
-import io.freshcast.station.store.Store;
-import java.util.Set;
+import io.freshcast.station.core.inbox.Inbox;
 import io.freshcast.station.core.observe.Events;
-import io.freshcast.station.core.state.User;
 import io.freshcast.station.core.state.Feed;
+import io.freshcast.station.core.state.Pair;
+import io.freshcast.station.core.state.User;
+import io.freshcast.station.store.Continuity;
+import io.freshcast.station.store.Saved;
+import io.freshcast.station.store.Store;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
-
+import java.util.Set;
 
 /**
  * Tells the inbox when a version from an earlier run is sent, so that it can renew one which an
  * agent might refuse.
  *
- * <p>After a restore, an agent may hold versions above all that the station makes. It lowers them at
- * its next welcome, to that run's floor. If it has missed a whole run, what was published in that
- * run is below the floor too. So the store notes which users have been served since the restore.
+ * <p>After a restore, an agent may hold versions above all that the station makes. It lowers them
+ * at its next welcome, to that run's floor. If it has missed a whole run, what was published in
+ * that run is below the floor too. So the store notes which users have been served since the
+ * restore.
  */
 public final class Renewals implements Events {
   private static final String NOTE = "restore seen by ";
@@ -35,21 +36,29 @@ public final class Renewals implements Events {
   private final Runnable onRenewed;
 
   /** {@code onRenewed} must have the core take the inbox's changes soon. */
-  public Renewals(Inbox inbox, Store store, Saved saved, Epoch epoch, Continuity continuity, Runnable onRenewed) {
+  public Renewals(
+      Inbox inbox,
+      Store store,
+      Saved saved,
+      Epoch epoch,
+      Continuity continuity,
+      Runnable onRenewed) {
     this.inbox = inbox;
     this.store = store;
     this.onRenewed = onRenewed;
     floor = epoch.floor();
     lastRestore = continuity.lastRestore();
-    saved.notes().forEach(
-        (key, restore) -> {
-          String name = key.startsWith(NOTE) ? key.substring(NOTE.length()) : null;
-          if (name != null && restore == lastRestore && inbox.roster().named(name) != null) {
-            servedEarlier.add(name);
-          } else if (name != null) {
-            store.note(key, null);
-          }
-        });
+    saved
+        .notes()
+        .forEach(
+            (key, restore) -> {
+              String name = key.startsWith(NOTE) ? key.substring(NOTE.length()) : null;
+              if (name != null && restore == lastRestore && inbox.roster().named(name) != null) {
+                servedEarlier.add(name);
+              } else if (name != null) {
+                store.note(key, null);
+              }
+            });
   }
 
   @Override

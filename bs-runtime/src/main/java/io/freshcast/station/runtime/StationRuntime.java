@@ -1,6 +1,4 @@
 package io.freshcast.station.runtime;
-import io.freshcast.station.intake.Renewals;
-import io.freshcast.station.store.Continuity;
 
 import io.freshcast.input.BadInput;
 import io.freshcast.input.Quantities;
@@ -15,6 +13,7 @@ import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.intake.Intake;
+import io.freshcast.station.intake.Renewals;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.loop.SlotLoop;
 import io.freshcast.station.metrics.Metrics;
@@ -26,6 +25,7 @@ import io.freshcast.station.net.Bindings;
 import io.freshcast.station.record.Recorder;
 import io.freshcast.station.status.Health;
 import io.freshcast.station.status.Surveyor;
+import io.freshcast.station.store.Continuity;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.StateFolder;
 import io.freshcast.station.store.StateLog;
@@ -102,23 +102,28 @@ public final class StationRuntime implements AutoCloseable {
     config.warnings().forEach(LOG::warn);
     RateLimitedLog notices = parts.add(new RateLimitedLog());
     StateFolder folder = parts.add(new StateFolder(config.storage().folder()));
- StateLog log = folder.load();
+    StateLog log = folder.load();
     Saved saved = log.saved();
     wasDamaged = log.damage() != null;
-    Epoch epoch =
-        saved.nextEpoch(Instant.now(), new SecureRandom().nextLong());
+    Epoch epoch = saved.nextEpoch(Instant.now(), new SecureRandom().nextLong());
     long startNs = System.nanoTime();
     StationClock clock = new StationClock(saved, ClockReading.now());
-    Continuity continuity = new Continuity(saved, epoch, folder.restamp(), wasDamaged || !clock.isSameBoot());
-    Inbox.Run run = new Inbox.Run(epoch.floor(), clock.startMs(), config.mqtt() instanceof MqttConfig.Embedded, continuity.lastLoss());
+    Continuity continuity =
+        new Continuity(saved, epoch, folder.restamp(), wasDamaged || !clock.isSameBoot());
+    Inbox.Run run =
+        new Inbox.Run(
+            epoch.floor(),
+            clock.startMs(),
+            config.mqtt() instanceof MqttConfig.Embedded,
+            continuity.lastLoss());
     inbox = new Inbox(config.limits(), config.roster(), run, counters);
     saved.values().forEach(inbox::restore);
     inbox.setRoster(config.roster(), 0);
 
     store = parts.add(new Store(log, saved, epoch, config.storage(), inbox, counters).start());
     clock.save(store);
- continuity.save(store);
- parts.<AutoCloseable>add(() -> continuity.onStop(store));
+    continuity.save(store);
+    parts.<AutoCloseable>add(() -> continuity.onStop(store));
 
     PrometheusMeterRegistry scraped =
         registry instanceof PrometheusMeterRegistry own ? own : prometheus();
@@ -131,7 +136,7 @@ public final class StationRuntime implements AutoCloseable {
                         io.micrometer.core.instrument.Clock.SYSTEM, List.of(registry, scraped))));
     Sleepers sleepers = new Sleepers(store, saved, config.roster());
     Renewals renewals = new Renewals(inbox, store, saved, epoch, continuity, this::nudge);
- Events events = metrics.and(new PresenceLog(notices)).and(sleepers).and(renewals).and(tap);
+    Events events = metrics.and(new PresenceLog(notices)).and(sleepers).and(renewals).and(tap);
     if (config.recording() != null) {
       events = events.and(parts.add(new Recorder(config.recording(), config, counters)));
     }
@@ -284,9 +289,11 @@ public final class StationRuntime implements AutoCloseable {
     parts.close();
   }
 
-  private void nudge() { slots.nudge(); }
+  private void nudge() {
+    slots.nudge();
+  }
 
- private void watchUsers(Config settings) {
+  private void watchUsers(Config settings) {
     metrics.watchUsers(
         surveyor,
         settings.roster().users().stream()

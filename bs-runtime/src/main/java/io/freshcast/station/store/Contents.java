@@ -101,14 +101,16 @@ final class Contents {
     byte[] identity = table(Row.Table.IDENTITY).get("");
     Map<String, Double> lambdas = decodeAll(Row.Table.UPDATE_RATES, ByteBuffer::getDouble);
     Map<String, Long> notes = decodeAll(Row.Table.NOTES, ByteBuffer::getLong);
- return new Saved(
+    return new Saved(
         identity == null ? newId : ByteBuffer.wrap(identity).getLong(),
         identity == null ? -1 : ByteBuffer.wrap(identity).getLong(Long.BYTES),
         values.values().stream()
-            .map(value -> value.withLambda(lambdas.get(value.topic()))).map(value -> withRefusedLifetime(value, notes))
+            .map(value -> value.withLambda(lambdas.get(value.topic())))
+            .map(value -> withRefusedLifetime(value, notes))
             .toList(),
         decodeAll(Row.Table.SUCCESS_RATES, ByteBuffer::getDouble),
-        Set.copyOf(table(Row.Table.FILTERS).keySet()), notes);
+        Set.copyOf(table(Row.Table.FILTERS).keySet()),
+        notes);
   }
 
   boolean hasUnsaved() {
@@ -215,7 +217,8 @@ final class Contents {
         lifetime,
         null,
         history,
-        refusal == 0 ? null : REFUSALS.get(refusal - 1), Lifetime.UNKNOWN,
+        refusal == 0 ? null : REFUSALS.get(refusal - 1),
+        Lifetime.UNKNOWN,
         null);
   }
 }

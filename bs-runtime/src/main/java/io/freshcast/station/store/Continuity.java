@@ -1,13 +1,13 @@
 package io.freshcast.station.store;
-import java.util.Map;
-import io.freshcast.protocol.Epoch;
 
+import io.freshcast.protocol.Epoch;
+import java.util.Map;
 
 /**
  * Tells whether the store has every version that earlier runs have sent. It has if the last run
  * stopped cleanly, in this very folder. A backup of a stopped station also says that it stopped
- * cleanly, so the folder has a <i>stamp</i> that no copy keeps. An image of the whole disk does keep
- * it, but takes a reboot to put back, so a reboot counts as a possible loss too.
+ * cleanly, so the folder has a <i>stamp</i> that no copy keeps. An image of the whole disk does
+ * keep it, but takes a reboot to put back, so a reboot counts as a possible loss too.
  */
 public final class Continuity {
   private static final String STOPPED = "floor of the run that stopped cleanly";

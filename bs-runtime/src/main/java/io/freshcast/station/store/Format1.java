@@ -97,7 +97,17 @@ final class Format1 {
             checksum == EMPTY_CHECKSUM ? PublishHistory.NOTHING : checksum,
             0);
     return new Change(
-        topic, version, payload, 0, /* old= */ true, Lifetime.UNKNOWN, null, history, null, Lifetime.UNKNOWN, null);
+        topic,
+        version,
+        payload,
+        0,
+        /* old= */ true,
+        Lifetime.UNKNOWN,
+        null,
+        history,
+        null,
+        Lifetime.UNKNOWN,
+        null);
   }
 
   private <T> Map<String, T> readAll(

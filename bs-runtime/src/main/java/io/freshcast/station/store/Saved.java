@@ -1,6 +1,6 @@
 package io.freshcast.station.store;
-import io.freshcast.protocol.Epoch;
 
+import io.freshcast.protocol.Epoch;
 import io.freshcast.station.core.inbox.Change;
 import java.time.Duration;
 import java.time.Instant;
@@ -40,13 +40,14 @@ public record Saved(
 
   /**
    * The epoch of the next run, for a random {@code run}. Without the clock, a restored store would
-   * count from the same floor as a run that it has lost, and give other values the same versions. So
-   * such a floor is raised by a random amount.
+   * count from the same floor as a run that it has lost, and give other values the same versions.
+   * So such a floor is raised by a random amount.
    */
   public Epoch nextEpoch(Instant now, long run) {
     long next = nextFloor(now);
     boolean isByTheClock = next == ticksAt(now);
-    return new Epoch(id, run, isNew() || isByTheClock ? next : next + Math.floorMod(run, RUN_SPACING / 4));
+    return new Epoch(
+        id, run, isNew() || isByTheClock ? next : next + Math.floorMod(run, RUN_SPACING / 4));
   }
 
   /**

@@ -24,7 +24,7 @@ public final class StationClock {
   private final ClockReading start;
   private final long startMs;
   private final boolean sameBoot;
- private long timeOfDayOffsetMs;
+  private long timeOfDayOffsetMs;
 
   public StationClock(Saved saved, ClockReading start) {
     this.start = start;
@@ -34,7 +34,7 @@ public final class StationClock {
     long byUptimeMs = start.uptimeMs() + notes.getOrDefault(OFFSET, 0L);
     // A container may have an uptime of its own, which starts again with no new boot.
     sameBoot = Long.valueOf(start.boot()).equals(notes.get(BOOT)) && byUptimeMs >= lastStartMs;
- if (sameBoot) {
+    if (sameBoot) {
       startMs = byUptimeMs;
     } else if (start.trusted()
         && notes.containsKey(TIME_OF_DAY)

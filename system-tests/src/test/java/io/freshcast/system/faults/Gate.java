@@ -1,8 +1,4 @@
 package io.freshcast.system.faults;
-import java.util.Arrays;
-import io.freshcast.station.store.Continuity;
-import java.util.SplittableRandom;
-import io.freshcast.station.intake.Renewals;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -22,15 +18,17 @@ import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.observe.Counters;
-import io.freshcast.station.core.observe.Events;
 import io.freshcast.station.core.policy.PolicyName;
 import io.freshcast.station.core.roster.Profile;
 import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.TopicRules;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.core.session.Responder;
 import io.freshcast.station.intake.Intake;
+import io.freshcast.station.intake.Renewals;
 import io.freshcast.station.log.RateLimitedLog;
 import io.freshcast.station.mqtt.broker.BrokerState;
+import io.freshcast.station.store.Continuity;
 import io.freshcast.station.store.Saved;
 import io.freshcast.station.store.StateLog;
 import io.freshcast.station.store.StationClock;
@@ -41,11 +39,13 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -67,12 +67,12 @@ final class Gate implements CoreRunner {
   /** How often it has started or reloaded. */
   int reloads;
 
- long floor;
+  long floor;
 
- /** How often it has started without all that it had sent, or could not know that it had. */
- int losses;
+  /** How often it has started without all that it had sent, or could not know that it had. */
+  int losses;
 
- final Quirks quirks;
+  final Quirks quirks;
 
   private final World world;
   private final Timeline.Alarm alarm;
@@ -85,18 +85,19 @@ final class Gate implements CoreRunner {
   private final Machine machine;
   private final Map<String, Long> numbers = new HashMap<>();
 
- /** The values whose versions must not change. */
- private final Map<String, Change> settled = new HashMap<>();
+  /** The values whose versions must not change. */
+  private final Map<String, Change> settled = new HashMap<>();
 
   private TornDisk disk = new TornDisk();
   private TornDisk backup;
   private Continuity continuity;
- private long stamp;
- private boolean clockWasAhead;
- private boolean wasRestored;
- private long startNs;
+  private long stamp;
+  private boolean clockWasAhead;
+  private boolean wasRestored;
+  private long startNs;
   private DutyCycle dutyCycle;
   private long loadedNs;
+  private TopicRules rules;
   private Roster roster;
   private Store store;
   private Intake intake;
@@ -111,8 +112,9 @@ final class Gate implements CoreRunner {
     this.strictSlots = strictSlots;
     RandomGenerator random = world.random;
     machine = new Machine(world);
- quirks = new Quirks(Arrays.hashCode(world.nodes.get(0).key));
- 
+    rules = world.published.rules;
+    quirks = new Quirks(Arrays.hashCode(world.nodes.get(0).key));
+
     alarm = world.timeline.new Alarm(this::poll);
     flushAlarm = world.timeline.new Alarm(this::flush);
     Ceiling given =
@@ -185,7 +187,10 @@ final class Gate implements CoreRunner {
     TornDisk image = backup;
     backup = image == null ? disk.afterPowerCut(world.random) : null;
     if (image != null) {
-      world.published.onStoreLost(); stamp++; restartOn(image, /* isWhole= */ false); wasRestored = true;
+      world.published.onStoreLost();
+      stamp++;
+      restartOn(image, /* isWhole= */ false);
+      wasRestored = true;
     }
     return image != null;
   }
@@ -241,11 +246,17 @@ final class Gate implements CoreRunner {
     SplittableRandom coreRandom = world.random.split();
     SplittableRandom responderRandom = world.random.split();
     StationClock clock = new StationClock(saved, machine.read());
-    continuity = new Continuity(saved, epoch, new Continuity.Stamps(stamp, ++stamp), !clock.isSameBoot());
-    floor = epoch.floor(); roster = roster();
+    continuity =
+        new Continuity(saved, epoch, new Continuity.Stamps(stamp, ++stamp), !clock.isSameBoot());
+    floor = epoch.floor();
+    roster = roster();
 
     inbox =
-        new Inbox(limits, roster, new Inbox.Run(epoch.floor(), clock.startMs(), false, continuity.lastLoss()), counters);
+        new Inbox(
+            limits,
+            roster,
+            new Inbox.Run(epoch.floor(), clock.startMs(), false, continuity.lastLoss()),
+            counters);
     saved.values().stream().sorted(Comparator.comparing(Change::topic)).forEach(inbox::restore);
     boolean durable = world.bug != World.Bug.ACKNOWLEDGES_BEFORE_STORING;
     Config.Storage storage =
@@ -253,21 +264,26 @@ final class Gate implements CoreRunner {
     store = new Store(log, saved, epoch, storage, inbox, counters);
     clock.save(store);
     continuity.save(store);
-    core = new StationCore(
+    core =
+        new StationCore(
             new StationCore.Settings(ceiling, link, strictSlots, PolicyName.WHITTLE, null, null),
             coreRandom,
             new FakeLink(group, this::send, dutyCycle),
-            new Renewals(inbox, store, saved, epoch, continuity, () -> alarm.ringBy(world.timeline.nowNs())),
+            new Renewals(
+                inbox, store, saved, epoch, continuity, () -> alarm.ringBy(world.timeline.nowNs())),
             counters);
     responder = core.newResponder(epoch, () -> null, responderRandom);
     intake = new Intake(inbox, this, limits, LOG);
     brokerState = new BrokerState(intake, store, saved, counters, world.timeline::nowNs);
     inventory = Inventory.OPEN;
-    awayUntilNs = startNs + world.random.nextLong(500 * World.MS); reload();
+    awayUntilNs = startNs + world.random.nextLong(500 * World.MS);
+    reload();
   }
 
   void reload() {
     reloads++;
+    // After a loss, a new lifetime would put a stored value over a later one that an agent holds.
+    rules = losses == 0 ? quirks.shorten(world.published.rules) : rules;
     roster = roster();
     core.setRoster(roster, Map.of(), nowNs());
     responder.setRoster(roster);
@@ -321,14 +337,18 @@ final class Gate implements CoreRunner {
         world.nodes.stream()
             .map(node -> new UserSettings(node.name, node.filters, node.key, Profile.UNKNOWN))
             .toList(),
-        quirks.shorten(world.published.rules), null);
+        rules,
+        null);
   }
 
   private Epoch epochOf(Saved saved) {
 
     boolean isAhead = backup != null && !wasRestored && quirks.oneIn(2);
     clockWasAhead |= isAhead;
-    Instant now = world.hasClock ? START.plusNanos(startNs).plus(Duration.ofDays(isAhead ? 365 : 0)) : Instant.EPOCH;
+    Instant now =
+        world.hasClock
+            ? START.plusNanos(startNs).plus(Duration.ofDays(isAhead ? 365 : 0))
+            : Instant.EPOCH;
     return switch (world.bug) {
       case FORGETS_ITS_IDENTITY -> new Epoch(world.random.nextLong(), 0, saved.nextFloor(now));
       case REUSES_VERSIONS -> new Epoch(saved.id(), 0, 0);
@@ -357,11 +377,16 @@ final class Gate implements CoreRunner {
   private void checkVersion(Change change) {
     String topic = change.topic();
     Change before = settled.remove(topic);
-    if (change.payload() == null || change.refusal() != null || wasRestored || hasRefused || !world.published.neverReturns(topic)) {
+    if (change.payload() == null
+        || change.refusal() != null
+        || continuity.lastRestore() > 0
+        || hasRefused
+        || !world.published.neverReturns(topic)) {
       return;
     }
     boolean isSame = before != null && Arrays.equals(before.payload(), change.payload());
-    if (isSame && !world.published.expires(topic)) { assertThat(change.version()).as("the version of %s", topic).isEqualTo(before.version());
+    if (isSame && !world.published.expires(topic)) {
+      assertThat(change.version()).as("the version of %s", topic).isEqualTo(before.version());
     }
     if (isSame || change.version() > floor) {
       settled.put(topic, change);
@@ -421,7 +446,8 @@ final class Gate implements CoreRunner {
         .forEach(
             change -> {
               numbers.put(change.topic(), Published.numberOf(change.payload()));
-              checkVersion(change); core.apply(change, nowNs());
+              checkVersion(change);
+              core.apply(change, nowNs());
             });
     core.setInventory(
         inventory,

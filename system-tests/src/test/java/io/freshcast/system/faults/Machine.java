@@ -20,13 +20,16 @@ final class Machine {
   }
 
   /** Either that, or the clock is set. Returns whether it rebooted. */
- boolean mayReboot() { boolean reboots = world.random.nextInt(3) == 0; if (reboots) {
+  boolean mayReboot() {
+    boolean reboots = world.random.nextInt(3) == 0;
+    if (reboots) {
       boot++;
       bootMs = nowMs();
       world.checks.onReboot();
     }
     long spreadMs = world.random.nextBoolean() ? DAY_MS : 10_000;
-    errorMs = hasHardwareClock ? 0 : world.random.nextLong(-spreadMs, spreadMs); return reboots;
+    errorMs = hasHardwareClock ? 0 : world.random.nextLong(-spreadMs, spreadMs);
+    return reboots;
   }
 
   ClockReading read() {

@@ -63,6 +63,7 @@ final class Node implements Effects {
   private final boolean pollable;
   private final Map<String, Long> numbers = new HashMap<>();
   private final Map<String, Long> versions = new HashMap<>();
+
   /** The last value of each topic that a hook has run for, as far as the state file knows. */
   private final Map<String, Delivery> handled = new HashMap<>();
 
@@ -156,7 +157,9 @@ final class Node implements Effects {
   }
 
   /** The file may have lost its end in a power cut, or have been put back from a copy. */
-  private void loadState() { if (!remembers) { handled.clear();
+  private void loadState() {
+    if (!remembers) {
+      handled.clear();
       return;
     }
     if (state == null) {
@@ -164,14 +167,19 @@ final class Node implements Effects {
       stateFile = state.takeSnapshot(name);
       stateBackup = stateFile;
     }
-    commitState(); byte[] whole = stateFile; switch (world.random.nextInt(6)) {
+    commitState();
+    byte[] whole = stateFile;
+    switch (world.random.nextInt(6)) {
       case 0 -> stateFile = Arrays.copyOf(stateFile, world.random.nextInt(stateFile.length + 1));
       case 1 -> stateFile = stateBackup;
       case 2 -> stateBackup = stateFile;
       default -> {}
     }
-    if (!Arrays.equals(whole, stateFile)) { handled.clear(); }
-    state = new State(); StateFormat.read(stateFile, name, state);
+    if (!Arrays.equals(whole, stateFile)) {
+      handled.clear();
+    }
+    state = new State();
+    StateFormat.read(stateFile, name, state);
     remembered.clear();
     state.values().forEach(held -> remembered.put(held.delivery().topic(), held.version()));
     stateFile = state.takeSnapshot(name);
@@ -261,9 +269,15 @@ final class Node implements Effects {
   @Override
   public void joined(int station, Group group, RadioParameters told) {
     // What it remembers from above the station's count gives way to whatever the station has.
-    remembered.forEach((topic, version) -> { if (version > world.gate.floor && world.gate.losses > 0) { numbers.remove(topic); } });
+    remembered.forEach(
+        (topic, version) -> {
+          if (version > world.gate.floor && world.gate.losses > 0) {
+            numbers.remove(topic);
+          }
+        });
     remembered.clear();
-    if (told != null) { dutyCycle.setRadio(told);
+    if (told != null) {
+      dutyCycle.setRadio(told);
     }
     if (world.bug == World.Bug.LEAVES_ONCE_JOINED) {
       caughtUp();
@@ -322,7 +336,9 @@ final class Node implements Effects {
   public void deliver(Delivery delivery) {
     String topic = delivery.topic();
     if (delivery.amends()) {
-      assertThat(delivery.version()).as("%s's amended %s", name, topic).isEqualTo(versions.get(topic));
+      assertThat(delivery.version())
+          .as("%s's amended %s", name, topic)
+          .isEqualTo(versions.get(topic));
       sink.put(topic, delivery);
       return;
     }
@@ -332,7 +348,9 @@ final class Node implements Effects {
     assertThat(delivery.version())
         .as("%s's version of %s", name, topic)
         .isGreaterThan(requireNonNullElse(versions.put(topic, delivery.version()), 0L));
-    checkHook(delivery); if (delivery.payload() == null) { Delivery removed = sink.remove(topic);
+    checkHook(delivery);
+    if (delivery.payload() == null) {
+      Delivery removed = sink.remove(topic);
       if (removed != null && !starting) {
         world.checks.onRemoved(this, topic, Published.numberOf(removed.payload()));
       }
@@ -365,11 +383,16 @@ final class Node implements Effects {
     }
     Delivery before = handled.remove(topic);
     long number = Published.numberOf(delivery.payload());
-    if (number == 0 || onceUnwanted.contains(topic) || !world.published.neverReturns(topic) || world.published.mayBeTwo(topic, number)) {
+    if (number == 0
+        || onceUnwanted.contains(topic)
+        || !world.published.neverReturns(topic)
+        || world.published.mayBeTwo(topic, number)) {
       return;
     }
     if (before != null && Published.numberOf(before.payload()) == number) {
-      assertThat(delivery.version()).as("%s ran its hook again for %s", name, topic).isEqualTo(before.version());
+      assertThat(delivery.version())
+          .as("%s ran its hook again for %s", name, topic)
+          .isEqualTo(before.version());
     }
     if (world.gate.isSettled(topic, number)) {
       handled.put(topic, delivery);

@@ -1,6 +1,4 @@
 package io.freshcast.system.faults;
-import java.util.Set;
-import java.util.HashSet;
 
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.roster.TopicRule;
@@ -9,8 +7,10 @@ import io.freshcast.station.core.roster.TopicSettings;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
@@ -68,7 +68,7 @@ final class Published {
 
   private final Map<Long, Long> publishedNs = new HashMap<>();
   private final Set<Long> repeated = new HashSet<>();
- private final World world;
+  private final World world;
   private long number;
 
   Published(World world) {
@@ -122,7 +122,11 @@ final class Published {
 
   /** Whether a value may have been published anew after its end, which makes it another value. */
   boolean mayBeTwo(String topic, long valueNumber) {
-    return repeated.contains(valueNumber) && (world.broker != null || rules.of(topic).lifetimeMs() < 20_000 || topic.equals("big") || world.gate.hasRefused());
+    return repeated.contains(valueNumber)
+        && (world.broker != null
+            || rules.of(topic).lifetimeMs() < 20_000
+            || topic.equals("big")
+            || world.gate.hasRefused());
   }
 
   Last of(String topic) {
@@ -141,7 +145,11 @@ final class Published {
             ? random.nextInt(100, 800)
             : random.nextInt(1, 20);
     ByteBuffer payload = ByteBuffer.allocate(deletes ? 0 : Long.BYTES * words);
-    boolean repeats = !deletes && numberOf(last.payload) > 0 && last.habit != Habit.MIXED && world.gate.quirks.oneIn(5);
+    boolean repeats =
+        !deletes
+            && numberOf(last.payload) > 0
+            && last.habit != Habit.MIXED
+            && world.gate.quirks.oneIn(5);
     if (repeats) {
       payload = ByteBuffer.allocate(last.payload.length);
       repeated.add(last.number);

@@ -11,8 +11,14 @@ import org.jspecify.annotations.Nullable;
  *     no new value, and is only for a sink that keeps track of what expires.
  */
 public record Delivery(
-    String topic, long version, byte @Nullable [] payload, long store, boolean expires, boolean amends) {
-  public Delivery(String topic, long version, byte @Nullable [] payload, long store, boolean expires) {
+    String topic,
+    long version,
+    byte @Nullable [] payload,
+    long store,
+    boolean expires,
+    boolean amends) {
+  public Delivery(
+      String topic, long version, byte @Nullable [] payload, long store, boolean expires) {
     this(topic, version, payload, store, expires, /* amends= */ false);
   }
 

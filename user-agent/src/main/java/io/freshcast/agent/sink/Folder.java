@@ -76,7 +76,9 @@ public final class Folder implements Sink {
 
   @Override
   public void accept(Delivery delivery) throws IOException {
-    if (!delivery.amends() || !keep(delivery)) { change(delivery, /* restores= */ false); }
+    if (!delivery.amends() || !keep(delivery)) {
+      change(delivery, /* restores= */ false);
+    }
   }
 
   /** Files are not flushed to the disk, so a power cut may have undone one. */
@@ -90,7 +92,8 @@ public final class Folder implements Sink {
   /** If the file has this value already, brings only the index up to date and returns true. */
   private boolean keep(Delivery delivery) throws IOException {
     Path file = folder.resolve(nameOf(delivery.topic()));
-    boolean isThere = Arrays.equals(Files.exists(file) ? Files.readAllBytes(file) : null, delivery.payload());
+    boolean isThere =
+        Arrays.equals(Files.exists(file) ? Files.readAllBytes(file) : null, delivery.payload());
     if (isThere && delivery.payload() != null) {
       index.amend(delivery.topic(), new FolderIndex.Origin(delivery.store(), delivery.expires()));
     }

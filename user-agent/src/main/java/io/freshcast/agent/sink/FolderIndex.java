@@ -37,8 +37,8 @@ final class FolderIndex {
   /** The lines that may still be appended before the file is written anew. */
   private int room;
 
- /** Whether the last write failed, so that the file may lag behind. */
- private boolean hasFailed;
+  /** Whether the last write failed, so that the file may lag behind. */
+  private boolean hasFailed;
 
   /** Lines that cannot be read are skipped, as a power cut may leave half of one. */
   FolderIndex(Path file) throws IOException {
@@ -74,7 +74,10 @@ final class FolderIndex {
   /** The same as {@link #set}, but writes nothing if the list says so already. */
   void amend(String topic, Origin origin) throws IOException {
     Origin old = stores.get(topic);
-    if (hasFailed || old == null || old.store() != origin.store() || old.expires() != origin.expires()) {
+    if (hasFailed
+        || old == null
+        || old.store() != origin.store()
+        || old.expires() != origin.expires()) {
       set(topic, origin);
     }
   }
@@ -87,7 +90,7 @@ final class FolderIndex {
       return;
     }
     room = 0; // in case it fails
- hasFailed = true;
+    hasFailed = true;
     if (stores.isEmpty()) {
       Files.deleteIfExists(file);
     } else if (roomBefore > 0 && Files.exists(file)) {
@@ -98,8 +101,9 @@ final class FolderIndex {
       stores.forEach((name, id) -> all.append(line(name, id)));
       Path scratch = file.resolveSibling(file.getFileName() + ".new");
       Files.move(Files.writeString(scratch, all), file, StandardCopyOption.ATOMIC_MOVE);
-      room = stores.size() + SPARE_LINES; }
- hasFailed = false;
+      room = stores.size() + SPARE_LINES;
+    }
+    hasFailed = false;
   }
 
   private static String line(String topic, @Nullable Origin store) {

@@ -25,7 +25,8 @@ public record Change(
     Lifetime lifetime,
     @Nullable Expiry expiry,
     PublishHistory history,
-    Counters.@Nullable Refusal refusal, Lifetime refusedLifetime,
+    Counters.@Nullable Refusal refusal,
+    Lifetime refusedLifetime,
     @Nullable Double learntLambda) {
   /** A value with no past. */
   public Change(String topic, long version, byte @Nullable [] payload, long changedNs) {
@@ -37,7 +38,9 @@ public record Change(
         /* old= */ false,
         Lifetime.UNKNOWN,
         null,
-        PublishHistory.EMPTY, null, Lifetime.UNKNOWN,
+        PublishHistory.EMPTY,
+        null,
+        Lifetime.UNKNOWN,
         null);
   }
 
@@ -47,9 +50,31 @@ public record Change(
 
   public Change withLambda(@Nullable Double lambda) {
     return new Change(
-        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, refusedLifetime, lambda); }
+        topic,
+        version,
+        payload,
+        changedNs,
+        old,
+        lifetime,
+        expiry,
+        history,
+        refusal,
+        refusedLifetime,
+        lambda);
+  }
 
   public Change withRefusedLifetime(Lifetime times) {
-    return new Change(topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, times, learntLambda);
+    return new Change(
+        topic,
+        version,
+        payload,
+        changedNs,
+        old,
+        lifetime,
+        expiry,
+        history,
+        refusal,
+        times,
+        learntLambda);
   }
 }

@@ -18,7 +18,7 @@ final class Entry extends TimerHeap.Entry {
   long fingerprint;
   PublishHistory history = PublishHistory.EMPTY;
   Counters.@Nullable Refusal refusal;
- Lifetime refusedLifetime = Lifetime.UNKNOWN;
+  Lifetime refusedLifetime = Lifetime.UNKNOWN;
   @Nullable Double learntLambda;
 
   /** The version under which its value first came, or 0 if that was in an earlier run. */
@@ -52,7 +52,17 @@ final class Entry extends TimerHeap.Entry {
 
   Change snapshot() {
     return new Change(
-        topic, version, payload, changedNs, old, lifetime, expiry, history, refusal, refusedLifetime, learntLambda);
+        topic,
+        version,
+        payload,
+        changedNs,
+        old,
+        lifetime,
+        expiry,
+        history,
+        refusal,
+        refusedLifetime,
+        learntLambda);
   }
 
   Change forCore() {

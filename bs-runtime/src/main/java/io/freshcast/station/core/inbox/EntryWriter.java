@@ -1,6 +1,6 @@
 package io.freshcast.station.core.inbox;
-import io.freshcast.protocol.Epoch;
 
+import io.freshcast.protocol.Epoch;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.TopicSettings;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +13,7 @@ final class EntryWriter {
   final EntryTable entries;
   final Expiries expiries;
   final Handover handover = new Handover();
- final UnplacedHistories unplaced = new UnplacedHistories();
+  final UnplacedHistories unplaced = new UnplacedHistories();
 
   private final Inbox.Limits limits;
 
@@ -31,8 +31,9 @@ final class EntryWriter {
   }
 
   /** Makes an entry, which joins the table with its first version. */
-  Entry create(String topic, TopicSettings settings, boolean wanted) { Entry entry = new Entry(topic);
- entry.history = unplaced.take(topic);
+  Entry create(String topic, TopicSettings settings, boolean wanted) {
+    Entry entry = new Entry(topic);
+    entry.history = unplaced.take(topic);
     entry.settings = settings;
     entry.wanted = wanted;
     return entry;
@@ -44,7 +45,7 @@ final class EntryWriter {
     lastVersion = Math.max(lastVersion, stored.version());
     entry.payload = stored.payload();
     entry.learntLambda = stored.learntLambda();
-    
+
     entry.old = true;
     entry.history = stored.history();
     entry.lifetime = stored.lifetime();
@@ -76,7 +77,9 @@ final class EntryWriter {
     long growth = entry.bytes() - bytesBefore + length(payload) - length(entry.payload);
     Counters.Refusal refusal = entries.makeRoom(entry, isNew ? 1 : 0, growth);
     if (refusal == null) {
-      entry.version = ++lastVersion; entry.firstVersion = entry.version; entry.payload = payload;
+      entry.version = ++lastVersion;
+      entry.firstVersion = entry.version;
+      entry.payload = payload;
       entry.fingerprint = 0;
       entry.old = false;
       entries.put(entry, bytesBefore);
@@ -114,11 +117,13 @@ final class EntryWriter {
 
   /**
    * Gives the same value a new version, which carries its new end to the agents. That version is in
-   * step with the last, which tells a sleeper that no other value came between them. The count moves
-   * on by one whole step, so that new values do not fall in step with one that is often renewed.
+   * step with the last, which tells a sleeper that no other value came between them. The count
+   * moves on by one whole step, so that new values do not fall in step with one that is often
+   * renewed.
    */
   void renew(Entry entry, boolean isWithheld, long nowNs) {
-    entry.version = lastVersion + 1 + Math.floorMod(entry.version - lastVersion - 1, Epoch.RENEWAL_STEP);
+    entry.version =
+        lastVersion + 1 + Math.floorMod(entry.version - lastVersion - 1, Epoch.RENEWAL_STEP);
     lastVersion += Epoch.RENEWAL_STEP;
     expiries.update(entry, /* renews= */ entry.takenVersion >= entry.firstVersion);
     handOver(entry, isWithheld, nowNs);

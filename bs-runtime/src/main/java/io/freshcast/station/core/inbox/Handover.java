@@ -30,7 +30,6 @@ final class Handover {
     toStore(entry);
   }
 
-
   /** This ends any withholding. */
   void toCore(Entry entry) {
     setWithheld(entry, false);
@@ -51,8 +50,8 @@ final class Handover {
     for (Iterator<Entry> waiting = forCore.values().iterator();
         waiting.hasNext() && changes.size() < limit; ) {
       Entry entry = waiting.next();
- entry.takenVersion = entry.version;
- changes.add(entry.forCore());
+      entry.takenVersion = entry.version;
+      changes.add(entry.forCore());
       waiting.remove();
     }
     return changes;

@@ -70,7 +70,7 @@ public final class Inbox {
     entries = writer.entries;
     expiries = writer.expiries;
     handover = writer.handover;
- refused = new Refusals(expiries);
+    refused = new Refusals(expiries);
     repeats = new Repeats(writer, limits.skipUnchanged(), run, counters);
   }
 
@@ -93,12 +93,14 @@ public final class Inbox {
       counters.add(Counters.Count.UPDATES_UNWANTED);
       keepUnwanted(entry, offer, nowNs);
     } else if (entry != null && repeats.isRepeat(entry, offer)) {
-      expiresUndated = !Repeats.isLastAgain(entry, offer) && needsAnAge(entry, entry.history.ageOf(offer));
+      expiresUndated =
+          !Repeats.isLastAgain(entry, offer) && needsAnAge(entry, entry.history.ageOf(offer));
       repeats.take(entry, offer, nowNs);
     } else {
       entry = entry != null ? entry : newEntry(offer.topic(), /* wanted= */ true);
       Offer.Age age = entry.history.ageOf(offer);
- refusal = change(entry, offer, nowNs); expiresUndated = refusal == null && needsAnAge(entry, age);
+      refusal = change(entry, offer, nowNs);
+      expiresUndated = refusal == null && needsAnAge(entry, age);
     }
     if (refusal != null) {
       counters.add(refusal);
@@ -106,7 +108,9 @@ public final class Inbox {
     return new Outcome(refusal, expiresUndated);
   }
 
-  /** Ends up to so many values and refusals that have grown too old, and returns when to call again. */
+  /**
+   * Ends up to so many values and refusals that have grown too old, and returns when to call again.
+   */
   public synchronized long expire(int limit, long nowNs) {
     for (int n = 0; n < limit && expiries.nextNs() <= nowNs; n++) {
       Entry entry = expiries.fire(nowNs);
@@ -209,7 +213,7 @@ public final class Inbox {
       roster = next;
       all = List.copyOf(entries.all());
       refused.setRoster(next);
- writer.unplaced.retainWanted(next);
+      writer.unplaced.retainWanted(next);
     }
     for (Entry entry : all) {
       reconfigure(entry, !next.wanting(entry.topic).isEmpty(), next.rules().of(entry.topic), nowNs);
@@ -240,7 +244,8 @@ public final class Inbox {
     return expiries.toMs(nowNs);
   }
 
-  private static boolean needsAnAge(Entry entry, Offer.Age age) { return age.mostMs() >= Offer.Age.UNKNOWN_MS
+  private static boolean needsAnAge(Entry entry, Offer.Age age) {
+    return age.mostMs() >= Offer.Age.UNKNOWN_MS
         && entry.payload != null
         && entry.settings.lifetimeMs() != TopicSettings.FOR_EVER;
   }

@@ -49,7 +49,8 @@ public record PublishHistory(int latest, int retained, long earlier) {
    * in between, and its history with it.
    */
   Offer.Age ageOf(Offer offer) {
-    boolean isUndated = offer.retention() == Offer.Retention.REPLAYED && retained == NOTHING && latest != NOTHING;
+    boolean isUndated =
+        offer.retention() == Offer.Retention.REPLAYED && retained == NOTHING && latest != NOTHING;
     return isUndated ? new Offer.Age(Offer.Age.UNKNOWN_MS, offer.age().leftMs()) : offer.age();
   }
 

@@ -1,11 +1,11 @@
 package io.freshcast.station.core.inbox;
-import io.freshcast.station.core.roster.TopicSettings;
-import java.util.List;
-import io.freshcast.station.core.timer.TimerHeap;
 
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.TopicSettings;
+import io.freshcast.station.core.timer.TimerHeap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 

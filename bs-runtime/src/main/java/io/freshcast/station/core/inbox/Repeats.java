@@ -6,19 +6,20 @@ import java.util.Arrays;
 /**
  * The rules for an offer that brings no new value: which one that is, and what it still changes.
  *
- * <p>A value keeps its version, unless its end moves or it is <i>in doubt</i>: it is from before the
- * store may have lost updates, so an agent may hold a later version, and refuse this one. If a value
- * in doubt turns out to be the latest after all, it needs a new version. A broker replays all its
- * values at each start, so those get theirs only once they are sent to someone. An agent that
+ * <p>A value keeps its version, unless its end moves or it is <i>in doubt</i>: it is from before
+ * the store may have lost updates, so an agent may hold a later version, and refuse this one. If a
+ * value in doubt turns out to be the latest after all, it needs a new version. A broker replays all
+ * its values at each start, so those get theirs only once they are sent to someone. An agent that
  * resumes is sent none of them, as its digest shows that it holds nothing later.
  */
 final class Repeats {
   private final EntryWriter writer;
   private final boolean skipUnchanged;
   private final Counters counters;
- private final Inbox.Run run;
+  private final Inbox.Run run;
 
-  Repeats(EntryWriter writer, boolean skipUnchanged, Inbox.Run run, Counters counters) { this.run = run;
+  Repeats(EntryWriter writer, boolean skipUnchanged, Inbox.Run run, Counters counters) {
+    this.run = run;
     this.writer = writer;
     this.skipUnchanged = skipUnchanged;
     this.counters = counters;
@@ -36,7 +37,6 @@ final class Repeats {
         : offer.fingerprint() != 0 && offer.fingerprint() == entry.fingerprint;
   }
 
-  
   void take(Entry entry, Offer offer, long nowNs) {
     long endMs = entry.lifetime.endMs(entry.settings);
     if (!isLastAgain(entry, offer)) {

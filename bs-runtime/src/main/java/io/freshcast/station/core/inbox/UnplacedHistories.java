@@ -1,9 +1,10 @@
 package io.freshcast.station.core.inbox;
+
 import static java.util.Objects.requireNonNullElse;
+
 import io.freshcast.station.core.roster.Roster;
 import java.util.LinkedHashMap;
 import java.util.Map;
-
 
 /**
  * The histories of the last few wanted topics that have no room in the table, and of which the

@@ -1,16 +1,17 @@
 package io.freshcast.station.core.inbox;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.freshcast.station.core.observe.Counters;
+import io.freshcast.station.core.roster.Profile;
+import io.freshcast.station.core.roster.Roster;
+import io.freshcast.station.core.roster.TopicRule;
 import io.freshcast.station.core.roster.TopicRules;
 import io.freshcast.station.core.roster.UserSettings;
-import java.util.Random;
-import io.freshcast.station.core.roster.Roster;
-import org.junit.jupiter.api.Test;
-import io.freshcast.station.core.roster.TopicRule;
-import java.util.List;
-import static org.assertj.core.api.Assertions.assertThat;
 import java.time.Duration;
-import io.freshcast.station.core.roster.Profile;
-
+import java.util.List;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
 
 class LifetimesTest {
   private static final long SECOND_NS = 1_000_000_000;
@@ -27,7 +28,8 @@ class LifetimesTest {
       inbox.offer(Offer.of(random.nextBoolean() ? "set" : "other", new byte[1]), 0);
       long refusedNs = random.nextInt(10) * SECOND_NS;
       long ownMs = random.nextInt(1, 20) * 1000L;
-      inbox.offer(offer("set", TOO_LARGE, Offer.Retention.NONE, new Offer.Age(0, ownMs)), refusedNs);
+      inbox.offer(
+          offer("set", TOO_LARGE, Offer.Retention.NONE, new Offer.Age(0, ownMs)), refusedNs);
       long endNs = refusedNs + Math.min(ownMs, 10_000) * 1_000_000;
       assertThat(inbox.expire(9, endNs - 1)).as("seed %d", seed).isLessThanOrEqualTo(endNs);
       assertThat(inbox.refusals()).as("seed %d", seed).containsOnlyKeys("set");
@@ -84,7 +86,11 @@ class LifetimesTest {
   }
 
   private static Inbox inbox(int maxTopics, Duration lifetime) {
-    return new Inbox(new Inbox.Limits(true, 600, maxTopics, 1024), roster(lifetime), new Inbox.Run(0, 0, false), new Counters());
+    return new Inbox(
+        new Inbox.Limits(true, 600, maxTopics, 1024),
+        roster(lifetime),
+        new Inbox.Run(0, 0, false),
+        new Counters());
   }
 
   private static Roster roster(Duration lifetime) {

@@ -254,7 +254,9 @@ final class DownlinkReceiver {
             own == null && !(update instanceof Frame.Deletion));
       }
       Delivery amendment = values.setEnd(key.topic(), epoch, update.version(), endNs);
- if (amendment != null) { deliveries.accept(amendment); }
+      if (amendment != null) {
+        deliveries.accept(amendment);
+      }
       uplink.acknowledge(new Receipt(record.number(), key.id(), whole), update.spread(), nowNs);
       if (welcome.parameters().polled() && update.spread() >= PolledAcknowledger.ASK) {
         return Sign.SERVING;

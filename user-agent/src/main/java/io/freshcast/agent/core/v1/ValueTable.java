@@ -46,12 +46,13 @@ final class ValueTable {
    */
   private final Set<String> lostByStation = new HashSet<>();
 
-  
-
   private final Deadlines deadlines = new Deadlines();
   private final Memory memory;
   private Mark mark;
- private boolean hasJoined;
+
+  /** Whether all that it holds is from an earlier run, as it has not been welcomed yet. */
+  private boolean holdsOnlyMemories;
+
   private long differedNs = Long.MIN_VALUE;
 
   ValueTable(Map<String, Long> inherited, Memory memory) {
@@ -60,10 +61,12 @@ final class ValueTable {
     mark = memory.mark();
     for (HeldValue held : memory.values()) {
       index(held.expires() ? held.at(held.version() - 1, 0) : held);
-      
- if (held.expires()) { dormant.add(held.delivery().topic());
+
+      if (held.expires()) {
+        dormant.add(held.delivery().topic());
       }
     }
+    holdsOnlyMemories = !byTopic.isEmpty();
   }
 
   /** What an earlier run left that cannot have expired. */
@@ -89,8 +92,9 @@ final class ValueTable {
 
   /**
    * Starts a connection. Whatever its run makes is newer than what is held, even if a restored
-   * store counts from lower down, and that stays true in later runs. A version above the floor has no
-   * place in the station's count at all, so an agent that has only just started lets it give way to any.
+   * store counts from lower down, and that stays true in later runs. A version above the floor has
+   * no place in the station's count at all, so an agent that has only just started lets it give way
+   * to any.
    *
    * @param resumedAt the version of the mark that the station has taken, or 0
    * @return the versions that the station should be taking for granted
@@ -105,7 +109,7 @@ final class ValueTable {
       boolean isAhead =
           isOfStore && !held.epoch().isSameRun(epoch) && held.version() > epoch.floor();
       if (isAhead) {
-        update(held.at(hasJoined ? epoch.floor() : 0, 0));
+        update(held.at(holdsOnlyMemories ? 0 : epoch.floor(), 0));
       }
       // A run must send a value that is refused here, or it would never know to renew it.
       boolean isRefusedUnseen = held.listed() < held.version() && !held.epoch().isSameRun(epoch);
@@ -117,8 +121,8 @@ final class ValueTable {
         leftovers.add(topic);
       }
     }
-    hasJoined = true;
- return assumed;
+    holdsOnlyMemories = false;
+    return assumed;
   }
 
   void onAnnounced(String topic) {
@@ -211,14 +215,16 @@ final class ValueTable {
    * Notes a version that is not wanted. If it is from a later run, the station has no newer one.
    */
   void onUnwanted(String topic, Epoch epoch, long version, boolean lasts) {
-    HeldValue held = requireNonNull(byTopic.get(topic));  if (!held.epoch().isSameRun(epoch) && (version < held.version() || expired.contains(topic))) {
+    HeldValue held = requireNonNull(byTopic.get(topic));
+    if (!held.epoch().isSameRun(epoch) && (version < held.version() || expired.contains(topic))) {
       expired.remove(topic);
       lostByStation.add(topic);
     }
     long listed = lasts && !dormant.contains(topic) ? version : 0;
     if (listed > 0 && version < held.version() && !held.epoch().isSameRun(epoch)) {
       update(new HeldValue(epoch, held.version(), listed, held.expires(), held.delivery()));
-    } else if (listed != held.listed() && (version == held.version() || !held.epoch().isSameRun(epoch))) {
+    } else if (listed != held.listed()
+        && (version == held.version() || !held.epoch().isSameRun(epoch))) {
       update(held.at(held.version(), listed));
     }
   }
@@ -253,7 +259,8 @@ final class ValueTable {
     // Another station, or a wiped one, counts from elsewhere. What is delivered still rises.
     long shown = held == null ? version : Math.max(version, held.delivery().version() + 1);
     Delivery delivery =
-        held != null && repeats ? (wakes ? held.delivery().expiring(lifetime != null) : held.delivery())
+        held != null && repeats
+            ? (wakes ? held.delivery().expiring(lifetime != null) : held.delivery())
             : new Delivery(topic, shown, payload, epoch.store(), lifetime != null);
     long listed = payload != null && lifetime == null ? version : 0;
     hold(new HeldValue(epoch, version, listed, lifetime != null, delivery));
@@ -265,7 +272,8 @@ final class ValueTable {
    * the agent was stopped. A renewal's flag speaks only of the version before, which the agent may
    * have missed, so the versions must also be in step.
    */
-  private static boolean isSameAsDormant(HeldValue held, Epoch epoch, long version, Frame.@Nullable Lifetime lifetime) {
+  private static boolean isSameAsDormant(
+      HeldValue held, Epoch epoch, long version, Frame.@Nullable Lifetime lifetime) {
     long heldVersion = held.version() + 1; // it is held as one less, so that it is wanted again
     boolean isNewValue = lifetime != null && !lifetime.renews() && version > epoch.floor();
     return held.epoch().store() == epoch.store()
@@ -285,7 +293,7 @@ final class ValueTable {
   private void index(HeldValue held) {
     String topic = held.delivery().topic();
     lostByStation.remove(topic);
-    dormant.remove(topic); 
+    dormant.remove(topic);
     byTopic.put(topic, held);
     inherited.remove(topic);
     expired.remove(topic);

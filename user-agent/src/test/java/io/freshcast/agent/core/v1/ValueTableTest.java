@@ -4,9 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Memory;
+import io.freshcast.agent.state.State;
 import io.freshcast.protocol.Epoch;
 import io.freshcast.protocol.Inventory;
+import io.freshcast.protocol.v1.Frame;
 import java.util.Map;
+import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -65,5 +68,64 @@ class ValueTableTest {
     assertThat(values.sweep(Inventory.OF_THIS_STORE, FIRST)).hasSize(1);
     assertThat(values.wants("t", FIRST, 10)).isTrue();
     assertThat(values.take("t", FIRST, 10, new byte[] {10}, null).version()).isEqualTo(12);
+  }
+
+  @Test
+  void aSleeperTellsARenewalFromAnEqualPayloadThatWasPublishedAnew() {
+    for (int seed = 0; seed < 200; seed++) {
+      Random random = new Random(seed);
+      State state = new State();
+      long first = random.nextInt(1, 1000);
+      new ValueTable(Map.of(), state).take("t", FIRST, first, new byte[1], lifetime(false));
+      boolean isAnew = random.nextBoolean();
+      int renewals = random.nextInt(3);
+      long version =
+          first + (isAnew ? random.nextInt(1, 1000) : 0) + (long) renewals * Epoch.RENEWAL_STEP;
+      Epoch epoch = random.nextBoolean() ? FIRST : new Epoch(1, 2, 1_000_000);
+      ValueTable woken = new ValueTable(Map.of(), state);
+      woken.onWelcome(epoch, 0);
+      Delivery again =
+          woken.take(
+              "t", epoch, version, new byte[1], lifetime(renewals > 0 && epoch.floor() == 0));
+      assertThat(again.version() != first).as("seed %d", seed).isEqualTo(isAnew);
+    }
+  }
+
+  @Test
+  void aLifetimeThatComesLaterAmendsTheValueOnceAndIsRemembered() {
+    State state = new State();
+    ValueTable table = new ValueTable(Map.of(), state);
+    table.take("t", FIRST, 10, new byte[1], null);
+    assertThat(table.setEnd("t", RESTARTED, 10, 5000))
+        .extracting(Delivery::version, Delivery::expires, Delivery::amends)
+        .containsExactly(10L, true, true);
+    assertThat(table.setEnd("t", RESTARTED, 10, 6000)).isNull();
+    assertThat(new ValueTable(Map.of(), state).restored()).isEmpty();
+  }
+
+  @Test
+  void aValueAboveTheStationsCountGivesWayOnlyInAnAgentThatHasJustStarted() {
+    State state = new State();
+    ValueTable running = new ValueTable(Map.of(), state);
+    Epoch fast = new Epoch(1, 9, 9000);
+    running.onWelcome(fast, 0);
+    running.take("t", fast, 9001, new byte[1], null);
+    ValueTable woken = new ValueTable(Map.of(), state);
+    running.onWelcome(RESTARTED, 0);
+    woken.onWelcome(RESTARTED, 0);
+    assertThat(running.wants("t", RESTARTED, 500)).isFalse();
+    assertThat(woken.wants("t", RESTARTED, 500)).isTrue();
+  }
+
+  @Test
+  void aRefusedVersionIsAssumedOnlyInTheRunThatSentIt() {
+    values.onWelcome(RESTARTED, 0);
+    values.onUnwanted("t", RESTARTED, 8, true);
+    assertThat(values.onWelcome(RESTARTED, 8)).containsEntry("t", 8L);
+    assertThat(values.onWelcome(new Epoch(1, 3, 2000), 8)).isEmpty();
+  }
+
+  private static Frame.Lifetime lifetime(boolean renews) {
+    return new Frame.Lifetime(1, 1000, renews);
   }
 }
