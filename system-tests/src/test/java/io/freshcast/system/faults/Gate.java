@@ -151,7 +151,7 @@ final class Gate implements CoreRunner {
 
   /** Cuts the power, perhaps in the middle of a commit, or after a clean stop. */
   void kill() {
-    if (quirks.oneIn(2) || quirks.oneIn(2)) {
+    if (quirks.oneIn(2)) {
       world.trace("stops cleanly");
       continuity.onStop(store);
       store.flush();
