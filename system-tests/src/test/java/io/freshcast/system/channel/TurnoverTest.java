@@ -111,6 +111,7 @@ class TurnoverTest {
                 null,
                 PublishHistory.EMPTY,
                 Counters.Refusal.TOO_LARGE,
+                Lifetime.UNKNOWN,
                 null),
             nowNs);
     site.timeline.after(5 * SimulatedCell.SECOND_NS, () -> site.publish("new", 8));
