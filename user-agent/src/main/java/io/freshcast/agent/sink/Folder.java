@@ -52,7 +52,7 @@ public final class Folder implements Sink {
   public Folder(Path folder, String user, Listener listener) throws IOException {
     this.listener = listener;
     this.folder = Files.createDirectories(folder);
-    scratch = folder.resolve(".freshcast-" + ProcessHandle.current().pid());
+    scratch = ownFile(folder, user, "value");
     if (!Files.isWritable(folder)) {
       throw new AccessDeniedException(folder.toString());
     }

@@ -14,6 +14,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Scanner;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -44,18 +46,25 @@ final class FolderIndex {
   FolderIndex(Path file) throws IOException {
     this.file = file;
     if (Files.exists(file)) {
-      LINE.matcher(Files.readString(file, StandardCharsets.ISO_8859_1))
-          .results()
-          .forEach(
-              line ->
-                  stores.compute(
-                      URLDecoder.decode(line.group(2), UTF_8),
-                      (topic, old) ->
-                          line.group(1).equals("-")
-                              ? null
-                              : new Origin(
-                                  HexFormat.fromHexDigitsToLong(line.group(1), 0, 16),
-                                  line.group(1).endsWith("!"))));
+      try (Scanner lines = new Scanner(file, StandardCharsets.ISO_8859_1).useDelimiter("(?<=\n)")) {
+        lines
+            .tokens()
+            .map(LINE::matcher)
+            .filter(Matcher::matches)
+            .forEach(
+                line ->
+                    stores.compute(
+                        URLDecoder.decode(line.group(2), UTF_8).intern(),
+                        (topic, old) ->
+                            line.group(1).equals("-")
+                                ? null
+                                : new Origin(
+                                    HexFormat.fromHexDigitsToLong(line.group(1), 0, 16),
+                                    line.group(1).endsWith("!"))));
+        if (lines.ioException() != null) {
+          throw lines.ioException();
+        }
+      }
     }
   }
 
@@ -97,10 +106,18 @@ final class FolderIndex {
       Files.writeString(file, line(topic, store), StandardOpenOption.APPEND);
       room = roomBefore - 1;
     } else {
-      StringBuilder all = new StringBuilder();
-      stores.forEach((name, id) -> all.append(line(name, id)));
       Path scratch = file.resolveSibling(file.getFileName() + ".new");
-      Files.move(Files.writeString(scratch, all), file, StandardCopyOption.ATOMIC_MOVE);
+      try {
+        Files.write(
+            scratch,
+            () ->
+                stores.entrySet().stream()
+                    .<CharSequence>map(entry -> line(entry.getKey(), entry.getValue()).strip())
+                    .iterator());
+        Files.move(scratch, file, StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(scratch);
+      }
       room = stores.size() + SPARE_LINES;
     }
     hasFailed = false;

@@ -2,6 +2,7 @@ package io.freshcast.agent.core.v1;
 
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
 
@@ -24,6 +25,12 @@ final class Deadlines {
       Deadline deadline = new Deadline(atNs, topic);
       byTopic.put(topic, deadline);
       inOrder.add(deadline);
+    }
+  }
+
+  void bringForward(long byNs) {
+    if (byNs > 0) {
+      List.copyOf(inOrder).forEach(deadline -> set(deadline.topic(), deadline.atNs() - byNs));
     }
   }
 

@@ -177,7 +177,7 @@ final class DownlinkReceiver {
     Frame.Echo echo = pong.echo();
     long sentNs = echo == null ? Standing.NEVER : uplink.sentNs(echo.number());
     if (echo != null && sentNs != Standing.NEVER) {
-      stationTime.onEcho(sentNs, echo.arrivalMs());
+      values.bringEndsForward(stationTime.onEcho(sentNs, echo.arrivalMs(), nowNs));
     }
     if (!isTrusted(pong, number)) {
       return false;
@@ -222,7 +222,11 @@ final class DownlinkReceiver {
     // Nothing older than the announcement is let in, or a recording could play an old value back.
     TopicKey key =
         new TopicKey(
-            topic.keyId(), topic.name(), Aead.key(topic.key()), new ReplayWindow(number), number);
+            topic.keyId(),
+            topic.name().intern(),
+            Aead.key(topic.key()),
+            new ReplayWindow(number),
+            number);
     byTopic.put(key.topic(), key);
     byId.put(key.id(), key);
   }

@@ -18,10 +18,6 @@ final class StationTime {
   private long ownNs;
   private long stationNs;
 
-  void onEcho(long sentNs, long arrivalMs) {
-    onEcho(sentNs, arrivalMs, Long.MAX_VALUE);
-  }
-
   /**
    * Takes an echo that has come at {@code nowNs}. If the bound says that the station's clock cannot
    * have shown its arrival yet, the agent's clock has stood still, as in a suspend, and the bound

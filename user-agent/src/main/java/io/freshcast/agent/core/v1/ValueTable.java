@@ -170,6 +170,11 @@ final class ValueTable {
     return deadlines.nextNs();
   }
 
+  /** The agent's clock has stood still for so long. */
+  void bringEndsForward(long byNs) {
+    deadlines.bringForward(byNs);
+  }
+
   /** Deletes the value that expires next. That version is wanted again, if its end is put off. */
   Delivery expire() {
     String topic = deadlines.firstTopic();
