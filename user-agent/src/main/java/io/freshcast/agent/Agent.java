@@ -125,6 +125,9 @@ public final class Agent implements AutoCloseable {
   }
 
   private void deliver(Delivery delivery) {
+    if (delivery.amends()) {
+      return;
+    }
     latest.compute(
         delivery.topic(), (topic, old) -> delivery.payload() == null ? null : new Update(delivery));
     mailboxes.forEach(mailbox -> mailbox.offer(delivery));

@@ -2,6 +2,7 @@ package io.freshcast.agent.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.freshcast.agent.core.Delivery;
 import io.freshcast.agent.core.Memory;
 import io.freshcast.agent.runtime.AgentLoop;
 import io.freshcast.agent.sink.AfterChanges;
@@ -49,6 +50,7 @@ final class Sinks implements AutoCloseable {
   private final boolean tellsStatus;
   private final @Nullable StateFolder state;
   private @Nullable AfterChanges afterChanges;
+  private @Nullable Mailbox folderMailbox;
   private Map<String, Long> inherited = Map.of();
 
   Sinks(Settings settings, String user, Consumer<String> log, Consumer<IOException> onStdoutFailed)
@@ -87,9 +89,16 @@ final class Sinks implements AutoCloseable {
 
   AgentLoop.Outputs outputs() {
     return new AgentLoop.Outputs(
-        delivery -> mailboxes.forEach(mailbox -> mailbox.offer(delivery)),
-        inherited,
-        state == null ? Memory.NONE : state.state());
+        this::offer, inherited, state == null ? Memory.NONE : state.state());
+  }
+
+  /** Only the folder keeps track of what expires, so no other sink gets an amendment. */
+  private void offer(Delivery delivery) {
+    if (!delivery.amends()) {
+      mailboxes.forEach(mailbox -> mailbox.offer(delivery));
+    } else if (folderMailbox != null) {
+      folderMailbox.offer(delivery);
+    }
   }
 
   boolean remembers() {
@@ -164,10 +173,11 @@ final class Sinks implements AutoCloseable {
       Folder files =
           afterChanges == null ? new Folder(folder, user) : new Folder(folder, user, afterChanges);
       inherited = files.written();
-      open(
-          "dir",
-          filtered("dir", statusFile == null ? files : new StatusFile(statusFile, files)),
-          1);
+      folderMailbox =
+          open(
+              "dir",
+              filtered("dir", statusFile == null ? files : new StatusFile(statusFile, files)),
+              1);
     } else if (hook != null) {
       throw new BadInput("--after-changes needs --dir, whose changes it follows");
     } else if (statusFile != null) {
@@ -222,7 +232,9 @@ final class Sinks implements AutoCloseable {
     return state == null ? sink : new RepeatFilter(name, sink, state.state(), () -> {});
   }
 
-  private void open(String name, Sink sink, int jobs) {
-    mailboxes.add(new Mailbox(name, sink, jobs, log));
+  private Mailbox open(String name, Sink sink, int jobs) {
+    Mailbox mailbox = new Mailbox(name, sink, jobs, log);
+    mailboxes.add(mailbox);
+    return mailbox;
   }
 }
