@@ -105,6 +105,9 @@ public final class BrokerSession implements AutoCloseable {
   /** A late replay has brought news, so until then more is expected. */
   private long settledNs;
 
+  /** From when the replay is taken to have come. A broker that has sent none may only be slow. */
+  private long replayedNs = TimerHeap.NEVER;
+
   /**
    * Begins after the broker's CONNACK.
    *
@@ -152,7 +155,7 @@ public final class BrokerSession implements AutoCloseable {
 
   /** Whether it has all that the broker can give of the time before this connection. */
   public boolean hasCaughtUp() {
-    return stage == Stage.CAUGHT_UP;
+    return stage == Stage.CAUGHT_UP && state.clock.getAsLong() >= replayedNs;
   }
 
   /** Whether updates are coming in, even if a replay was cut short. */
@@ -232,6 +235,7 @@ public final class BrokerSession implements AutoCloseable {
         acks.send();
       }
     }
+    nextNs = Math.min(nextNs, replayedNs > nowNs ? replayedNs : TimerHeap.NEVER);
     nextNs = Math.min(nextNs, settledNs > nowNs ? settledNs : TimerHeap.NEVER);
     return Math.min(Math.min(nextNs, drain.poll()), Math.min(releaseNs, ackDelay.dueNs()));
   }
@@ -351,6 +355,7 @@ public final class BrokerSession implements AutoCloseable {
     overtaken.clear();
     congestion.onCaughtUp(state.clock.getAsLong());
     catchUp = null;
+    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + CatchUp.PATIENCE_NS);
     if (finished.wasCutShort()) {
       state.losses().report(Losses.Kind.CUT_SHORT);
       retryNs = state.clock.getAsLong() + retryPauseNs;
@@ -371,6 +376,7 @@ public final class BrokerSession implements AutoCloseable {
       catchUp.onReplay(publish);
     }
     PublishHistory history = state.intake.inbox().history(publish.topic());
+    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + CatchUp.QUIET_NS);
     boolean isOnlyProbe =
         publish.topic().equals(PROBE) && state.intake.inbox().roster().wanting(PROBE).isEmpty();
     if (isOnlyProbe || !reconciler.onReplay(publish)) {

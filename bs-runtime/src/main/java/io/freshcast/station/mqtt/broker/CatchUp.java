@@ -33,7 +33,7 @@ final class CatchUp {
   static final long QUIET_NS = 150_000_000;
 
   /** After so long without a replay, a sentinel is given up. */
-  private static final long PATIENCE_NS = 5_000_000_000L;
+  static final long PATIENCE_NS = 5_000_000_000L;
 
   /** A broker may look topics up side by side, so a deletion waits this long after its sentinel. */
   private static final long DELETION_DELAY_NS = 1_000_000_000;

@@ -148,6 +148,11 @@ final class Reconciler {
     } else {
       Trace trace = traceOf(publish.topic());
       trace.wasQueued = true;
+      if (publish.deletes() && publish.duplicate()) {
+        // Before a kill, agents may have had a later value, which only the replay brings back.
+        trace.retained = Retained.MISSING;
+        missing.add(publish.topic());
+      }
       trace.endsWithReplay = false;
     }
   }
@@ -332,6 +337,11 @@ final class Reconciler {
         && !history.endsRetained();
   }
 
+  private boolean wasRetained(String topic) {
+    PublishHistory history = inbox.history(topic);
+    return history != null && history.retained() != PublishHistory.NOTHING;
+  }
+
   private void noteWitness(String topic, boolean checked) {
     if (!checked
         && (backlog > 0 || gap == Gap.CONGESTION)
@@ -384,14 +394,14 @@ final class Reconciler {
       if (isAwaited(topic) && (mayBeLost || absent.contains(topic))) {
         traceOf(topic).retained = Retained.GONE;
         gone.add(topic);
-      } else if (isAwaited(topic) && !toCheck.contains(topic)) {
+      } else if (isAwaited(topic) && !toCheck.contains(topic) && wasRetained(topic)) {
         hasNewUnconfirmed |= unconfirmed.add(topic);
       }
     }
   }
 
   boolean mayDelete() {
-    return !gone.isEmpty();
+    return gone.stream().anyMatch(this::wasRetained);
   }
 
   /** Returns the topics that were deleted while the station was away. */
