@@ -39,6 +39,9 @@ final class Checks {
   /** For a node's name and a topic, the last number published while it did not want that. */
   private final Map<List<String>, Long> unwantedUpTo = new HashMap<>();
 
+  /** The last unretained QoS 0 message that the station has received of each topic. */
+  private final Map<String, Long> lastAtQosZero = new HashMap<>();
+
   private final Trouble lostSession = new Trouble();
   private final Trouble lostRetained = new Trouble();
   private final Trouble lostStore = new Trouble();
@@ -94,6 +97,14 @@ final class Checks {
   void onReceived(Publish publish) {
     if (recovering && publish.qos() > 0) {
       backlog.add(new Message(publish.topic(), Published.numberOf(publish.payload())));
+    }
+    long number = Published.numberOf(publish.payload());
+    boolean wasFollowed = number < lastAtQosZero.getOrDefault(publish.topic(), 0L);
+    if (publish.qos() == 0 && !publish.retain()) {
+      lastAtQosZero.put(publish.topic(), number);
+    } else if (recovering && publish.duplicate() && !publish.retain() && wasFollowed) {
+      letGoEarly.put(
+          new Message(publish.topic(), number), lastNumber()); // nothing brings the later back
     }
     if (fullDisk.lasts()) {
       letBacklogGo();

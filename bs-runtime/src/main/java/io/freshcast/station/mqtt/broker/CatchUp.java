@@ -71,6 +71,12 @@ final class CatchUp {
 
   private @Nullable Wait waiting;
   private long heardNs;
+
+  /**
+   * Since when the wait has been ready. A live message's copy passes for a sentinel for a moment.
+   */
+  private long readyNs = TimerHeap.NEVER;
+
   private boolean cutShort;
 
   /** After a wait in vain it waits no more, or many topics in doubt would take hours. */
@@ -175,7 +181,11 @@ final class CatchUp {
   long poll() {
     for (Wait wait = waiting; wait != null; wait = waiting) {
       boolean isReady = wait.isReady().getAsBoolean();
-      long dueNs = Math.max(wait.sinceNs(), heardNs) + (isReady ? wait.quietNs() : patienceNs);
+      readyNs = isReady ? Math.min(readyNs, state.clock.getAsLong()) : TimerHeap.NEVER;
+      long dueNs =
+          isReady
+              ? Math.max(readyNs, heardNs) + wait.quietNs()
+              : Math.max(wait.sinceNs(), heardNs) + patienceNs;
       if (state.clock.getAsLong() < dueNs) {
         return dueNs;
       }
@@ -361,6 +371,7 @@ final class CatchUp {
   }
 
   private void await(long quietNs, BooleanSupplier isReady, Runnable then) {
+    readyNs = TimerHeap.NEVER;
     waiting = new Wait(state.clock.getAsLong(), quietNs, isReady, then);
   }
 
