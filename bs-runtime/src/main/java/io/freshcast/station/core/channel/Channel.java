@@ -3,7 +3,6 @@ package io.freshcast.station.core.channel;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.link.LinkParameters;
-import io.freshcast.station.core.state.User;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -95,7 +94,7 @@ public sealed interface Channel permits SlottedChannel, LearntChannel, TurnTakin
   }
 
   /** Returns the user who is to be polled now, to show whether another's delay is common to all. */
-  default @Nullable User takeWitness() {
+  default Witness.@Nullable Owner takeWitness() {
     return null;
   }
 

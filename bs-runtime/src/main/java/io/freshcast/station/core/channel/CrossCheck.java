@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.station.core.state.User;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
@@ -36,7 +35,7 @@ final class CrossCheck {
 
   private @Nullable Witness quickest;
   private @Nullable Witness asked;
-  private @Nullable User toPoll;
+  private Witness.@Nullable Owner toPoll;
   private long believedFromNs;
 
   /**
@@ -132,8 +131,8 @@ final class CrossCheck {
     return toPoll != null;
   }
 
-  @Nullable User takePoll() {
-    User user = toPoll;
+  Witness.@Nullable Owner takePoll() {
+    Witness.Owner user = toPoll;
     toPoll = null;
     return user;
   }

@@ -1,7 +1,6 @@
 package io.freshcast.station.core.channel;
 
 import io.freshcast.station.core.budget.Ceiling;
-import io.freshcast.station.core.state.User;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -265,7 +264,7 @@ final class LearntChannel implements Channel {
   }
 
   @Override
-  public @Nullable User takeWitness() {
+  public Witness.@Nullable Owner takeWitness() {
     return crossCheck.takePoll();
   }
 

@@ -1,6 +1,5 @@
 package io.freshcast.station.core.channel;
 
-import io.freshcast.station.core.state.User;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,6 +8,11 @@ import org.jspecify.annotations.Nullable;
  * experiment, on cells of healthy and troubled paths.
  */
 public final class Witness {
+  /** The user at the end of a path, of whom the channel knows no more than this. */
+  public interface Owner {
+    boolean isServed();
+  }
+
   /** A delay of its own adds so many strikes, and a sample with no delay takes one away. */
   private static final int STRIKES_A_DELAY = 3;
 
@@ -24,7 +28,7 @@ public final class Witness {
   /** A user that cannot be asked for a sample is counted on for this long after its last. */
   private static final long UNASKED_FOR_NS = 30_000_000_000L;
 
-  private @Nullable User user;
+  private @Nullable Owner user;
   private boolean canBeAsked;
   private int strikes;
   private boolean astray;
@@ -49,7 +53,7 @@ public final class Witness {
   long silenceNumber;
 
   /** The path has a new connection. */
-  public void onJoin(User user, boolean canBeAsked) {
+  public void onJoin(Owner user, boolean canBeAsked) {
     this.user = user;
     this.canBeAsked = canBeAsked;
   }
@@ -78,7 +82,7 @@ public final class Witness {
   }
 
   /** Its user, if that answers polls. */
-  @Nullable User toAsk() {
+  @Nullable Owner toAsk() {
     return canBeAsked ? user : null;
   }
 

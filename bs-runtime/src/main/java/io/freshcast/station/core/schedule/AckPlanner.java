@@ -9,6 +9,7 @@ import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.recovery.PairRecovery;
+import io.freshcast.station.core.recovery.PathOwner;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.state.Attachment;
@@ -129,7 +130,7 @@ final class AckPlanner {
     if (user != null) {
       return user;
     }
-    user = channel.takeWitness();
+    user = channel.takeWitness() instanceof PathOwner owner ? owner.user() : null;
     if (user != null && user.isServed() && canPoll(user)) {
       return user;
     }
