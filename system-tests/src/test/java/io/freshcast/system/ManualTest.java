@@ -41,6 +41,7 @@ class ManualTest {
         new HashMap<>(
             Config.parse(site.file("s.yaml"), "mqtt: {url: localhost}\nusers:").effective());
     settings.putAll(Config.parse(site.file("s.yaml"), "users:").effective());
+    settings.replace("limits.max-pairs", null); // its default follows the heap
     String manual = Files.readString(Checkout.ROOT.resolve("docs/configuration.md"));
     assertThat(
             Pattern.compile("(?m)^\\| `([a-z.-]+)` \\|")

@@ -22,10 +22,10 @@ class FaultSimulationTest {
       (ch.qos.logback.classic.Logger) LoggerFactory.getLogger("io.freshcast.station");
 
   /**
-   * A value that expires after a restore, pongs that crowd out welcomes, and a replay that waits
-   * for the disk.
+   * Seeds that have shown a rare fault. A change of timing gives a seed another world, so the
+   * causes of the last two also have cases in {@code CatchUpTest} and {@code LifetimesTest}.
    */
-  private static final int[] RARE_SEEDS = {273, 5708, 7943};
+  private static final int[] RARE_SEEDS = {273, 5708, 7943, 7949, 12313};
 
   @BeforeAll
   static void silenceTheStations() {
