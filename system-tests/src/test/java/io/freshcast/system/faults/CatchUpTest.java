@@ -183,6 +183,54 @@ class CatchUpTest {
     assertHolds("t", "v");
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void aBrokerThatRefusesSentinelsIsAskedUntilNothingMoreComes(int version) throws IOException {
+    start(version);
+    Stream.of("a", "b", "c").forEach(topic -> publish(topic, "v", 1, RETAINED));
+    broker.refuse(filter -> !filter.contains("#"));
+    broker.limitSocket(2, 10);
+    connect();
+    pass(30);
+    assertThat(inbox.topics()).isEqualTo(3);
+    assertThat(line.session.isCurrent()).isTrue();
+    assertThat(notices()).isEmpty();
+  }
+
+  @Test
+  void aLateReplayIsNotTakenForWhatTheBrokerRetainsNow() throws IOException {
+    start(5);
+    publish("t", "first", 1, RETAINED);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(1);
+    publish("t", "second", 0, RETAINED);
+    publish("t", "third", 1, PLAIN);
+    pass(1);
+    heldBack.forEach(Runnable::run);
+    pass(1);
+    assertThat(inbox.history("t").retained())
+        .isEqualTo(PublishHistory.checksumOf("second".getBytes(UTF_8)));
+  }
+
+  @Test
+  void nothingIsStillWithheldOnceItHasCaughtUp() throws IOException {
+    start(4);
+    holdRetained("t");
+    publish("t", "new", 0, RETAINED);
+    broker.replayLate(
+        replay -> {
+          replay.run();
+          publish("plain", "v", 0, PLAIN);
+        });
+    connect();
+    while (!line.session.hasCaughtUp()) {
+      timeline.runUntil(timeline.nowNs() + World.MS);
+    }
+    inbox.takeForCore(9);
+    assertThat(inbox.isDrained()).isTrue();
+  }
+
   @Test
   void whatTheConnackRulesOutIsToldAndNotAskedFor() throws IOException {
     start(5);

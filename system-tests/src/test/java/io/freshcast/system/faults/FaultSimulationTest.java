@@ -22,10 +22,10 @@ class FaultSimulationTest {
       (ch.qos.logback.classic.Logger) LoggerFactory.getLogger("io.freshcast.station");
 
   /**
-   * Seeds that have shown a rare fault. A change of timing gives a seed another world, so the
-   * causes of the last two also have cases in {@code CatchUpTest} and {@code LifetimesTest}.
+   * Seeds that have shown a rare fault. A change of timing gives a seed another world, so a cause
+   * should also have a case of its own, as in {@code CatchUpTest} and {@code LifetimesTest}.
    */
-  private static final int[] RARE_SEEDS = {273, 5708, 7943, 7949, 12313};
+  private static final int[] RARE_SEEDS = {273, 992, 1026, 4626, 5708, 7943, 7949, 12313};
 
   @BeforeAll
   static void silenceTheStations() {

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -38,6 +39,7 @@ public final class ModelBroker {
   private Consumer<Object> subscriber;
   private BiConsumer<String, byte[]> onDropped = (topic, payload) -> {};
   private boolean hasSession;
+  private Predicate<String> refuses = filter -> false;
   private int lastId;
   private int socketRoom = Integer.MAX_VALUE;
   private int socketGrowth;
@@ -150,6 +152,9 @@ public final class ModelBroker {
   public void subscribe(int id, List<Requests.Subscription> asked, int label) {
     List<Map.Entry<String, Message>> replay = new ArrayList<>();
     for (Requests.Subscription one : asked) {
+      if (refuses.test(one.filter())) {
+        continue;
+      }
       subscriptions.compute(
           one.filter(),
           (unused, old) ->
@@ -168,7 +173,12 @@ public final class ModelBroker {
       replay.subList(socketRoom, replay.size()).clear();
       socketRoom += socketGrowth;
     } else {
-      subscriber.accept(new Answer(id, asked.stream().map(Requests.Subscription::qos).toList()));
+      subscriber.accept(
+          new Answer(
+              id,
+              asked.stream()
+                  .map(one -> refuses.test(one.filter()) ? Answer.REFUSED : one.qos())
+                  .toList()));
     }
     int connection = connections;
     replayer.accept(
@@ -176,6 +186,11 @@ public final class ModelBroker {
             replay.stream()
                 .filter(due -> connection == connections && subscriptions.containsKey(due.getKey()))
                 .forEach(due -> offer(due.getValue())));
+  }
+
+  /** Refuses these filters from now on, as an access list does. */
+  public void refuse(Predicate<String> filters) {
+    refuses = filters;
   }
 
   public void unsubscribe(int id, List<String> filters) {

@@ -225,7 +225,10 @@ public final class BrokerSession implements AutoCloseable {
     long nowNs = state.clock.getAsLong();
     long nextNs = pollCatchUp();
     if (releaseNs != TimerHeap.NEVER
-        && (nowNs >= releaseNs || catchUp == null || catchUp.phase() == CatchUp.Phase.CLEARING)) {
+        && (nowNs >= releaseNs
+            || hasSubscribed()
+            || catchUp == null
+            || catchUp.phase() == CatchUp.Phase.CLEARING)) {
       releaseNs = TimerHeap.NEVER;
       receiver.release();
     }

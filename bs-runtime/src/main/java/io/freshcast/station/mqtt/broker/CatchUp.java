@@ -212,14 +212,17 @@ final class CatchUp {
       // replay.
       Function<List<String>, List<Requests.Subscription>> once =
           filters -> Subscriptions.replaying(filters, 1);
-      replay(once.apply(granted), null, second -> repeatUntilWhole(granted, once, second, null, 1));
+      replay(
+          once.apply(granted),
+          null,
+          second -> repeatUntilWhole(granted, once, second, !second.isLarge(), 1));
     } else if (!version5 && first.filledTheQueue()) {
       // MQTT 3 replays for each subscription. Other names for the filters spare the queue a second
       // flood.
       reconciler.onQueueFilled();
-      repeatUntilWhole(granted, Subscriptions::replayingSynonyms, first, null, 1);
+      repeatUntilWhole(granted, Subscriptions::replayingSynonyms, first, !first.isLarge(), 1);
     } else {
-      repeatUntilWhole(granted, Subscriptions::lasting, first, null, 1);
+      repeatUntilWhole(granted, Subscriptions::lasting, first, !first.isLarge(), 1);
     }
   }
 
@@ -231,11 +234,9 @@ final class CatchUp {
       List<String> batch,
       Function<List<String>, List<Requests.Subscription>> request,
       Replay last,
-      @Nullable String sentinel,
+      boolean looksWhole,
       int tries) {
-    boolean isWhole =
-        !hasLostAnswer(last)
-            && (sentinel == null ? !last.isLarge() : last.hasEveryCopyOf(sentinel));
+    boolean isWhole = looksWhole && !hasLostAnswer(last);
     if (isWhole || tries == MOST_REPLAYS) {
       cutShort |= !isWhole;
       subscribe();
@@ -250,7 +251,21 @@ final class CatchUp {
             .filter(topic -> !wanted.contains(topic) && !named.contains(topic) && isSendable(topic))
             .findFirst()
             .orElse(null);
-    replay(again, next, repeat -> repeatUntilWhole(batch, request, repeat, next, tries + 1));
+    replay(
+        again,
+        next,
+        repeat ->
+            repeatUntilWhole(batch, request, repeat, looksWhole(repeat, next, last), tries + 1));
+  }
+
+  /** Where the broker refuses the sentinel, the only sign is that a repeat brings nothing more. */
+  private static boolean looksWhole(Replay repeat, @Nullable String sentinel, Replay before) {
+    if (sentinel == null) {
+      return !repeat.isLarge();
+    }
+    return repeat.wasRefused(sentinel)
+        ? before.topics().containsAll(repeat.topics())
+        : repeat.hasEveryCopyOf(sentinel);
   }
 
   private void replay(
@@ -265,7 +280,11 @@ final class CatchUp {
         () ->
             await(
                 QUIET_NS,
-                () -> sentinel == null || hasLostAnswer(asked) || asked.hasEveryCopyOf(sentinel),
+                () ->
+                    sentinel == null
+                        || hasLostAnswer(asked)
+                        || asked.wasRefused(sentinel)
+                        || asked.hasEveryCopyOf(sentinel),
                 () -> endStep(() -> then.accept(asked))));
   }
 

@@ -32,13 +32,13 @@ public record Connack(
 
   /** Shows in status what the broker has said that it cannot give. */
   void tell(Losses losses) {
-    losses.reportIf(!retains, Losses.Kind.NO_RETAINED);
-    losses.reportIf(
+    losses.showIf(!retains, Losses.Kind.NO_RETAINED);
+    losses.showIf(
         sessionExpiry.compareTo(SESSION_ASKED_FOR) < 0,
         Losses.Kind.SHORT_SESSION,
         sessionExpiry.toSeconds());
     if (maxQos == 0) {
-      losses.report(Losses.Kind.QOS);
+      losses.show(Losses.Kind.QOS);
     }
   }
 }

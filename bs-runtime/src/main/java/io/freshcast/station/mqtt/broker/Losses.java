@@ -62,13 +62,18 @@ public final class Losses {
   }
 
   void report(Kind kind, Object... details) {
-    notices.show(kind, kind.text.formatted(details));
+    show(kind, details);
     counters.add(Counters.Count.BROKER_LOSSES);
   }
 
-  void reportIf(boolean applies, Kind kind, Object... details) {
+  /** For what a broker cannot give. Nothing has been lost by that yet, so it is not counted. */
+  void show(Kind kind, Object... details) {
+    notices.show(kind, kind.text.formatted(details));
+  }
+
+  void showIf(boolean applies, Kind kind, Object... details) {
     if (applies) {
-      report(kind, details);
+      show(kind, details);
     } else {
       withdraw(kind);
     }

@@ -70,6 +70,7 @@ final class Reconciler {
   /** One topic. Times are the numbers of requests for replays: see {@link Labels#lastRequest}. */
   private static final class Trace {
     long liveAt = NEVER;
+    long retainedLiveAt = NEVER;
     long replayedAt = NEVER;
     long checkedAt = NEVER;
     boolean wasQueued;
@@ -176,6 +177,7 @@ final class Reconciler {
     trace.liveAt = labels.lastRequest();
     trace.endsWithReplay = false;
     if (publish.retain()) {
+      trace.retainedLiveAt = trace.liveAt;
       trace.hasShownItsRetained = true;
       trace.retained = publish.deletes() ? Retained.UNKNOWN : Retained.PRESENT;
     } else if (labels.inUse && mayBeDeletion(inbox.history(publish.topic()))) {
@@ -290,6 +292,8 @@ final class Reconciler {
       // A message that is published between a request and the lasting label passes for a replay.
       boolean isRival = trace.liveAt >= askedAt || trace.replayedAt == askedAt;
       return !isRival ? Verdict.NEWS : checked ? Verdict.OVERTAKEN : Verdict.UNSURE;
+    } else if (labels.inUse && trace.retainedLiveAt >= askedAt) {
+      return Verdict.OVERTAKEN;
     } else if (wasLive) {
       boolean mayHaveBeenDropped =
           !labels.inUse && !seen && trace.liveAt < askedAt && trace.liveAt < lossEndedAt;

@@ -71,6 +71,10 @@ final class Replay {
     return codes != null;
   }
 
+  boolean wasRefused(String filter) {
+    return answered(Answer.REFUSED).contains(filter);
+  }
+
   /** The filters that were answered with this code. */
   List<String> answered(int code) {
     List<Integer> known = requireNonNullElse(codes, List.of());
