@@ -198,7 +198,7 @@ public final class StationCore {
         topics.evict(
             topic,
             gone -> {
-              registry.setAudience(gone, List.of(), nowNs);
+              registry.drop(gone, nowNs);
               endpoint.forget(gone);
             });
       }

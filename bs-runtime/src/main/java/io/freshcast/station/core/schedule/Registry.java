@@ -94,6 +94,11 @@ public final class Registry {
     return ledger.setAudience(topic, audience, nowNs);
   }
 
+  /** Takes a topic that the station has evicted from all its users. */
+  public void drop(Topic topic, long nowNs) {
+    ledger.drop(topic, nowNs);
+  }
+
   /**
    * Gives a topic a newer value.
    *

@@ -85,7 +85,7 @@ public final class Ledger {
     for (Feed feed : topic.feeds) {
       for (Pair pair : feed.copyOfAudience()) {
         if (!after.has(pair.user())) {
-          pair.user().withdrawals += pair.mayHoldAValue() ? 1 : 0;
+          pair.user().withdrawals += pair.mayHoldAValue() || pair.mayHaveRefusedADeletion() ? 1 : 0;
           close(pair, nowNs);
         }
       }
@@ -97,6 +97,15 @@ public final class Ledger {
       }
     }
     return !before.users.stream().allMatch(after::has);
+  }
+
+  /**
+   * Takes an evicted topic from all its users. One that has refused its deletion for a later value
+   * may keep that, since it still wants the topic.
+   */
+  public void drop(Topic topic, long nowNs) {
+    topic.oldVersion = 0;
+    setAudience(topic, List.of(), nowNs);
   }
 
   /** The number of pairs of all users. */
@@ -153,9 +162,7 @@ public final class Ledger {
     for (int i = 0; i < topic.audience.users.size(); i++) {
       User user = topic.audience.users.get(i);
       user.changes++;
-      if (user.summarised && user.summaryStaleSinceNs == TimerHeap.NEVER) {
-        setSummaryStaleSince(user, changedNs, nowNs);
-      }
+      outdateSummary(user, changedNs, nowNs);
     }
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
@@ -177,6 +184,9 @@ public final class Ledger {
       return;
     }
     topic.latestVersion().onSuperseded(changedNs);
+    for (User user : topic.audience.users) {
+      outdateSummary(user, changedNs, nowNs);
+    }
     for (Feed feed : topic.feeds) {
       for (int i = 0; i < feed.audienceSize(); i++) {
         Pair pair = feed.pair(i);
@@ -415,6 +425,12 @@ public final class Ledger {
       if (user.online) {
         aos.move(weight, fromNs, toNs, asOfNs, nowNs);
       }
+    }
+  }
+
+  private void outdateSummary(User user, long changedNs, long nowNs) {
+    if (user.summarised && user.summaryStaleSinceNs == TimerHeap.NEVER) {
+      setSummaryStaleSince(user, changedNs, nowNs);
     }
   }
 }

@@ -114,6 +114,11 @@ public final class Pair extends Attachment.Host {
     return told && !isSettledDeletion();
   }
 
+  /** A deletion from an earlier run may be older than a value that the user holds. */
+  boolean mayHaveRefusedADeletion() {
+    return told && topic().version() <= topic().oldVersion;
+  }
+
   /** Whether the value is deleted, and the user knows. */
   public boolean isSettledDeletion() {
     return topic().size() < 0 && staleSinceNs == TimerHeap.NEVER;
