@@ -64,6 +64,11 @@ final class PairLimit {
     }
   }
 
+  /** Whether nine tenths of the room are taken, or a user has just been turned away. */
+  boolean isShort(long nowNs) {
+    return registry.pairs() > most - most / 10 || nowNs < fullUntilNs;
+  }
+
   /** Whether there is room for a user that asks to join. If not, it is turned away. */
   boolean admits(UserSession session, List<UserSession> all, long nowNs) {
     User user = session.user();

@@ -185,6 +185,11 @@ public final class StationCore {
     endpoint.setInventory(inventory, current, newestPairNs);
   }
 
+  /** Whether the deletions that are kept for absent agents should give up their pairs. */
+  public boolean isShortOfPairs(long nowNs) {
+    return pairLimit.isShort(nowNs);
+  }
+
   /** Whether no update is known to be on its way here. */
   public boolean isCurrent() {
     return current;

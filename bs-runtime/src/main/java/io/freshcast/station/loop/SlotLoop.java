@@ -178,6 +178,9 @@ public final class SlotLoop implements CoreRunner, AutoCloseable {
     Inventory ofInbox = inventory;
     boolean sourceWasCurrent = sourceIsCurrent.getAsBoolean();
     long expiryNs = inbox.expire(BATCH, nowNs());
+    if (core.isShortOfPairs(nowNs())) {
+      inbox.evictDeletions(BATCH);
+    }
     List<Change> changes = inbox.takeForCore(BATCH);
     long nowNs = nowNs();
     for (Change change : changes) {

@@ -68,6 +68,18 @@ class FanOutTest {
     assertThat(site.cell.station().session("u2").isTurnedAway()).isFalse();
   }
 
+  @Test
+  void theCoreAsksForRoomBeforeItTurnsAnyoneAway() {
+    SimulatedCell site = site(true, 100, 1);
+    site.cell.startAgent(site.user("u", "#"), CLEAN, true, value -> {});
+    site.run(2);
+    for (int n = 1; n <= 100; n++) {
+      site.publish("t/" + n, 8);
+      assertThat(site.cell.station().isShortOfPairs(site.timeline.nowNs())).isEqualTo(n > 90);
+    }
+    assertThat(site.cell.station().session("u").isTurnedAway()).isFalse();
+  }
+
   /** Sleepers, running agents and topics come and go at random, and often do not fit. */
   @Test
   void theLimitHoldsThroughoutAndWhoeverFitsCatchesUp() {

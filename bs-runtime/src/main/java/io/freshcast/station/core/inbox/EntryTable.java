@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +40,11 @@ final class EntryTable {
   /** The wanted topics that have a value. */
   int values() {
     return entries.size() - deleted.size() - unwanted.size();
+  }
+
+  /** The deletions, oldest first. */
+  Stream<Entry> deletions() {
+    return deleted.stream();
   }
 
   long bytes() {

@@ -172,7 +172,7 @@ final class EntryWriter {
     handover.toStore(entry);
   }
 
-  private void evict(Entry entry) {
+  void evict(Entry entry) {
     unplaced.keep(entry);
     forget(entry);
   }

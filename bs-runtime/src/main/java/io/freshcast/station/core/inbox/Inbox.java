@@ -141,6 +141,16 @@ public final class Inbox {
     return entry != null && repeats.onSent(entry, mayBeAhead, sinceNs);
   }
 
+  /** Forgets up to so many of the oldest deletions, of those that the core has been given. */
+  public synchronized void evictDeletions(int limit) {
+    entries
+        .deletions()
+        .filter(entry -> entry.refusal == null && !handover.isPending(entry))
+        .limit(limit)
+        .toList()
+        .forEach(writer::evict);
+  }
+
   /** Lets the core have a topic's change, if that was withheld. */
   public synchronized void release(String topic) {
     Entry entry = entries.get(topic);

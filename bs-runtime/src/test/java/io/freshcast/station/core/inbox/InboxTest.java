@@ -151,6 +151,18 @@ class InboxTest {
         .containsExactlyInAnyOrder("x/2 1", "x/3 2");
   }
 
+  @Test
+  void onlyDeletionsThatTheCoreHasAreEvictedOnRequest() {
+    List.of("t/old", "t/new", "t/live").forEach(topic -> offer(topic, 1));
+    inbox.offer(Offer.of("t/old", null), 0);
+    inbox.takeForCore(9);
+    inbox.offer(Offer.of("t/new", null), 0);
+    inbox.evictDeletions(9);
+    assertThat(inbox.takeForCore(9))
+        .extracting(change -> change.topic() + " " + change.isForgotten())
+        .containsExactlyInAnyOrder("t/old true", "t/new false");
+  }
+
   private Counters.Refusal offer(String topic, int size) {
     return inbox.offer(Offer.of(topic, new byte[size]), 0).refusal();
   }
