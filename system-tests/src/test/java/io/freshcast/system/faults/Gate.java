@@ -378,6 +378,7 @@ final class Gate implements CoreRunner {
     String topic = change.topic();
     Change before = settled.remove(topic);
     if (change.payload() == null
+        || change.payload().length == 0 // an empty value may return on any topic
         || change.refusal() != null
         || continuity.lastRestore() > 0
         || hasRefused

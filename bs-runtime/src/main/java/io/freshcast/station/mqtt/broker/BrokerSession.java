@@ -195,6 +195,7 @@ public final class BrokerSession implements AutoCloseable {
       onEcho(publish);
     } else if (isOutdatedBacklog(publish) || isCopy(publish) || isOvertaken(publish)) {
       receiver.pass(publish);
+      noteLiveCopy(publish);
     } else {
       isLive = !isInBacklog();
       onUpdate(publish);
@@ -441,11 +442,18 @@ public final class BrokerSession implements AutoCloseable {
 
     if (!labels.inUse) {
       checkOnce(update);
-    } else if (catchUp != null
-        && update.retain()
-        && !update.deletes()
-        && labels.requestOf(update).isEmpty()) {
-      catchUp.onLive(update.topic());
+    }
+    noteLiveCopy(update);
+  }
+
+  /** The copy that came for a sentinel's subscription must not pass for its replay. */
+  private void noteLiveCopy(Publish live) {
+    if (labels.inUse
+        && catchUp != null
+        && live.retain()
+        && !live.deletes()
+        && labels.requestOf(live).isEmpty()) {
+      catchUp.onLive(live.topic());
     }
   }
 
