@@ -191,7 +191,7 @@ class CatchUpTest {
     broker.refuse(filter -> !filter.contains("#"));
     broker.limitSocket(2, 10);
     connect();
-    pass(30);
+    pass(5);
     assertThat(inbox.topics()).isEqualTo(3);
     assertThat(line.session.isCurrent()).isTrue();
     assertThat(notices()).isEmpty();
