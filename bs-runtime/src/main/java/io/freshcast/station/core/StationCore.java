@@ -200,12 +200,7 @@ public final class StationCore {
     Topic topic = topics.get(change.topic());
     if (change.isForgotten()) {
       if (topic != null) {
-        topics.evict(
-            topic,
-            gone -> {
-              registry.drop(gone, nowNs);
-              endpoint.forget(gone);
-            });
+        topics.evict(topic, gone -> drop(gone, nowNs));
       }
       return;
     }
@@ -259,6 +254,9 @@ public final class StationCore {
    * happens.
    */
   public long poll(long nowNs) {
+    if (topics.hasLingering()) {
+      topics.sweep(gone -> drop(gone, nowNs));
+    }
     CeilingBudget ceiling = downlink.ceiling();
     long usedBefore = ceiling.slotsUsed();
     long latenessNs = ceiling.advance(nowNs);
@@ -354,6 +352,11 @@ public final class StationCore {
     endpoint.revoke(session, nowNs);
     // The tracker must know at once, ahead of any reports that wait. To hear it twice does no harm.
     downlink.tracker().take(new Report.Left(session.user()), nowNs);
+  }
+
+  private void drop(Topic topic, long nowNs) {
+    registry.drop(topic, nowNs);
+    endpoint.forget(topic);
   }
 
   private void findAudience(Topic topic, long nowNs) {

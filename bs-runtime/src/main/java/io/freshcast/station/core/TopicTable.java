@@ -56,6 +56,15 @@ final class TopicTable {
     } else {
       remove(topic, onRemoved);
     }
+    sweep(onRemoved);
+  }
+
+  boolean hasLingering() {
+    return !lingering.isEmpty();
+  }
+
+  /** Removes the oldest lingering topics, as far as they have arrived. */
+  void sweep(Consumer<Topic> onRemoved) {
     while (!lingering.isEmpty()
         && (lingering.size() > MOST_LINGERING || !isAwaited(lingering.iterator().next()))) {
       remove(lingering.iterator().next(), onRemoved);

@@ -25,7 +25,9 @@ class FaultSimulationTest {
    * Seeds that have shown a rare fault. A change of timing gives a seed another world, so a cause
    * should also have a case of its own, as in {@code CatchUpTest} and {@code LifetimesTest}.
    */
-  private static final int[] RARE_SEEDS = {273, 992, 4626, 5708, 6361, 7943, 7949, 7955, 12313};
+  private static final int[] RARE_SEEDS = {
+    273, 992, 4626, 5708, 6361, 7943, 7949, 7955, 12313, 12614
+  };
 
   @BeforeAll
   static void silenceTheStations() {
