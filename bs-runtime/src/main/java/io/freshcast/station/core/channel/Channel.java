@@ -3,7 +3,6 @@ package io.freshcast.station.core.channel;
 import io.freshcast.protocol.radio.RadioParameters;
 import io.freshcast.station.core.budget.Ceiling;
 import io.freshcast.station.core.link.LinkParameters;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The station's picture of the one half-duplex channel, which says when the next datagram may
@@ -88,16 +87,6 @@ public sealed interface Channel permits SlottedChannel, LearntChannel, TurnTakin
   /** Whether the next packet should ask for an ACK, for the sake of the rate. */
   boolean wantsSample();
 
-  /** Whether {@link #takeWitness} has a user. */
-  default boolean wantsWitness() {
-    return false;
-  }
-
-  /** Returns the user who is to be polled now, to show whether another's delay is common to all. */
-  default Witness.@Nullable Owner takeWitness() {
-    return null;
-  }
-
   /** Whether a packet that leaves now may ask for an answer. */
   boolean mayAsk(long nowNs);
 
@@ -143,5 +132,5 @@ public sealed interface Channel permits SlottedChannel, LearntChannel, TurnTakin
    *
    * @param surprise minus the logarithm of the chance that it would, on a working channel
    */
-  void onUnanswered(Departure sent, PathDelay path, double surprise, long nowNs);
+  void onUnanswered(Departure sent, double surprise, long nowNs);
 }

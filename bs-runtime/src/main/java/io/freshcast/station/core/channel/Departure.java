@@ -18,7 +18,7 @@ public final class Departure {
   /** Whether all that was sent before it had surely left the queue. */
   final boolean alone;
 
-  private long startNs;
+  private final long startNs;
   private double nsPerByte;
 
   int bytes;
@@ -49,11 +49,6 @@ public final class Departure {
   void addAnswers(int count, int linkBytesEach) {
     answers += count;
     answerBytes += count * linkBytesEach;
-  }
-
-  /** Something else had the air for so long while it or its answers were due. */
-  void holdUp(long byNs) {
-    startNs += byNs;
   }
 
   /** Sets how long it and its answers should take together. */

@@ -23,7 +23,6 @@ final class LearntChannel implements Channel {
   private static final int MOST_CONTENDERS = 64;
 
   private final QueueEstimate queue = new QueueEstimate();
-  private final CrossCheck crossCheck = queue.crossCheck();
   private final UplinkLoad uplink = new UplinkLoad();
   private final RateController rate = new RateController(queue, uplink);
   private final Feedback feedback = new Feedback();
@@ -169,11 +168,6 @@ final class LearntChannel implements Channel {
     reserve(departure, 1, linkBytes);
     occupy((int) (queue.answerWaitNs() / rate.nsPerByte()));
     feedback.onRequest();
-    if (crossCheck.isSilenceCommon() && feedback.nearsStall()) {
-      // The queue may be growing fast, so nothing more is added while this request has its chance.
-      long pauseNs = Math.min(feedback.pauseNs(departure.sentNs), longestStallNs());
-      freeNs = Math.max(freeNs, departure.sentNs + pauseNs);
-    }
   }
 
   @Override
@@ -189,9 +183,6 @@ final class LearntChannel implements Channel {
     if (overlapNs > 0) {
       double turn = 1.0 / (1 + Math.min(Math.max(contenders, FEWEST_CONTENDERS), MOST_CONTENDERS));
       occupy((int) ((1 - turn) * overlapNs / nsPerByte()));
-      if (latest != null && fromNs < latest.answeredNs()) {
-        latest.holdUp(overlapNs); // or its answer would be given up for lost
-      }
     }
     lastUplinkNs = nowNs;
     uplink.add(linkBytes, nowNs);
@@ -215,12 +206,12 @@ final class LearntChannel implements Channel {
     } else if (freeNs > nowNs && rate.nsPerByte() < before) {
       freeNs = nowNs + (long) ((freeNs - nowNs) * rate.nsPerByte() / before);
     }
-    if (crossCheck.ignores(sample.path().witness(), nowNs)) {
-      askAnotherIfStarved(sample.path(), nowNs);
-    } else {
-      feedback.onAnswer(rate);
+    feedback.onAnswer(rate);
+    if (queueNs > 0) {
+      long sinceNs = (long) ((givenBytes - sent.bytesBefore) * rate.nsPerByte());
+      freeNs =
+          Math.max(freeNs, Math.min(sent.sentNs + queueNs + sinceNs, nowNs + 4 * longestStallNs()));
     }
-    drain(sent, queueNs, nowNs);
   }
 
   @Override
@@ -237,50 +228,10 @@ final class LearntChannel implements Channel {
   }
 
   @Override
-  public void onUnanswered(Departure sent, PathDelay path, double surprise, long nowNs) {
-    if (crossCheck.ignores(path.witness(), nowNs)) {
-      askAnotherIfStarved(path, nowNs);
-      return;
-    }
-    boolean wasStanding = queue.isStanding();
-    crossCheck.onUnanswered(path.witness(), surprise, nowNs);
-    Sample delayed = queue.latest();
-    if (delayed != null && queue.isStanding() && !wasStanding) {
-      drain(delayed.sent(), rate.onStandingQueue(delayed, givenBytes, packetBytes, nowNs), nowNs);
-      updatePacketTime();
-    }
+  public void onUnanswered(Departure sent, double surprise, long nowNs) {
     long stallNs = surprise > 0 ? feedback.onUnanswered(sent, surprise, nowNs) : 0;
-    if (feedback.nearsStall()) {
-      crossCheck.askOtherThan(path.witness(), nowNs);
-    }
     if (stallNs > 0) {
       freeNs = Math.max(freeNs, nowNs + Math.min(stallNs, longestStallNs()));
-    }
-  }
-
-  @Override
-  public boolean wantsWitness() {
-    return crossCheck.wantsPoll();
-  }
-
-  @Override
-  public Witness.@Nullable Owner takeWitness() {
-    return crossCheck.takePoll();
-  }
-
-  /** A request was spent on a path that tells nothing of the channel. */
-  private void askAnotherIfStarved(PathDelay path, long nowNs) {
-    if (feedback.takeStandIn()) {
-      crossCheck.askOtherThan(path.witness(), nowNs);
-    }
-  }
-
-  /** Pauses until the queue that a datagram met is through, and all that was sent since. */
-  private void drain(Departure sent, long queueNs, long nowNs) {
-    if (queueNs > 0) {
-      long sinceNs = (long) ((givenBytes - sent.bytesBefore) * rate.nsPerByte());
-      freeNs =
-          Math.max(freeNs, Math.min(sent.sentNs + queueNs + sinceNs, nowNs + 4 * longestStallNs()));
     }
   }
 

@@ -37,21 +37,11 @@ final class QueueEstimate {
   /** A round trip under this share of the least so far shows that the least held a queue. */
   private static final double UNDERCUT = 0.875;
 
-  /** A delay of over so many tolerances is checked against another path. */
-  private static final double CHECKED_TOLERANCES = 4;
-
-  /**
-   * So is a round trip that is longer by so many packet times more. Answers often wait for less.
-   */
-  private static final double CHECKED_ANSWER_PACKETS = 5;
-
   /** The quickest path of all, which stands in for that of a user who has had no sample. */
   private final PathDelay anyPath = new PathDelay();
 
-  private final CrossCheck crossCheck = new CrossCheck();
-
   private int epoch;
-  private @Nullable Sample latest;
+  private @Nullable PathDelay latestPath;
   private double latestNs;
   private double smoothedNs;
   private double lastAloneNs;
@@ -66,27 +56,14 @@ final class QueueEstimate {
   private double hiddenNs;
   private boolean shortPath;
 
-  CrossCheck crossCheck() {
-    return crossCheck;
-  }
-
-  /** The latest sample that told of the shared queue. */
-  @Nullable Sample latest() {
-    return latest;
-  }
-
   /** The delay that the latest sample showed. */
   double latestNs() {
     return latestNs;
   }
 
-  /**
-   * Whether samples in a row, and for a while, have been above the tolerance, and no other path
-   * gainsays them. One sample will do if the other paths have fallen silent.
-   */
+  /** Whether samples in a row, and for a while, have been above the tolerance. */
   boolean isStanding() {
-    boolean outlastsAStall = latestNs > Math.max(toleranceNs, LEAST_STANDING_NS);
-    return standing || (outlastsAStall && crossCheck.isConfirmedBySilence());
+    return standing;
   }
 
   /**
@@ -132,40 +109,17 @@ final class QueueEstimate {
   }
 
   /**
-   * Takes a sample, and returns false if its delay is its path's own, so that it changes nothing.
+   * Takes a sample.
    *
    * @param alone whether the station had nothing else in the queue, as far as it knows
    * @param packetNs the airtime of a usual datagram
    */
-  boolean add(Sample sample, boolean alone, double nsPerByte, double packetNs) {
+  void add(Sample sample, boolean alone, double nsPerByte, double packetNs) {
     Departure sent = sample.sent();
-    PathDelay path = sample.path();
     boolean undercuts = !anyPath.isKnown(epoch) || sample.rttNs() < UNDERCUT * anyPath.leastNs();
-    boolean known = path.isKnown(epoch);
-    PathDelay base = known ? path : anyPath;
-    boolean isShort = base.isKnown(epoch) && base.beyondAirNs(nsPerByte) < packetNs;
-    double baseNs =
-        base.baseNs(sent.exchangeBytes(sample.answerBytes()), nsPerByte, isShort ? BYTES_SHARE : 1);
-    double excessNs = base.isKnown(epoch) ? Math.max(0, sample.rttNs() - baseNs) : 0;
-    double delayNs = path.downlinkPart(excessNs, sample, nsPerByte);
-    learnPath(sample, excessNs, delayNs, nsPerByte);
-
-    double size =
-        Math.max(delayNs, excessNs - CHECKED_ANSWER_PACKETS * packetNs)
-            / (CHECKED_TOLERANCES * toleranceNs);
-    long nowNs = sent.sentNs + sample.rttNs();
-    if (!crossCheck.admits(sample, size, packetNs, nowNs)) {
-      return false;
-    }
-    shortPath = isShort;
-    if (known && sample.arrivalUs() != Sample.NO_CLOCK) {
-      // On a long path an answer comes when the channel has long been given to other packets.
-      double waitNs =
-          shortPath ? Math.min(excessNs - delayNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0;
-      answerWaitNs += (waitNs - answerWaitNs) / 16;
-    }
     double beyondAirNs = sample.rttNs() - (sent.bytes + sample.answerBytes()) * nsPerByte;
     hiddenNs = undercuts && beyondAirNs > packetNs ? beyondAirNs : 0;
+    double delayNs = delayNs(sample, nsPerByte, packetNs);
     if (alone && delayNs <= 4 * toleranceNs) {
       // Only a fall to a short queue counts, or a real queue could pass itself off as noise.
 
@@ -176,13 +130,11 @@ final class QueueEstimate {
             Math.max(LEAST_TOLERANCE_NS, TOLERATED_PACKETS * packetNs),
             Math.max(NOISE_FACTOR * noiseNs, TOLERATED_OF_PATH * anyPath.leastNs()));
     aboveSinceNs = delayNs > toleranceNs ? Math.min(aboveSinceNs, sent.sentNs) : Long.MAX_VALUE;
-    boolean hasLasted = sent.sentNs - LEAST_STANDING_NS >= aboveSinceNs;
-    standing = hasLasted && !crossCheck.isInDoubt(nowNs);
+    standing = sent.sentNs - LEAST_STANDING_NS >= aboveSinceNs;
     smoothedNs += (delayNs - smoothedNs) / 8;
     lastAloneNs = alone ? delayNs : lastAloneNs;
     latestNs = delayNs;
-    latest = sample;
-    return true;
+    latestPath = sample.path();
   }
 
   /** Takes the delay that there is now for the paths' own. */
@@ -190,15 +142,25 @@ final class QueueEstimate {
     epoch++;
   }
 
-  /**
-   * Learns a path's own delay from a sample that had so much above it, and so much of that on the
-   * way down.
-   */
-  private void learnPath(Sample sample, double excessNs, double downNs, double nsPerByte) {
+  /** What a sample has above its path's own delay, which it also helps to find. */
+  private double delayNs(Sample sample, double nsPerByte, double packetNs) {
     PathDelay path = sample.path();
     int bytes = sample.sent().exchangeBytes(sample.answerBytes());
     boolean known = path.isKnown(epoch);
-    if (known && (latest == null || path != latest.path()) && downNs > toleranceNs + latestNs) {
+    PathDelay base = known ? path : anyPath;
+    shortPath = base.isKnown(epoch) && base.beyondAirNs(nsPerByte) < packetNs;
+    double baseNs = base.baseNs(bytes, nsPerByte, shortPath ? BYTES_SHARE : 1);
+    double excessNs = base.isKnown(epoch) ? Math.max(0, sample.rttNs() - baseNs) : 0;
+    double downNs = path.downlinkPart(excessNs, sample, nsPerByte);
+    if (known && sample.arrivalUs() != Sample.NO_CLOCK) {
+      // On a long path an answer comes when the channel has long been given to other packets.
+
+      answerWaitNs +=
+          ((shortPath ? Math.min(excessNs - downNs, LONGEST_ANSWER_WAIT_PACKETS * packetNs) : 0)
+                  - answerWaitNs)
+              / 16;
+    }
+    if (known && path != latestPath && downNs > toleranceNs + latestNs) {
       // No other user is held up, so this one's path may have become longer.
       path.lengthen((long) Math.min(downNs - latestNs, toleranceNs) / 8);
     }
@@ -208,5 +170,6 @@ final class QueueEstimate {
         nsPerByte,
         epoch);
     anyPath.sample(sample.rttNs(), bytes, nsPerByte, epoch);
+    return downNs;
   }
 }

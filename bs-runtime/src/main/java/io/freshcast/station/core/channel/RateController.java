@@ -95,46 +95,32 @@ final class RateController {
    */
   long sample(Sample sample, long givenBytes, double packetBytes, long nowNs) {
     Departure sent = sample.sent();
-    onProof(provenNsPerByte(sample, nowNs));
+    double provenNsPerByte =
+        Math.min(
+            (double) sample.rttNs() / (sent.bytes + sample.answerBytes()), uplink.nsPerByte(nowNs));
+    onProof(provenNsPerByte);
     if ((uplink.bytes() - sent.unaskedBefore) * nsPerByte > sample.rttNs() / 2.0) {
       return 0; // it waited for the cell's own agents, which says nothing of the rate
     }
     boolean afterCut = sent.sentNs >= cutNs;
     boolean firstAfterDrain = afterCut && sent.bytesBefore - bytesAtCut < packetBytes;
-    if (!queue.add(sample, sent.alone || firstAfterDrain, nsPerByte, packetBytes * nsPerByte)) {
-      return 0;
-    } else if (queue.hiddenNs() > 0) {
+    queue.add(sample, sent.alone || firstAfterDrain, nsPerByte, packetBytes * nsPerByte);
+    if (queue.hiddenNs() > 0) {
       return (long) queue.hiddenNs();
     } else if (!queue.isStanding()) {
       if (afterCut) {
         onShortQueue(sent, packetBytes, nowNs);
       }
       return (long) queue.smallQueueNs();
-    }
-    return onStandingQueue(sample, givenBytes, packetBytes, nowNs);
-  }
-
-  /**
-   * Cuts the rate for the queue that the latest sample met, and returns it if it is to be drained.
-   */
-  long onStandingQueue(Sample sample, long givenBytes, double packetBytes, long nowNs) {
-    Departure sent = sample.sent();
-    double provenNsPerByte = provenNsPerByte(sample, nowNs);
-    if (contention.holds(nowNs)) {
+    } else if (contention.holds(nowNs)) {
       return 0;
-    } else if (sent.sentNs >= cutNs) {
+    } else if (afterCut) {
       cut(sent, givenBytes, packetBytes, provenNsPerByte, nowNs);
     } else if (sent.bytesBefore - bytesBeforeQueue >= SMOOTHING_PACKETS * packetBytes) {
       double servedNs = sent.sentNs + queue.latestNs() - servedAtCutNs;
       slowTo(servedNs / (sent.bytesBefore - bytesBeforeQueue), provenNsPerByte);
     }
     return contention.holds(nowNs) ? 0 : (long) queue.latestNs();
-  }
-
-  private double provenNsPerByte(Sample sample, long nowNs) {
-    return Math.min(
-        (double) sample.rttNs() / (sample.sent().bytes + sample.answerBytes()),
-        uplink.nsPerByte(nowNs));
   }
 
   private void cut(

@@ -135,5 +135,5 @@ public final class SlottedChannel implements Channel {
   public void onDelivery(long nowNs) {}
 
   @Override
-  public void onUnanswered(Departure sent, PathDelay path, double surprise, long nowNs) {}
+  public void onUnanswered(Departure sent, double surprise, long nowNs) {}
 }

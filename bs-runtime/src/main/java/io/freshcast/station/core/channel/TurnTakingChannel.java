@@ -235,7 +235,7 @@ final class TurnTakingChannel implements Channel {
   }
 
   @Override
-  public void onUnanswered(Departure sent, PathDelay path, double surprise, long nowNs) {
+  public void onUnanswered(Departure sent, double surprise, long nowNs) {
     unanswered++;
   }
 

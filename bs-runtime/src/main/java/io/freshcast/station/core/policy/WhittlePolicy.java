@@ -139,9 +139,6 @@ final class WhittlePolicy implements Policy {
     if (delivers == 0) {
       return false; // no answer could end the wait
     }
-    if (UserRecovery.of(pair.user()).lagsUnsteadily()) {
-      return false; // its answer would come late, and in another's way
-    }
     score.weigh(pair, nowNs);
     double lost = 1 - delivers;
     double weight = pair.weight();
@@ -183,9 +180,8 @@ final class WhittlePolicy implements Policy {
         return nowNs;
       }
       confirmable &= BeliefScore.isInFlight(pair);
-      UserRecovery recovery = UserRecovery.of(pair.user());
-      if (recovery.isClean() || recovery.lagsUnsteadily()) {
-        continue; // nothing is repeated on spec where nothing is lost, or into a user's own queue
+      if (UserRecovery.of(pair.user()).isClean()) {
+        continue; // nothing is repeated on spec where nothing is lost
       }
       score.weigh(pair, nowNs);
       double gainPerAos = pair.weight() * score.gainPerAos(pair, nowNs);

@@ -55,7 +55,6 @@ public final class LossDetector {
     long guessNs = roundTripNs > 0 ? roundTripNs : channel.latestRttNs();
     recovery.rtt.guess(guessNs);
     recovery.path.forgetClock();
-    recovery.path.witness().onJoin(new PathOwner(user), mode == AckMode.POLLED);
     if (mode == AckMode.POLLED) {
       recovery.acks =
           new PolledAcks(user, recovery, verdicts, new Polling(format, recovery.inFlight, guessNs));

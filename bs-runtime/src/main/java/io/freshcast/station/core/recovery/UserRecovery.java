@@ -52,18 +52,6 @@ public final class UserRecovery {
     return lossyFor == 0 && acks().unanswered() == 0;
   }
 
-  /** Whether its path is far slower than another user's. */
-  public boolean lags() {
-    return path.witness().lags();
-  }
-
-  /**
-   * Whether it lags by a delay that comes and goes, which may be a queue that repeats would fill.
-   */
-  public boolean lagsUnsteadily() {
-    return lags() && path.witness().isAstray();
-  }
-
   /** The packets sent while it waited for them. */
   public long packets() {
     return packets;

@@ -122,11 +122,7 @@ final class Verdicts {
   void onMiss(User user, Departure departure, int inARow, double answerRate, long nowNs) {
     liveness.onMiss(user, nowNs);
     if (inARow <= TELLING_MISSES) {
-      channel.onUnanswered(
-          departure,
-          UserRecovery.of(user).path,
-          Math.min(MOST_SURPRISE, -Math.log(1 - answerRate)),
-          nowNs);
+      channel.onUnanswered(departure, Math.min(MOST_SURPRISE, -Math.log(1 - answerRate)), nowNs);
     }
   }
 

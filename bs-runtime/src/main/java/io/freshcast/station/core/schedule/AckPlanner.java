@@ -9,7 +9,6 @@ import io.freshcast.station.core.link.LinkParameters;
 import io.freshcast.station.core.policy.Policy;
 import io.freshcast.station.core.recovery.Belief;
 import io.freshcast.station.core.recovery.PairRecovery;
-import io.freshcast.station.core.recovery.PathOwner;
 import io.freshcast.station.core.recovery.Polling;
 import io.freshcast.station.core.recovery.SentPacket;
 import io.freshcast.station.core.state.Attachment;
@@ -116,7 +115,7 @@ final class AckPlanner {
 
   /** When a poll may next be due. */
   long nextNs() {
-    if (sampled != null || channel.wantsWitness() || !urgent.isEmpty()) {
+    if (sampled != null || !urgent.isEmpty()) {
       return 0;
     }
     return toConfirm.isEmpty()
@@ -128,10 +127,6 @@ final class AckPlanner {
   @Nullable User takePoll(@Nullable Feed value, long nowNs) {
     User user = takeSample();
     if (user != null) {
-      return user;
-    }
-    user = channel.takeWitness() instanceof PathOwner owner ? owner.user() : null;
-    if (user != null && user.isServed() && canPoll(user)) {
       return user;
     }
     while (!urgent.isEmpty() && !(urgent.element().urgent && needsPoll(urgent.element().user))) {

@@ -28,19 +28,6 @@ class FeedbackTest {
   }
 
   @Test
-  void aRequestThatTimesOutIsSoonMadeAgain() {
-    RateController settled = new RateController(new QueueEstimate(), new UplinkLoad());
-    for (int i = 0; i < 6; i++) {
-      feedback.onRequest();
-      feedback.onAnswer(settled);
-    }
-    feedback.onDeparture();
-    assertThat(feedback.isDue()).isFalse();
-    feedback.onUnanswered(new Exchanges().sample(0, 0, 0).sent(), 1, SECOND);
-    assertThat(feedback.isDue()).isTrue();
-  }
-
-  @Test
   void aSurprisingSilenceMakesTheNextDatagramAsk() {
     Departure sent = new Exchanges().sample(0, 0, 0).sent();
     feedback.onRequest();

@@ -39,9 +39,9 @@ class LearntChannelTest {
   void aLongSilenceStallsItForAQuarterAsLongOrUntilADelivery() {
     Channel channel = Cell.learnt().channel;
     Departure sent = channel.depart(0);
-    channel.onUnanswered(sent, new PathDelay(), 8, SECOND);
+    channel.onUnanswered(sent, 8, SECOND);
     assertThat(channel.isOpen(SECOND)).isTrue();
-    channel.onUnanswered(sent, new PathDelay(), 2, 2 * SECOND);
+    channel.onUnanswered(sent, 2, 2 * SECOND);
     assertThat(channel.opensNs()).isCloseTo(2500 * MS, within(MS));
     channel.onDelivery(2100 * MS);
     assertThat(channel.isOpen(2100 * MS)).isTrue();

@@ -54,7 +54,7 @@ class TurnTakingChannelTest {
     for (int i = 0; i < 6; i++) {
       Departure sent = ask(channel.opensNs());
       waitsMs.add((channel.opensNs() - sent.sentNs()) / MS);
-      channel.onUnanswered(sent, new PathDelay(), 1, channel.opensNs());
+      channel.onUnanswered(sent, 1, channel.opensNs());
     }
     // An answer is overdue after the exchange and two deviations of a quarter of it.
     assertThat(waitsMs).containsExactly(1500L, 1500L, 1500L, 1500L, 2500L, 3500L);
