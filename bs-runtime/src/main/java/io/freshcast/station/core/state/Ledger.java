@@ -9,6 +9,7 @@ import io.freshcast.station.core.timer.TimerHeap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,6 +77,13 @@ public final class Ledger {
 
   /** Sets who wants a topic, and returns whether anyone was taken off it. */
   public boolean setAudience(Topic topic, List<User> wanting, long nowNs) {
+    return setAudience(
+        topic, wanting, pair -> pair.mayHoldAValue() || pair.mayHaveRefusedADeletion(), nowNs);
+  }
+
+  /** {@code mustHear} says which of those who are taken off it need a new connection. */
+  private boolean setAudience(
+      Topic topic, List<User> wanting, Predicate<Pair> mustHear, long nowNs) {
     Audience before = topic.audience;
     audiences.set(topic, wanting);
     Audience after = topic.audience;
@@ -85,7 +93,7 @@ public final class Ledger {
     for (Feed feed : topic.feeds) {
       for (Pair pair : feed.copyOfAudience()) {
         if (!after.has(pair.user())) {
-          pair.user().withdrawals += pair.mayHoldAValue() || pair.mayHaveRefusedADeletion() ? 1 : 0;
+          pair.user().withdrawals += mustHear.test(pair) ? 1 : 0;
           close(pair, nowNs);
         }
       }
@@ -104,8 +112,7 @@ public final class Ledger {
    * may keep that, since it still wants the topic.
    */
   public void drop(Topic topic, long nowNs) {
-    topic.oldVersion = 0;
-    setAudience(topic, List.of(), nowNs);
+    setAudience(topic, List.of(), Pair::mayHoldAValue, nowNs);
   }
 
   /** The number of pairs of all users. */
