@@ -187,6 +187,7 @@ final class Gate implements CoreRunner {
     TornDisk image = backup;
     backup = image == null ? disk.afterPowerCut(world.random) : null;
     if (image != null) {
+      world.trace("restores the backup");
       world.published.onStoreLost();
       stamp++;
       restartOn(image, /* isWhole= */ false);
@@ -447,6 +448,9 @@ final class Gate implements CoreRunner {
         .forEach(
             change -> {
               numbers.put(change.topic(), Published.numberOf(change.payload()));
+              world.trace(
+                  "serves %s = %d, version %d",
+                  change.topic(), numberOf(change.topic()), change.version());
               checkVersion(change);
               core.apply(change, nowNs());
             });

@@ -183,6 +183,7 @@ final class World {
       broker.limitSocket(random.nextInt(3), 3);
     } else if (broker != null) {
       boolean withRetained = random.nextBoolean();
+      trace("the broker loses its session%s", withRetained ? " and what it retains" : "");
       gate.hangUp(timeline.nowNs() + 100 * MS);
       checks.onSessionLost(withRetained);
       broker.loseSession();
