@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,7 @@ public final class StateLog {
   private static final long LEAST_GROWTH_BYTES = 512 << 10;
 
   final Contents contents = new Contents();
+  final LostSessionFile lostSession;
 
   private final Disk disk;
   private final RandomGenerator random;
@@ -44,6 +46,7 @@ public final class StateLog {
   private StateLog(Disk disk, RandomGenerator random) {
     this.disk = disk;
     this.random = random;
+    lostSession = new LostSessionFile(disk);
   }
 
   /** Reads all that can be read. */
@@ -54,6 +57,9 @@ public final class StateLog {
     }
     if (disk.exists(FILE)) {
       log.read();
+    }
+    if (log.lostSession.exists()) {
+      log.contents.putFilters(Set.of());
     }
     return log;
   }

@@ -122,6 +122,20 @@ public final class Store implements AutoCloseable {
     filtersUnsaved = true;
   }
 
+  /**
+   * Notes that the broker has lost the session, and waits until that is on the disk. A later run
+   * that did not know would take the retained messages that went with it for deletions.
+   */
+  public void forgetSession() {
+    saveFilters(Set.of());
+    try {
+      log.lostSession.create();
+    } catch (IOException e) {
+      counters.add(Counters.Count.STORE_ERRORS);
+      LOG.warn("cannot note that the broker has lost the session: {}", Failures.cause(e));
+    }
+  }
+
   /** Why the last write failed, or null if it did not. */
   public @Nullable String problem() {
     return problem;
@@ -178,9 +192,13 @@ public final class Store implements AutoCloseable {
       served = List.copyOf(waiting);
       waiting.clear();
     }
+    boolean coversLostSession = log.lostSession.exists();
     gather();
     try {
       counters.add(Counters.Count.STORE_COMMITS, log.commit() ? 1 : 0);
+      if (coversLostSession) {
+        log.lostSession.delete();
+      }
     } catch (RuntimeException | IOException e) {
       failed(Failures.cause(e), served);
       return;

@@ -294,8 +294,7 @@ public final class BrokerSession implements AutoCloseable {
   private void onNewSession() {
     if (!state.store.filters().isEmpty()) {
       state.losses().report(Losses.Kind.SESSION);
-      state.store.saveFilters(Set.of());
-      state.store.whenSafe(() -> {});
+      state.store.forgetSession();
     }
     state.subscribed.clear();
     state.receipts.retain("", Set.of());
