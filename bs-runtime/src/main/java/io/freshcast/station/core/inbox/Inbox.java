@@ -185,10 +185,10 @@ public final class Inbox {
     }
   }
 
-  /** Returns null for a topic that is not held. */
+  /** Returns null for a topic that is not held, unless it was evicted lately. */
   public synchronized @Nullable PublishHistory history(String topic) {
     Entry entry = entries.get(topic);
-    return entry == null ? null : entry.history;
+    return entry == null ? writer.unplaced.get(topic) : entry.history;
   }
 
   /** Notes what the broker retains of a topic, without taking that for an update. */
@@ -196,6 +196,8 @@ public final class Inbox {
     Entry entry = entries.get(topic);
     if (entry != null) {
       writer.setHistory(entry, entry.history.retaining(checksum));
+    } else {
+      writer.unplaced.noteRetained(topic, checksum);
     }
   }
 

@@ -66,7 +66,8 @@ class LifetimesTest {
     inbox.expire(9, HOUR_NS);
     inbox.offer(Offer.of("a", new byte[1]), HOUR_NS);
     inbox.offer(Offer.of("b", null), HOUR_NS);
-    assertThat(inbox.history("set")).isNull();
+    assertThat(inbox.takeForCore(9))
+        .anyMatch(change -> change.topic().equals("set") && change.isForgotten());
     inbox.offer(Offer.of("set", new byte[2]), HOUR_NS);
     assertThat(inbox.history("set").retained()).isEqualTo(open.checksum());
   }
