@@ -52,6 +52,7 @@ class CatchUpTest {
   /** Replays that the broker has yet to send. */
   private final List<Runnable> heldBack = new ArrayList<>();
 
+  private TornDisk disk = new TornDisk();
   private ModelBroker broker;
   private Inbox inbox;
   private Store store;
@@ -256,16 +257,117 @@ class CatchUpTest {
     assertHolds("t", "new");
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void whatTheBrokerLostIsNotDeletedAfterAFullDiskAndAKill(int version) throws IOException {
+    start(version);
+    holdRetained("t");
+    disk.setFull(true);
+    broker.loseSession();
+    broker.loseRetained();
+    holdRetained();
+    kill();
+    connect();
+    pass(30);
+    assertHolds("t", "v");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void deletionsAreFoundAgainOnceTheNewSessionIsStored(int version) throws IOException {
+    start(version);
+    holdRetained("t");
+    broker.loseSession();
+    holdRetained();
+    kill();
+    publish("t", "", 0, RETAINED);
+    connect();
+    pass(30);
+    assertThat(inbox.topics()).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void aLateReplayDoesNotUndoADeletionThatWasEvicted(int version) throws IOException {
+    start(version);
+    holdRetained("t");
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(1);
+    publish("t", "", 1, RETAINED);
+    pass(1);
+    inbox.takeForCore(9);
+    inbox.evictDeletions(9);
+    List.copyOf(heldBack).forEach(Runnable::run);
+    pass(1);
+    assertThat(inbox.topics()).isZero();
+  }
+
+  @Test
+  void aFullDiskDuringACatchUpIsFollowedByAnother() throws IOException {
+    start(4);
+    broker = new ModelBroker(version5, 1, 2, /* generous= */ false);
+    publish("t", "old", 1, RETAINED);
+    disk.setFull(true);
+    connect();
+    pass(2);
+    Stream.of("1", "2", "3", "dropped").forEach(value -> publish("t", value, 1, RETAINED));
+    disk.setFull(false);
+    store.flush();
+    pass(60);
+    assertHolds("t", "dropped");
+  }
+
+  @Test
+  void aRepeatedLiveMessageDoesNotPassForASentinel() throws IOException {
+    start(5);
+    holdRetained("t", "busy");
+    broker.replayLate(heldBack::add);
+    connect();
+    for (int n = 0; n < 300; n++) {
+      timeline.runUntil(timeline.nowNs() + 100 * World.MS);
+      publish("busy", "v", 0, RETAINED);
+    }
+    assertHolds("t", "v");
+  }
+
+  @Test
+  void inMqtt3AReplayThatOutlastsItsRepeatsDoesNotUndoALiveMessage() throws IOException {
+    start(4);
+    Stream.of("t", "u").forEach(topic -> publish(topic, "old", 0, RETAINED));
+    broker.limitSocket(1, 0);
+    broker.replayLate(heldBack::add);
+    connect();
+    timeline.runUntil(timeline.nowNs() + 50 * World.MS);
+    publish("t", "new", 0, RETAINED);
+    pass(2);
+    heldBack.get(0).run();
+    pass(1);
+    heldBack.get(0).run(); // as if the broker had matched it to a second filter
+    pass(1);
+    assertHolds("t", "new");
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);
+    openStore();
+  }
+
+  private void kill() throws IOException {
+    disk = disk.afterPowerCut(new SplittableRandom(1));
+    openStore();
+  }
+
+  private void openStore() throws IOException {
     Counters counters = new Counters();
     Inbox.Limits limits = new Inbox.Limits(true, 100, 100, 1 << 20);
     Roster roster =
         new Roster(List.of(new UserSettings("u", List.of("#"), new byte[32], Profile.UNKNOWN)));
     inbox = new Inbox(limits, roster, new Inbox.Run(0, 0, false), counters);
-    StateLog log = StateLog.open(new TornDisk(), new SplittableRandom(1));
+    StateLog log = StateLog.open(disk, new SplittableRandom(1));
     Saved saved = log.saved();
+    saved.values().forEach(inbox::restore);
     Config.Storage storage =
         new Config.Storage(Path.of("state"), Duration.ofSeconds(1), true, null);
     store = new Store(log, saved, new Epoch(saved.id(), 0, 0), storage, inbox, counters);
@@ -278,8 +380,7 @@ class CatchUpTest {
     Stream.of(topics).forEach(topic -> publish(topic, "v", 1, RETAINED));
     connect();
     pass(30);
-    line.session.close();
-    broker.disconnect();
+    line.cut();
   }
 
   private void connect() {
@@ -310,6 +411,7 @@ class CatchUpTest {
 
     private final Timeline.Alarm alarm = timeline.new Alarm(this::poll);
     private int lastId;
+    private boolean isCut;
 
     Line(Connack connack) {
       session = new BrokerSession(state, this, this::carry, connack, Set.of("#"));
@@ -348,14 +450,24 @@ class CatchUpTest {
       timeline.after(
           World.MS,
           () -> {
-            arrival.run();
-            poll();
+            if (!isCut) {
+              arrival.run();
+              poll();
+            }
           });
     }
 
+    void cut() {
+      isCut = true;
+      session.close();
+      broker.disconnect();
+    }
+
     private void poll() {
-      alarm.ringBy(session.poll());
-      store.flush();
+      if (!isCut) {
+        alarm.ringBy(session.poll());
+        store.flush();
+      }
     }
   }
 

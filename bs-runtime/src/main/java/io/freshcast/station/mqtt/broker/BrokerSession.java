@@ -125,7 +125,7 @@ public final class BrokerSession implements AutoCloseable {
     ackDelay = new AckDelay(connack.version5());
     receiver = new PublishReceiver("", state.intake, state.store, state.receipts);
     acks = new PublishAckQueue(state.store, thread, this::acknowledge);
-    drain = new Drain(requests, acks, state.clock);
+    drain = new Drain(requests, acks, congestion, state.clock);
     subscribedNs = state.clock.getAsLong();
     releaseNs = subscribedNs + LONGEST_HOLD_NS;
     if (!connack.resumed()) {
@@ -186,6 +186,7 @@ public final class BrokerSession implements AutoCloseable {
 
   public void onPublish(Publish publish) throws ProtocolException {
     boolean isLive = false;
+    noteLiveCopy(publish);
     if (receiver.isRepeat(publish)) {
       // It only needs its acknowledgement.
     } else if (isReplay(publish)) {
@@ -195,7 +196,6 @@ public final class BrokerSession implements AutoCloseable {
       onEcho(publish);
     } else if (isOutdatedBacklog(publish) || isCopy(publish) || isOvertaken(publish)) {
       receiver.pass(publish);
-      noteLiveCopy(publish);
     } else {
       isLive = !isInBacklog();
       onUpdate(publish);
@@ -442,7 +442,6 @@ public final class BrokerSession implements AutoCloseable {
     if (!labels.inUse) {
       checkOnce(update);
     }
-    noteLiveCopy(update);
   }
 
   /** The copy that came for a sentinel's subscription must not pass for its replay. */

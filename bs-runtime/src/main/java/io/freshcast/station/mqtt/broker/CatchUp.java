@@ -155,8 +155,7 @@ final class CatchUp {
    * Whether a topic has a subscription of its own for now, which brings copies of live messages.
    */
   boolean isAskingAbout(String topic) {
-    return !wanted.contains(topic)
-        && open.stream().anyMatch(replay -> replay.filters.contains(topic));
+    return open.stream().anyMatch(replay -> replay.isPassing(topic));
   }
 
   /** A topic that comes again does not prolong the wait, or a busy one would do so for ever. */
@@ -168,9 +167,7 @@ final class CatchUp {
 
   /** Takes a retained live message that came for a lasting subscription alone. */
   void onLive(String topic) {
-    open.stream()
-        .filter(replay -> replay.filters.contains(topic) && !wanted.contains(topic))
-        .forEach(replay -> replay.onLiveCopy(topic));
+    open.forEach(replay -> replay.onLive(topic));
   }
 
   void onAnswer(Answer answer) {
@@ -242,7 +239,9 @@ final class CatchUp {
       subscribe();
       return;
     }
-    reconciler.onRepeatedReplay();
+    if (!last.topics().isEmpty()) { // otherwise it may be late, and not cut short
+      reconciler.onRepeatedReplay();
+    }
     List<Requests.Subscription> again = request.apply(batch);
     Set<String> named =
         again.stream().map(Requests.Subscription::filter).collect(Collectors.toSet());
@@ -359,7 +358,7 @@ final class CatchUp {
 
   /** Subscribes for a replay, and at once gives the wanted filters their lasting label back. */
   private Replay ask(List<Requests.Subscription> subscriptions) {
-    Replay asked = new Replay(requests, subscriptions, labels.nextRequest());
+    Replay asked = new Replay(requests, subscriptions, labels, wanted);
     open.add(asked);
     state.subscribed.addAll(asked.filters);
     relabel(asked.filters.stream().filter(wanted::contains).toList());

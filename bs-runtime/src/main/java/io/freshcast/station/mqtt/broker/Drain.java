@@ -31,6 +31,7 @@ final class Drain {
 
   private final Requests requests;
   private final PublishAckQueue acks;
+  private final CongestionWatch congestion;
   private final LongSupplier clock;
 
   /** The unanswered barriers of this round, oldest first. */
@@ -44,7 +45,8 @@ final class Drain {
 
   private boolean lostAnswer;
 
-  Drain(Requests requests, PublishAckQueue acks, LongSupplier clock) {
+  Drain(Requests requests, PublishAckQueue acks, CongestionWatch congestion, LongSupplier clock) {
+    this.congestion = congestion;
     this.requests = requests;
     this.acks = acks;
     this.clock = clock;
@@ -57,7 +59,7 @@ final class Drain {
     lastRound = 0;
 
     lostAnswer = false;
-    acks.send(this::ask);
+    acknowledge(this::ask);
   }
 
   boolean isRunning() {
@@ -87,11 +89,11 @@ final class Drain {
 
     lastRound = round;
     if (mayBeFull && clock.getAsLong() < endNs) {
-      acks.send(this::ask);
+      acknowledge(this::ask);
     } else {
       Runnable next = requireNonNull(then);
       then = null;
-      acks.send();
+      acknowledge(() -> {});
       next.run();
     }
   }
@@ -102,6 +104,14 @@ final class Drain {
       ask();
     }
     return retryNs;
+  }
+
+  /** From here on, only the disk can keep the broker's window shut. */
+  private void acknowledge(Runnable afterwards) {
+    if (acks.size() > 0) {
+      congestion.onMessage(/* isLive= */ false, clock.getAsLong());
+    }
+    acks.send(afterwards);
   }
 
   private void ask() {

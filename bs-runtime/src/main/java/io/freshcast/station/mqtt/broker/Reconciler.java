@@ -300,7 +300,8 @@ final class Reconciler {
       doubtIf(labels.inUse && !seen, topic);
       return !mayHaveBeenDropped ? Verdict.OLD : checked ? Verdict.NEWS : Verdict.UNSURE;
     } else if (!seen) {
-      doubtIf(labels.inUse && trace.wasQueued, topic);
+      // The unretained message may have come in a catch-up that never got as far as this replay.
+      doubtIf(labels.inUse, topic);
       return Verdict.NEWS;
     } else if (trace.retained == Retained.PRESENT) {
       return replay.checksum() == history.retained() ? Verdict.OLD : Verdict.OVERTAKEN;
@@ -419,8 +420,11 @@ final class Reconciler {
           || trace.retained != Retained.GONE) {
         continue;
       }
-      boolean mayBeFollowed = labels.inUse && trace.wasQueued && !history.endsRetained();
-      doubtIf(mayBeFollowed && !mayBeDeletion(history), topic);
+      boolean endsUnretained = labels.inUse && !history.endsRetained();
+      boolean mayBeFollowed = endsUnretained && trace.wasQueued;
+      doubtIf(
+          endsUnretained && !mayBeDeletion(history) && (mayBeFollowed || gap != Gap.NO_SESSION),
+          topic);
       boolean wentInTheGap = gap != Gap.NO_SESSION && !mayBeFollowed && trace.liveAt < gapEndedAt;
       if (wentInTheGap || mayBeDeletion(history)) {
         deleted.add(topic);

@@ -25,16 +25,32 @@ final class Replay {
   /** How many messages have come of each topic. */
   private final Map<String, Integer> copies = new LinkedHashMap<>();
 
-  private final Map<String, Integer> liveCopies = new HashMap<>();
+  /** For each topic, the answers to this request, less the live messages that may pass for one. */
+  private final Map<String, Integer> surplus = new HashMap<>();
+
+  private final Labels labels;
+  private final Set<String> lasting;
+  private final long number;
   private final int id;
   private @Nullable List<Integer> codes;
   private int queuedMessages;
 
-  /** Of two subscriptions to one filter, the later counts. */
-  Replay(Requests requests, List<Requests.Subscription> subscriptions, int label) {
+  /**
+   * Sends the request. Of two subscriptions to one filter, the later counts.
+   *
+   * @param lasting the filters that the station stays subscribed to
+   */
+  Replay(
+      Requests requests,
+      List<Requests.Subscription> subscriptions,
+      Labels labels,
+      Set<String> lasting) {
+    this.labels = labels;
+    this.lasting = lasting;
     filters = subscriptions.stream().map(Requests.Subscription::filter).distinct().toList();
     filters.forEach(filter -> asked.add(filter, filter));
-    id = requests.subscribe(subscriptions, label);
+    id = requests.subscribe(subscriptions, labels.nextRequest());
+    number = labels.lastRequest();
   }
 
   boolean isFirstOf(String topic) {
@@ -46,18 +62,31 @@ final class Replay {
         && (copies.size() < 2 * Config.MAX_TOPICS || copies.containsKey(publish.topic()))) {
       copies.merge(publish.topic(), 1, Integer::sum);
       queuedMessages += publish.qos() > 0 ? 1 : 0;
+      boolean isForEarlierRequest = labels.requestOf(publish).orElse(number) < number;
+      if (!isForEarlierRequest && (labels.isReplay(publish) || !isPassing(publish.topic()))) {
+        surplus.merge(publish.topic(), 1, Integer::sum);
+      }
     }
   }
 
-  /** A subscription that lasts only for this request also brings a copy of each live message. */
-  void onLiveCopy(String topic) {
-    liveCopies.merge(topic, 1, Integer::sum);
+  /**
+   * Takes a retained message with the lasting label. If it is live, a subscription that lasts only
+   * for this request brings a copy of it, which is labelled like a replay.
+   */
+  void onLive(String topic) {
+    if (isPassing(topic)) {
+      surplus.merge(topic, -1, Integer::sum);
+    }
+  }
+
+  /** Whether a topic has a subscription of its own, which lasts only for this request. */
+  boolean isPassing(String topic) {
+    return !lasting.contains(topic) && filters.contains(topic);
   }
 
   /** Whether anything has come that is surely from the broker's memory. */
   boolean hasReplayed() {
-    return copies.entrySet().stream()
-        .anyMatch(topic -> topic.getValue() > liveCopies.getOrDefault(topic.getKey(), 0));
+    return surplus.values().stream().anyMatch(answers -> answers > 0);
   }
 
   void onAnswer(Answer answer) {
