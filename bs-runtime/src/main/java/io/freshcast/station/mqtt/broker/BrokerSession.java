@@ -215,7 +215,7 @@ public final class BrokerSession implements AutoCloseable {
 
   public void onAnswer(Answer answer) {
     if (catchUp != null) {
-      catchUp.onAnswer(answer);
+      catchUp.steps.onAnswer(answer);
     }
     drain.onAnswer(answer.id());
     onHeard();
@@ -275,13 +275,12 @@ public final class BrokerSession implements AutoCloseable {
 
   private boolean isCopy(Publish publish) {
     return copies.isCopy(
-        publish, catchUp != null && catchUp.isAskingAbout(publish.topic()) ? 1 : 0);
+        publish, catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0);
   }
 
   private CatchUp newCatchUp(Collection<String> toSubscribe) {
-    catchUp =
-        new CatchUp(
-            state, requests, drain, labels, reconciler, connack.version5(), wanted, toSubscribe);
+    Steps steps = new Steps(state, requests, drain, labels, connack.version5(), wanted);
+    catchUp = new CatchUp(state, steps, reconciler, toSubscribe);
     return catchUp;
   }
 
@@ -303,7 +302,7 @@ public final class BrokerSession implements AutoCloseable {
   private long pollCatchUp() {
     while (true) {
       if (catchUp != null) {
-        long nextNs = catchUp.poll();
+        long nextNs = catchUp.steps.poll();
         if (catchUp.phase() != CatchUp.Phase.DONE) {
           return nextNs;
         }
@@ -358,7 +357,7 @@ public final class BrokerSession implements AutoCloseable {
     overtaken.clear();
     congestion.onCaughtUp(state.clock.getAsLong());
     catchUp = null;
-    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + CatchUp.PATIENCE_NS);
+    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + Steps.PATIENCE_NS);
     if (finished.wasCutShort()) {
       state.losses().report(Losses.Kind.CUT_SHORT);
       retryNs = state.clock.getAsLong() + retryPauseNs;
@@ -376,10 +375,10 @@ public final class BrokerSession implements AutoCloseable {
       receiver.pass(publish); // an earlier connection asked for it, and this one asks again
       return;
     } else if (catchUp != null) {
-      catchUp.onReplay(publish);
+      catchUp.steps.onReplay(publish);
     }
     PublishHistory history = state.intake.inbox().history(publish.topic());
-    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + CatchUp.QUIET_NS);
+    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + Steps.QUIET_NS);
     boolean isOnlyProbe =
         publish.topic().equals(PROBE) && state.intake.inbox().roster().wanting(PROBE).isEmpty();
     if (isOnlyProbe || !reconciler.onReplay(publish)) {
@@ -387,7 +386,7 @@ public final class BrokerSession implements AutoCloseable {
       return;
     }
     if (history == null || history.latest() != publish.checksum()) {
-      settledNs = state.clock.getAsLong() + CatchUp.QUIET_NS;
+      settledNs = state.clock.getAsLong() + Steps.QUIET_NS;
     }
     // A replay is no older than the outage only if the station would have seen it before that.
     // Without flags it does not know which of the messages that it saw were retained.
@@ -451,7 +450,7 @@ public final class BrokerSession implements AutoCloseable {
         && live.retain()
         && !live.deletes()
         && labels.requestOf(live).isEmpty()) {
-      catchUp.onLive(live.topic());
+      catchUp.steps.onLive(live.topic());
     }
   }
 
