@@ -53,8 +53,9 @@ public final class BrokerSession implements AutoCloseable {
   private final Requests requests;
   private final Connack connack;
   private final Labels labels;
+  private final Doubts doubts;
   private final Reconciler reconciler;
-  private final Reconciler.Gap firstGap;
+  private final Gap.Kind firstGap;
   private final PublishReceiver receiver;
   private final PublishAckQueue acks;
   private final AckDelay ackDelay;
@@ -120,7 +121,7 @@ public final class BrokerSession implements AutoCloseable {
     this.connack = connack;
     connack.tell(state.losses());
     labels = new Labels(connack.identifiers(), ++state.connectionNumber);
-    reconciler = new Reconciler(state, labels);
+
     congestion = new CongestionWatch(connack.version5());
     ackDelay = new AckDelay(connack.version5());
     receiver = new PublishReceiver("", state.intake, state.store, state.receipts);
@@ -135,8 +136,9 @@ public final class BrokerSession implements AutoCloseable {
     filtersChanged = false;
     added.clear();
     // The filters are stored only once the station has caught up with a session.
-    firstGap = state.store.filters().isEmpty() ? Reconciler.Gap.NO_SESSION : Reconciler.Gap.OUTAGE;
-    reconciler.onGap(firstGap);
+    firstGap = state.store.filters().isEmpty() ? Gap.Kind.NO_SESSION : Gap.Kind.OUTAGE;
+    doubts = new Doubts(state.losses());
+    reconciler = new Reconciler(state, labels, doubts, firstGap);
     newCatchUp(wanted).begin(connack.resumed());
   }
 
@@ -248,7 +250,7 @@ public final class BrokerSession implements AutoCloseable {
   public void close() {
     acks.close();
     state.save();
-    reconciler.reportDoubts();
+    doubts.reportOrder();
     receiver.release();
   }
 
@@ -280,7 +282,7 @@ public final class BrokerSession implements AutoCloseable {
 
   private CatchUp newCatchUp(Collection<String> toSubscribe) {
     Steps steps = new Steps(state, requests, drain, labels, connack.version5(), wanted);
-    catchUp = new CatchUp(state, steps, reconciler, toSubscribe);
+    catchUp = new CatchUp(state, steps, reconciler, doubts, toSubscribe);
     return catchUp;
   }
 
@@ -332,8 +334,8 @@ public final class BrokerSession implements AutoCloseable {
 
   private void onCongestion() {
     retryNs = TimerHeap.NEVER;
-    reconciler.onGap(stage == Stage.CAUGHT_UP ? Reconciler.Gap.CONGESTION : firstGap);
-    reconciler.countBacklog(congestion.onCatchUp(state.clock.getAsLong()));
+    reconciler.onGap(stage == Stage.CAUGHT_UP ? Gap.Kind.CONGESTION : firstGap);
+    reconciler.gap().countBacklog(congestion.onCatchUp(state.clock.getAsLong()));
     newCatchUp(wanted).begin(/* resumed= */ true);
   }
 
@@ -409,7 +411,7 @@ public final class BrokerSession implements AutoCloseable {
       state.intake.inbox().noteRetained(echo.topic(), echo.checksum());
     }
     if (isInBacklog() && echo.qos() > 0) {
-      reconciler.countBacklog(1);
+      reconciler.gap().countBacklog(1);
     }
   }
 
@@ -487,7 +489,7 @@ public final class BrokerSession implements AutoCloseable {
       overtaken.add(publish.topic());
     }
     boolean isOlder = publish.qos() > 0 && overtaken.contains(publish.topic());
-    reconciler.doubtIf(isOlder, publish.topic());
+    doubts.doubtOrderIf(isOlder, publish.topic());
     return isOlder;
   }
 }

@@ -34,12 +34,19 @@ final class CatchUp {
 
   private final BrokerState state;
   private final Reconciler reconciler;
+  private final Doubts doubts;
   private final FilterReplays replays;
   private final boolean onlyChecking;
   private Phase phase = Phase.REPLAYING;
 
   /** {@code toSubscribe} are those of the wanted filters that it is to subscribe to. */
-  CatchUp(BrokerState state, Steps steps, Reconciler reconciler, Collection<String> toSubscribe) {
+  CatchUp(
+      BrokerState state,
+      Steps steps,
+      Reconciler reconciler,
+      Doubts doubts,
+      Collection<String> toSubscribe) {
+    this.doubts = doubts;
     this.state = state;
     this.steps = steps;
     this.reconciler = reconciler;
@@ -94,7 +101,7 @@ final class CatchUp {
 
   private void onChecked() {
     phase = Phase.CLEARING;
-    reconciler.reportDoubts();
+    doubts.reportOrder();
     steps.await(reconciler.mayDelete() ? DELETION_DELAY_NS : 0, () -> true, this::clear);
   }
 
@@ -116,7 +123,7 @@ final class CatchUp {
               0));
     }
     if (unwanted.isEmpty()) {
-      reconciler.reportDoubts();
+      doubts.reportOrder();
       phase = Phase.DONE;
     } else {
       steps.unsubscribe(unwanted);

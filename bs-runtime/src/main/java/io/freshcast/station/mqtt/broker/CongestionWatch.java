@@ -8,7 +8,7 @@ import io.freshcast.station.core.timer.TimerHeap;
  */
 final class CongestionWatch {
   /** So many QoS 1 messages at a full window are taken for a queue. */
-  private static final int LONG_RUN = Reconciler.USUAL_QUEUE / 2;
+  private static final int LONG_RUN = Gap.USUAL_QUEUE / 2;
 
   /** Mosquitto's for MQTT 3. In MQTT 5 the station asks for one that never fills. */
   private static final int USUAL_WINDOW = 20;

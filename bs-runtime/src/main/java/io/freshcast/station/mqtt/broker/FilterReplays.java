@@ -82,7 +82,7 @@ final class FilterReplays {
     } else if (!steps.version5 && first.filledTheQueue()) {
       // MQTT 3 replays for each subscription. Other names for the filters spare the queue a second
       // flood.
-      reconciler.onQueueFilled();
+      reconciler.gap().onQueueFilled();
       repeatUntilWhole(granted, Subscriptions::replayingSynonyms, first, !first.isLarge(), 1);
     } else {
       repeatUntilWhole(granted, Subscriptions::lasting, first, !first.isLarge(), 1);

@@ -1,12 +1,10 @@
 package io.freshcast.station.mqtt.broker;
 
-import io.freshcast.input.Printable;
-import io.freshcast.input.Quantities;
 import io.freshcast.station.config.Config;
 import io.freshcast.station.core.inbox.Inbox;
 import io.freshcast.station.core.inbox.PublishHistory;
-import io.freshcast.station.core.roster.FilterTree;
 import io.freshcast.station.mqtt.Publish;
+import io.freshcast.station.mqtt.broker.ReplayJudge.Verdict;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -14,117 +12,53 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Puts one connection's messages in the order in which they were published. They come in three
  * kinds: the <i>backlog</i> that the broker queued while the station was away, <i>replays</i> of
- * what it retains, and <i>live</i> ones. Backlog and live messages are in order. A replay has no
- * date, may come at any time after its request, and is news only if the station missed it. So it
- * never replaces a live message that came after the request.
- *
- * <p>The broker queues no QoS 0 message. So a replay that the station has seen before, and that a
- * later message followed, is old if it was published at QoS 1, and else may have been published
- * again. Only a <i>check</i> shows which: a subscription to that one topic, at QoS 1. A check also
- * confirms that a retained message is gone, before that is taken for a deletion.
- *
- * <p>Without {@link Labels} a live message has no retain flag, so there each topic is checked once.
+ * what it retains, and <i>live</i> ones. Backlog and live messages are in order. The {@link
+ * ReplayJudge} places each replay. This class keeps what it goes by, and lists the topics that need
+ * a check: those whose replay cannot be placed, and those whose retained message seems to be gone.
  */
 final class Reconciler {
-  /** The queue of Mosquitto 2, EMQX and HiveMQ by default. */
-  static final int USUAL_QUEUE = 1000;
 
-  /** That of older Mosquittos. A shorter backlog is taken to be whole, unless proved otherwise. */
-  private static final int SHORTEST_USUAL_QUEUE = 100;
-
-  /** So many of the replays that were news are checked, to see whether the queue dropped them. */
-  private static final int MOST_WITNESSES = 100;
-
-  private static final long NEVER = -1;
   private static final int EMPTY = PublishHistory.checksumOf(new byte[0]);
-
-  /** The last time in which the station may have missed messages. */
-  enum Gap {
-    /** The connection did not end, but the broker may have dropped some. */
-    CONGESTION,
-    /** The station was away, and the broker kept its session. */
-    OUTAGE,
-    /** The session is new. The broker may also have lost what it retained. */
-    NO_SESSION
-  }
-
-  /** What the broker has shown of a topic's retained message since the gap. */
-  private enum Retained {
-    UNKNOWN,
-    /** It had one, which has not come yet. */
-    MISSING,
-    /** One came, and only a check can place it. */
-    UNPLACED,
-    PRESENT,
-    /** It had one, and a check has shown that it is gone. */
-    GONE
-  }
-
-  /** One topic. Times are the numbers of requests for replays: see {@link Labels#lastRequest}. */
-  private static final class Trace {
-    long liveAt = NEVER;
-    long retainedLiveAt = NEVER;
-    long replayedAt = NEVER;
-    long checkedAt = NEVER;
-    boolean wasQueued;
-    boolean endsWithReplay;
-
-    /** Whether a labelled replay or a retained live message has come. */
-    boolean hasShownItsRetained;
-
-    Retained retained = Retained.UNKNOWN;
-  }
 
   private final BrokerState state;
   private final Inbox inbox;
-  private final Losses losses;
   private final Labels labels;
+  private final Doubts doubts;
+  private final ReplayJudge judge;
   private final Map<String, Trace> traces = new LinkedHashMap<>();
-  private final Set<String> witnesses = new LinkedHashSet<>();
   private final Set<String> toCheck = new LinkedHashSet<>();
-  private final Set<String> inDoubt = new TreeSet<>();
   private final Set<String> gone = new LinkedHashSet<>();
-  private final Set<String> unconfirmed = new TreeSet<>();
   private final List<String> missing = new ArrayList<>();
-  private FilterTree<String> subscribedBefore = new FilterTree<>();
-  private Gap gap = Gap.NO_SESSION;
+  private Gap gap;
 
-  /** The first request after the gap, the last for whole filters, and the first after a loss. */
-  private long gapEndedAt;
-
+  /** The last request for whole filters. */
   private long filtersAskedAt;
-  private long lossEndedAt;
 
-  private int backlog;
-  private boolean overflowed;
-  private boolean hasNewUnconfirmed;
-
-  Reconciler(BrokerState state, Labels labels) {
+  Reconciler(BrokerState state, Labels labels, Doubts doubts, Gap.Kind firstGap) {
     this.state = state;
     this.labels = labels;
+    this.doubts = doubts;
     inbox = state.intake.inbox();
-    losses = state.losses();
+    judge = new ReplayJudge(labels, doubts, state.storeId);
+    gap = newGap(firstGap);
   }
 
-  void onGap(Gap kind) {
-    gap = kind;
-    backlog = 0;
-    overflowed = false;
-    subscribedBefore = new FilterTree<>();
-    state.store.filters().forEach(filter -> subscribedBefore.add(filter, filter));
+  Gap gap() {
+    return gap;
+  }
+
+  void onGap(Gap.Kind kind) {
+    gap = newGap(kind);
     for (Trace trace : traces.values()) {
       trace.wasQueued = false;
-      trace.retained = Retained.UNKNOWN;
+      trace.retained = Trace.Retained.UNKNOWN;
     }
-    gapEndedAt = kind == Gap.CONGESTION ? labels.lastRequest() + 1 : 0;
-    lossEndedAt = gapEndedAt;
   }
 
   /**
@@ -132,7 +66,7 @@ final class Reconciler {
    */
   void beforeBacklog(Publish publish) {
     PublishHistory history = inbox.history(publish.topic());
-    doubtIf(
+    doubts.doubtOrderIf(
         publish.duplicate()
             && publish.retain()
             && publish.subscriptionIds().isEmpty()
@@ -143,7 +77,7 @@ final class Reconciler {
   }
 
   void onBacklog(Publish publish) {
-    countBacklog(publish.qos() > 0 ? 1 : 0);
+    gap.countBacklog(publish.qos() > 0 ? 1 : 0);
     if (labels.inUse && publish.qos() == 0) {
       onLive(publish);
     } else {
@@ -151,23 +85,16 @@ final class Reconciler {
       trace.wasQueued = true;
       if (publish.deletes() && publish.duplicate()) {
         // Before a kill, agents may have had a later value, which only the replay brings back.
-        trace.retained = Retained.MISSING;
+        trace.retained = Trace.Retained.MISSING;
         missing.add(publish.topic());
       }
       trace.endsWithReplay = false;
     }
   }
 
-  void countBacklog(int messages) {
-    backlog += messages;
-    if (backlog >= USUAL_QUEUE) {
-      onOverflow();
-    }
-  }
-
   void onBacklogEnded() {
     for (String topic : inbox.retainedTopics()) {
-      traceOf(topic).retained = Retained.MISSING;
+      traceOf(topic).retained = Trace.Retained.MISSING;
       missing.add(topic);
     }
   }
@@ -179,9 +106,9 @@ final class Reconciler {
     if (publish.retain()) {
       trace.retainedLiveAt = trace.liveAt;
       trace.hasShownItsRetained = true;
-      trace.retained = publish.deletes() ? Retained.UNKNOWN : Retained.PRESENT;
+      trace.retained = publish.deletes() ? Trace.Retained.UNKNOWN : Trace.Retained.PRESENT;
     } else if (labels.inUse && mayBeDeletion(inbox.history(publish.topic()))) {
-      trace.retained = Retained.MISSING;
+      trace.retained = Trace.Retained.MISSING;
       toCheck.add(publish.topic());
     }
   }
@@ -224,12 +151,7 @@ final class Reconciler {
 
   /** The replay is asked for again, since the broker may have dropped some of anything. */
   void onRepeatedReplay() {
-    lossEndedAt = labels.lastRequest() + 1;
-  }
-
-  /** A replay has filled the queue. That is no sign that anything else found it full. */
-  void onQueueFilled() {
-    backlog = Math.max(backlog, SHORTEST_USUAL_QUEUE);
+    gap.onCutShort(labels.lastRequest() + 1);
   }
 
   void onReplaysEnded() {
@@ -248,90 +170,24 @@ final class Reconciler {
       return false;
     }
     boolean checked = askedAt == trace.checkedAt;
-    if (checked && witnesses.remove(topic) && replay.qos() > 0 && trace.liveAt < gapEndedAt) {
-      onOverflow();
+    if (checked) {
+      gap.onCheckAnswered(replay, trace);
     }
-    Verdict verdict = history == null ? Verdict.NEWS : judge(replay, history, trace, askedAt);
-    if (unconfirmed.remove(topic) && unconfirmed.isEmpty()) {
-      losses.withdraw(Losses.Kind.UNCONFIRMED);
-    }
+    Verdict verdict =
+        history == null ? Verdict.NEWS : judge.judge(replay, history, trace, gap, askedAt);
+    doubts.onReplayed(topic);
     trace.replayedAt = askedAt;
-    trace.retained = verdict == Verdict.UNSURE ? Retained.UNPLACED : Retained.PRESENT;
+    trace.retained = verdict == Verdict.UNSURE ? Trace.Retained.UNPLACED : Trace.Retained.PRESENT;
     switch (verdict) {
       case UNSURE -> toCheck.add(topic);
       case OLD -> inbox.noteRetained(topic, replay.checksum());
-      case NEWS -> noteWitness(topic, checked);
-      case LATEST, OVERTAKEN -> {}
+      case NEWS, LATEST, OVERTAKEN -> {}
+    }
+    if (verdict == Verdict.NEWS && !checked) {
+      gap.onNews(topic);
     }
     trace.endsWithReplay |= verdict == Verdict.NEWS;
     return verdict == Verdict.NEWS || verdict == Verdict.LATEST;
-  }
-
-  /** Where a replay stands among the messages that the station has had. */
-  private enum Verdict {
-    NEWS,
-    /** It is the last message again. */
-    LATEST,
-    /** The broker retains it, and an unretained message has followed it. */
-    OLD,
-    /** The broker has retained another since. */
-    OVERTAKEN,
-    UNSURE
-  }
-
-  private Verdict judge(Publish replay, PublishHistory history, Trace trace, long askedAt) {
-    String topic = replay.topic();
-    boolean checked = askedAt == trace.checkedAt;
-    boolean seen = history.hasSeen(replay.checksum());
-    boolean wasLive = trace.liveAt >= gapEndedAt;
-    if (replay.isEchoOf(state.storeId)) {
-      return Verdict.OLD;
-    } else if (replay.checksum() == history.latest()) {
-      return Verdict.LATEST;
-    } else if (labels.inUse && history.endsRetained()) {
-      // A message that is published between a request and the lasting label passes for a replay.
-      boolean isRival = trace.liveAt >= askedAt || trace.replayedAt == askedAt;
-      return !isRival ? Verdict.NEWS : checked ? Verdict.OVERTAKEN : Verdict.UNSURE;
-    } else if (labels.inUse && trace.retainedLiveAt >= askedAt) {
-      return Verdict.OVERTAKEN;
-    } else if (wasLive) {
-      boolean mayHaveBeenDropped =
-          !labels.inUse && !seen && trace.liveAt < askedAt && trace.liveAt < lossEndedAt;
-      doubtIf(labels.inUse && !seen, topic);
-      return !mayHaveBeenDropped ? Verdict.OLD : checked ? Verdict.NEWS : Verdict.UNSURE;
-    } else if (!seen) {
-      // The unretained message may have come in a catch-up that never got as far as this replay.
-      doubtIf(labels.inUse, topic);
-      return Verdict.NEWS;
-    } else if (trace.retained == Retained.PRESENT) {
-      return replay.checksum() == history.retained() ? Verdict.OLD : Verdict.OVERTAKEN;
-    } else if (gap == Gap.NO_SESSION) {
-      // With no flags, the later message may well have been retained too.
-      return isKnownToBeFollowed(replay, history) ? Verdict.OLD : Verdict.NEWS;
-    } else if (!checked) {
-      return Verdict.UNSURE;
-    }
-    return wasPublishedAgain(replay, history, trace) ? Verdict.NEWS : Verdict.OLD;
-  }
-
-  /** Where the broker cannot tell, what it shows to any new subscriber wins, but over a backlog. */
-  private boolean wasPublishedAgain(Publish replay, PublishHistory history, Trace trace) {
-    String topic = replay.topic();
-    if (replay.qos() == 0 && gap == Gap.CONGESTION) {
-      return false;
-    } else if (replay.qos() == 0) {
-      boolean followed = trace.wasQueued && replay.checksum() == history.retained();
-      doubtIf(labels.inUse || followed, topic);
-      return !followed;
-    }
-    boolean mayBeDropped = overflowed || gap == Gap.CONGESTION || backlog >= SHORTEST_USUAL_QUEUE;
-    boolean wasFollowed = isKnownToBeFollowed(replay, history);
-    doubtIf(wasFollowed == mayBeDropped, topic);
-    return !wasFollowed && mayBeDropped;
-  }
-
-  private boolean isKnownToBeFollowed(Publish replay, PublishHistory history) {
-    return labels.inUse && replay.checksum() == history.retained();
   }
 
   /** Artemis clears the retain flag of live messages, so its deletions come as empty values. */
@@ -347,16 +203,6 @@ final class Reconciler {
     return history != null && history.retained() != PublishHistory.NOTHING;
   }
 
-  private void noteWitness(String topic, boolean checked) {
-    if (!checked
-        && (backlog > 0 || gap == Gap.CONGESTION)
-        && !overflowed
-        && witnesses.size() < MOST_WITNESSES
-        && !subscribedBefore.match(topic).isEmpty()) {
-      witnesses.add(topic);
-    }
-  }
-
   void check(String topic) {
     toCheck.add(topic);
   }
@@ -367,8 +213,9 @@ final class Reconciler {
 
   /** Takes the next topics to check. Witnesses go first, as the others' verdicts depend on them. */
   List<String> takeChecks(int most) {
+    List<String> witnesses = gap.witnesses();
     if (!witnesses.isEmpty()) {
-      return List.copyOf(witnesses);
+      return witnesses;
     }
     List<String> topics = toCheck.stream().limit(most).toList();
     topics.forEach(toCheck::remove);
@@ -379,28 +226,28 @@ final class Reconciler {
   boolean isAwaited(String topic) {
     Trace trace = traces.get(topic);
     return trace != null
-        && (trace.retained == Retained.MISSING || trace.retained == Retained.UNPLACED);
+        && (trace.retained == Trace.Retained.MISSING || trace.retained == Trace.Retained.UNPLACED);
   }
 
   /** The quietest come first. */
   Stream<String> knownToBeRetained() {
     return traces.entrySet().stream()
-        .filter(entry -> entry.getValue().retained == Retained.PRESENT)
+        .filter(entry -> entry.getValue().retained == Trace.Retained.PRESENT)
         .sorted(Comparator.comparingLong(entry -> entry.getValue().liveAt))
         .map(Map.Entry::getKey);
   }
 
   /** A check has ended. It has shown that the broker retains nothing of the {@code absent}. */
   void onChecked(List<String> topics, List<String> absent) {
-    topics.forEach(witnesses::remove);
+    gap.onChecked(topics);
     for (String topic : topics) {
       // With a new session nothing is deleted, and what the broker has lost must not be later.
-      boolean mayBeLost = gap == Gap.NO_SESSION && !mayBeDeletion(inbox.history(topic));
+      boolean mayBeLost = gap.kind == Gap.Kind.NO_SESSION && !mayBeDeletion(inbox.history(topic));
       if (isAwaited(topic) && (mayBeLost || absent.contains(topic))) {
-        traceOf(topic).retained = Retained.GONE;
+        traceOf(topic).retained = Trace.Retained.GONE;
         gone.add(topic);
       } else if (isAwaited(topic) && !toCheck.contains(topic) && wasRetained(topic)) {
-        hasNewUnconfirmed |= unconfirmed.add(topic);
+        doubts.onUnconfirmed(topic);
       }
     }
   }
@@ -417,15 +264,18 @@ final class Reconciler {
       Trace trace = traceOf(topic);
       if (history == null
           || history.retained() == PublishHistory.NOTHING
-          || trace.retained != Retained.GONE) {
+          || trace.retained != Trace.Retained.GONE) {
         continue;
       }
       boolean endsUnretained = labels.inUse && !history.endsRetained();
       boolean mayBeFollowed = endsUnretained && trace.wasQueued;
-      doubtIf(
-          endsUnretained && !mayBeDeletion(history) && (mayBeFollowed || gap != Gap.NO_SESSION),
+      doubts.doubtOrderIf(
+          endsUnretained
+              && !mayBeDeletion(history)
+              && (mayBeFollowed || gap.kind != Gap.Kind.NO_SESSION),
           topic);
-      boolean wentInTheGap = gap != Gap.NO_SESSION && !mayBeFollowed && trace.liveAt < gapEndedAt;
+      boolean wentInTheGap =
+          gap.kind != Gap.Kind.NO_SESSION && !mayBeFollowed && !gap.isFollowedByLive(trace);
       if (wentInTheGap || mayBeDeletion(history)) {
         deleted.add(topic);
       } else {
@@ -433,32 +283,13 @@ final class Reconciler {
       }
     }
     gone.clear();
-    unconfirmed.removeIf(topic -> !isAwaited(topic));
-    if (hasNewUnconfirmed && !unconfirmed.isEmpty()) {
-      losses.report(Losses.Kind.UNCONFIRMED, some(unconfirmed));
-    }
-    hasNewUnconfirmed = false;
+    doubts.reportUnconfirmed(this::isAwaited);
     return deleted;
   }
 
-  void doubtIf(boolean unsure, String topic) {
-    if (unsure && inDoubt.add(topic) && inDoubt.size() == 1) {
-      losses.report(Losses.Kind.ORDER, some(inDoubt));
-    }
-  }
-
-  void reportDoubts() {
-    if (inDoubt.size() > 1) {
-      losses.report(Losses.Kind.ORDER, some(inDoubt));
-    }
-    inDoubt.clear();
-  }
-
-  private void onOverflow() {
-    if (!overflowed) {
-      losses.report(Losses.Kind.QUEUE);
-    }
-    overflowed = true;
+  private Gap newGap(Gap.Kind kind) {
+    long endedAt = kind == Gap.Kind.CONGESTION ? labels.lastRequest() + 1 : 0;
+    return new Gap(kind, endedAt, state.store.filters(), state.losses());
   }
 
   /** Topics come and go, so those that the inbox no longer holds make room. */
@@ -467,10 +298,5 @@ final class Reconciler {
       traces.keySet().removeIf(name -> inbox.history(name) == null);
     }
     return traces.computeIfAbsent(topic, unused -> new Trace());
-  }
-
-  private static String some(Set<String> topics) {
-    String more = " (and " + Quantities.count(topics.size() - 1, "more topic") + ")";
-    return Printable.quoted(topics.iterator().next()) + (topics.size() > 1 ? more : "");
   }
 }

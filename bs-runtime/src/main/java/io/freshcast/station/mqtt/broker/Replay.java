@@ -125,11 +125,11 @@ final class Replay {
 
   /** Whether the broker may have had no room for some of it. It would not say so. */
   boolean isLarge() {
-    return copies.values().stream().mapToInt(Integer::intValue).sum() >= Reconciler.USUAL_QUEUE;
+    return copies.values().stream().mapToInt(Integer::intValue).sum() >= Gap.USUAL_QUEUE;
   }
 
   /** Whether it has filled the queue, in which live QoS 1 messages need a place too. */
   boolean filledTheQueue() {
-    return queuedMessages >= Reconciler.USUAL_QUEUE;
+    return queuedMessages >= Gap.USUAL_QUEUE;
   }
 }
