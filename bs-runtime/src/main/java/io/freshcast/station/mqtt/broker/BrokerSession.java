@@ -1,6 +1,5 @@
 package io.freshcast.station.mqtt.broker;
 
-import io.freshcast.station.config.Config;
 import io.freshcast.station.core.inbox.Offer;
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.timer.TimerHeap;
@@ -10,15 +9,10 @@ import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.PublishAckQueue;
 import io.freshcast.station.mqtt.PublishReceiver;
 import java.net.ProtocolException;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.Executor;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,9 +22,6 @@ import org.jspecify.annotations.Nullable;
 public final class BrokerSession implements AutoCloseable {
   /** The backlog is withheld from the agents until its end is known, but no longer than this. */
   private static final long LONGEST_HOLD_NS = 5_000_000_000L;
-
-  /** With so many messages unacknowledged, a broker may be keeping others back. */
-  private static final int SMALLEST_USUAL_WINDOW = 10;
 
   /** A retained topic of the broker's own, which Mosquitto gives to anyone unless it has rules. */
   public static final String PROBE = "$SYS/broker/version";
@@ -61,32 +52,9 @@ public final class BrokerSession implements AutoCloseable {
   private final AckDelay ackDelay;
   private final Drain drain;
   private final CongestionWatch congestion;
-  private final Copies copies = new Copies();
-
-  /** Topics whose live QoS 0 message may have overtaken some of their backlog. */
-  private final Set<String> overtaken = new HashSet<>();
-
-  /**
-   * Where live messages have no retain flag, the topics of which it has asked whether they are
-   * retained.
-   */
-  private final Set<String> checked = new HashSet<>();
-
-  /**
-   * Those to ask of once the present catch-up is done, which new topics would otherwise prolong.
-   */
-  private final List<String> toCheck = new ArrayList<>();
-
-  private Set<String> wanted = Set.of();
-  private boolean filtersChanged;
-
-  /** Even one that is still subscribed to needs a replay, as its values have been dropped. */
-  private final Set<String> added = new HashSet<>();
-
-  private List<String> refused = List.of();
-
-  /** The filters that the CONNACK rules out. A broker would hang up at them. */
-  private List<String> unsupported = List.of();
+  private final WantedFilters filters;
+  private final MessageSorter sorter;
+  private final MissingFlags missingFlags;
 
   private @Nullable CatchUp catchUp;
   private long releaseNs;
@@ -115,7 +83,7 @@ public final class BrokerSession implements AutoCloseable {
    * @param thread runs work on the thread that makes all other calls
    */
   public BrokerSession(
-      BrokerState state, Requests requests, Executor thread, Connack connack, Set<String> filters) {
+      BrokerState state, Requests requests, Executor thread, Connack connack, Set<String> wanted) {
     this.state = state;
     this.requests = requests;
     this.connack = connack;
@@ -132,27 +100,21 @@ public final class BrokerSession implements AutoCloseable {
     if (!connack.resumed()) {
       onNewSession();
     }
-    setFilters(filters);
-    filtersChanged = false;
-    added.clear();
+
     // The filters are stored only once the station has caught up with a session.
     firstGap = state.store.filters().isEmpty() ? Gap.Kind.NO_SESSION : Gap.Kind.OUTAGE;
     doubts = new Doubts(state.losses());
     reconciler = new Reconciler(state, labels, doubts, firstGap);
-    newCatchUp(wanted).begin(connack.resumed());
+    sorter = new MessageSorter(state, labels, reconciler, doubts, drain, connack.version5());
+    missingFlags = new MissingFlags(state.intake.inbox());
+    filters = new WantedFilters(connack, state.subscribed);
+    setFilters(wanted);
+    newCatchUp(filters.takeChanges()).begin(connack.resumed());
   }
 
-  public void setFilters(Set<String> filters) {
-    Set<String> before = wanted;
-    unsupported = filters.stream().filter(filter -> !connack.allows(filter)).toList();
-    wanted =
-        filters.stream()
-            .map(filter -> Subscriptions.sendable(filter, connack.version5()))
-            .filter(connack::allows)
-            .collect(Collectors.toCollection(TreeSet::new));
-    copies.setFilters(wanted);
-    filtersChanged = true;
-    wanted.stream().filter(filter -> !before.contains(filter)).forEach(added::add);
+  public void setFilters(Set<String> wanted) {
+    filters.set(wanted);
+    sorter.setFilters(filters.all());
   }
 
   /** Whether it has all that the broker can give of the time before this connection. */
@@ -176,31 +138,29 @@ public final class BrokerSession implements AutoCloseable {
 
   /** Has the retained messages of all filters replayed, for topics that were not wanted before. */
   public void replay() {
-    added.addAll(wanted);
-    filtersChanged = true;
+    filters.renew();
   }
 
   public List<String> refusedFilters() {
-    return unsupported.isEmpty()
-        ? refused
-        : Stream.concat(unsupported.stream(), refused.stream()).toList();
+    return filters.refused();
   }
 
   public void onPublish(Publish publish) throws ProtocolException {
     boolean isLive = false;
     noteLiveCopy(publish);
-    if (receiver.isRepeat(publish)) {
-      // It only needs its acknowledgement.
-    } else if (isReplay(publish)) {
-      onReplay(publish);
-    } else if (publish.isEchoOf(state.storeId)) {
-      isLive = !isInBacklog();
-      onEcho(publish);
-    } else if (isOutdatedBacklog(publish) || isCopy(publish) || isOvertaken(publish)) {
-      receiver.pass(publish);
-    } else {
-      isLive = !isInBacklog();
-      onUpdate(publish);
+    if (!receiver.isRepeat(publish)) { // a repeat only needs its acknowledgement
+      MessageSorter.Kind kind = sorter.sort(publish, catchUp);
+      isLive =
+          !isInBacklog()
+              && kind != MessageSorter.Kind.REPLAY
+              && kind != MessageSorter.Kind.SUPERSEDED;
+      switch (kind) {
+        case REPLAY -> onReplay(publish);
+        case ECHO -> onEcho(publish);
+        case SUPERSEDED -> receiver.pass(publish);
+        case BACKLOG -> onUpdate(publish, /* wasQueued= */ true);
+        case LIVE -> onUpdate(publish, /* wasQueued= */ false);
+      }
     }
     onHeard();
     acks.add(publish, null);
@@ -262,26 +222,8 @@ public final class BrokerSession implements AutoCloseable {
     return catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
   }
 
-  private boolean isReplay(Publish publish) {
-    boolean mayBeMislabelled =
-        catchUp != null && !isInBacklog() && !labels.isFromEarlierConnection(publish);
-    return labels.isReplay(publish) || (mayBeMislabelled && reconciler.isMislabelled(publish));
-  }
-
-  /** A backlog may come after the replay, which is no older than any retained message in it. */
-  private boolean isOutdatedBacklog(Publish publish) {
-    return publish.retain()
-        && labels.isFromEarlierConnection(publish)
-        && reconciler.endsWithReplay(publish.topic());
-  }
-
-  private boolean isCopy(Publish publish) {
-    return copies.isCopy(
-        publish, catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0);
-  }
-
   private CatchUp newCatchUp(Collection<String> toSubscribe) {
-    Steps steps = new Steps(state, requests, drain, labels, connack.version5(), wanted);
+    Steps steps = new Steps(state, requests, drain, labels, connack.version5(), filters.all());
     catchUp = new CatchUp(state, steps, reconciler, doubts, toSubscribe);
     return catchUp;
   }
@@ -314,20 +256,11 @@ public final class BrokerSession implements AutoCloseable {
       if (state.clock.getAsLong() >= dueNs) {
         onCongestion();
         continue;
-      } else if (!filtersChanged && toCheck.isEmpty() && !reconciler.hasChecks()) {
+      } else if (!filters.hasChanged() && !missingFlags.hasChecks() && !reconciler.hasChecks()) {
         return dueNs;
       }
-      List<String> toSubscribe =
-          !filtersChanged
-              ? List.of()
-              : wanted.stream()
-                  .filter(filter -> added.contains(filter) || !state.subscribed.contains(filter))
-                  .toList();
-      filtersChanged = false;
-      added.clear();
-      toCheck.forEach(reconciler::check);
-      toCheck.clear();
-      newCatchUp(toSubscribe).subscribe();
+      missingFlags.takeChecks().forEach(reconciler::check);
+      newCatchUp(filters.takeChanges()).subscribe();
       subscribedNs = state.clock.getAsLong();
     }
   }
@@ -336,7 +269,7 @@ public final class BrokerSession implements AutoCloseable {
     retryNs = TimerHeap.NEVER;
     reconciler.onGap(stage == Stage.CAUGHT_UP ? Gap.Kind.CONGESTION : firstGap);
     reconciler.gap().countBacklog(congestion.onCatchUp(state.clock.getAsLong()));
-    newCatchUp(wanted).begin(/* resumed= */ true);
+    newCatchUp(filters.all()).begin(/* resumed= */ true);
   }
 
   private void acknowledge(List<PublishAckQueue.Ack> batch) {
@@ -348,15 +281,11 @@ public final class BrokerSession implements AutoCloseable {
   }
 
   private void onCaughtUp(CatchUp finished) {
-    refused =
-        Stream.concat(refused.stream(), finished.refused().stream())
-            .distinct()
-            .filter(filter -> wanted.contains(filter) && !state.subscribed.contains(filter))
-            .toList();
+    filters.onCaughtUp(finished.refused());
     if (!state.subscribed.equals(state.store.filters())) {
       state.store.saveFilters(Set.copyOf(state.subscribed));
     }
-    overtaken.clear();
+    sorter.onCaughtUp();
     congestion.onCaughtUp(state.clock.getAsLong());
     catchUp = null;
     replayedNs = Math.min(replayedNs, state.clock.getAsLong() + Steps.PATIENCE_NS);
@@ -415,33 +344,29 @@ public final class BrokerSession implements AutoCloseable {
     }
   }
 
-  private void onUpdate(Publish publish) {
-    boolean inBacklog = isInBacklog();
+  private void onUpdate(Publish publish, boolean wasQueued) {
     long nowNs = state.clock.getAsLong();
-    boolean isLateBacklog = !inBacklog && labels.isFromEarlierConnection(publish);
     boolean mayHaveWaited =
-        inBacklog
-            || isLateBacklog
+        wasQueued
             || !congestion.isCalm(nowNs)
             || (catchUp != null && nowNs - subscribedNs > CongestionWatch.STALL_NS);
-    Publish update = labels.inUse ? publish : withRetainFlag(publish);
-    if (inBacklog) {
+    Publish update = labels.inUse ? publish : missingFlags.withRetainFlag(publish);
+    if (isInBacklog()) {
       reconciler.beforeBacklog(publish);
     }
     receiver.take(
         publish,
         update.toOffer(
             update.retention(),
-            (inBacklog || isLateBacklog) && releaseNs != TimerHeap.NEVER,
+            wasQueued && releaseNs != TimerHeap.NEVER,
             mayHaveWaited && publish.qos() > 0 ? state.longestWaitMs() : 0));
-    if (inBacklog || isLateBacklog) {
+    if (wasQueued) {
       reconciler.onBacklog(update);
     } else {
       reconciler.onLive(update);
     }
-
     if (!labels.inUse) {
-      checkOnce(update);
+      missingFlags.checkOnce(update);
     }
   }
 
@@ -454,42 +379,5 @@ public final class BrokerSession implements AutoCloseable {
         && labels.requestOf(live).isEmpty()) {
       catchUp.steps.onLive(live.topic());
     }
-  }
-
-  /** Without labels there is no flag, so an empty message is taken to delete what was retained. */
-  private Publish withRetainFlag(Publish publish) {
-    byte[] payload = publish.payload();
-    return payload != null && payload.length == 0 && isRetained(publish.topic())
-        ? new Publish(
-            publish.topic(), payload, publish.qos(), publish.id(), true, publish.duplicate())
-        : publish;
-  }
-
-  private void checkOnce(Publish update) {
-    PublishHistory history = state.intake.inbox().history(update.topic());
-    if (update.deletes() || checked.size() > Config.MAX_TOPICS) {
-      checked.remove(update.topic());
-    } else if (history != null
-        && history.retained() == PublishHistory.NOTHING
-        && checked.add(update.topic())) {
-      toCheck.add(update.topic());
-    }
-  }
-
-  private boolean isRetained(String topic) {
-    PublishHistory history = state.intake.inbox().history(topic);
-    return history != null && history.retained() != PublishHistory.NOTHING;
-  }
-
-  /** QoS 0 does not wait for the window. In MQTT 5 the station asks for one that never fills. */
-  private boolean isOvertaken(Publish publish) {
-    if (connack.version5() || !isInBacklog()) {
-      return false;
-    } else if (publish.qos() == 0 && drain.window() >= SMALLEST_USUAL_WINDOW) {
-      overtaken.add(publish.topic());
-    }
-    boolean isOlder = publish.qos() > 0 && overtaken.contains(publish.topic());
-    doubts.doubtOrderIf(isOlder, publish.topic());
-    return isOlder;
   }
 }

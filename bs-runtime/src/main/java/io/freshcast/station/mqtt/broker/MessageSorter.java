@@ -1,0 +1,96 @@
+package io.freshcast.station.mqtt.broker;
+
+import io.freshcast.station.mqtt.Publish;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Tells what each of a connection's PUBLISH packets is. It must be shown them in order. */
+final class MessageSorter {
+  /** With so many messages unacknowledged, a broker may be keeping others back. */
+  private static final int SMALLEST_USUAL_WINDOW = 10;
+
+  enum Kind {
+    /** A retained message from the broker's memory. */
+    REPLAY,
+    /** The station's own value, which one of its agents has published. */
+    ECHO,
+    /** The station has had it already, or a later message of its topic. */
+    SUPERSEDED,
+    /** The broker queued it while the station was away. */
+    BACKLOG,
+    LIVE
+  }
+
+  private final BrokerState state;
+  private final Labels labels;
+  private final Reconciler reconciler;
+  private final Doubts doubts;
+  private final Drain drain;
+  private final boolean version5;
+  private final Copies copies = new Copies();
+
+  /** Topics whose live QoS 0 message may have overtaken some of their backlog. */
+  private final Set<String> overtaken = new HashSet<>();
+
+  MessageSorter(
+      BrokerState state,
+      Labels labels,
+      Reconciler reconciler,
+      Doubts doubts,
+      Drain drain,
+      boolean version5) {
+    this.state = state;
+    this.labels = labels;
+    this.reconciler = reconciler;
+    this.doubts = doubts;
+    this.drain = drain;
+    this.version5 = version5;
+  }
+
+  void setFilters(Set<String> wanted) {
+    copies.setFilters(wanted);
+  }
+
+  /** {@code catchUp} is the one that is under way, if any is. */
+  Kind sort(Publish publish, @Nullable CatchUp catchUp) {
+    boolean inBacklog = catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
+    boolean wasQueued = inBacklog || labels.isFromEarlierConnection(publish);
+    boolean mayBeMislabelled = catchUp != null && !wasQueued;
+    int otherSubscriptions =
+        catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0;
+    if (labels.isReplay(publish) || (mayBeMislabelled && reconciler.isMislabelled(publish))) {
+      return Kind.REPLAY;
+    } else if (publish.isEchoOf(state.storeId)) {
+      return Kind.ECHO;
+    } else if (isOutdatedBacklog(publish)
+        || copies.isCopy(publish, otherSubscriptions)
+        || (inBacklog && isOvertaken(publish))) {
+      return Kind.SUPERSEDED;
+    }
+    return wasQueued ? Kind.BACKLOG : Kind.LIVE;
+  }
+
+  void onCaughtUp() {
+    overtaken.clear();
+  }
+
+  /** A backlog may come after the replay, which is no older than any retained message in it. */
+  private boolean isOutdatedBacklog(Publish publish) {
+    return publish.retain()
+        && labels.isFromEarlierConnection(publish)
+        && reconciler.endsWithReplay(publish.topic());
+  }
+
+  /** QoS 0 does not wait for the window. In MQTT 5 the station asks for one that never fills. */
+  private boolean isOvertaken(Publish publish) {
+    if (version5) {
+      return false;
+    } else if (publish.qos() == 0 && drain.window() >= SMALLEST_USUAL_WINDOW) {
+      overtaken.add(publish.topic());
+    }
+    boolean isOlder = publish.qos() > 0 && overtaken.contains(publish.topic());
+    doubts.doubtOrderIf(isOlder, publish.topic());
+    return isOlder;
+  }
+}
