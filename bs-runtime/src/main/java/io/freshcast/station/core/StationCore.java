@@ -38,6 +38,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -204,6 +205,11 @@ public final class StationCore {
       }
       return;
     }
+    if (topic != null && hasOnlyANewEnd(change, topic)) {
+      // A version is sent once on each connection, so the topic starts over.
+      topics.evict(topic, gone -> drop(gone, nowNs));
+      topic = null;
+    }
     if (topic == null) {
       topic = registry.addTopic(change.topic(), change.learntLambda());
       topics.add(topic);
@@ -326,6 +332,11 @@ public final class StationCore {
   /** The AoS of all pairs whose user is online. */
   public AosTally aos() {
     return registry.aos();
+  }
+
+  private static boolean hasOnlyANewEnd(Change change, Topic topic) {
+    return change.version() == topic.version()
+        && !Objects.equals(change.expiry(), topic.latestVersion().expiry());
   }
 
   private void takeReports(long nowNs) {

@@ -17,6 +17,7 @@ import io.freshcast.station.core.inbox.Lifetime;
 import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.core.roster.UserSettings;
+import io.freshcast.station.core.state.Expiry;
 import io.freshcast.system.support.SimulatedCell;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -68,6 +69,37 @@ class TurnoverTest {
               assertThat(Arrays.compareUnsigned(held.get(topic), value)).as(topic).isNotNegative());
     }
     assertThat(site.cell.station().session("u").joins()).as("no digest differed").isEqualTo(3);
+  }
+
+  @Test
+  void aNewEndReachesAnAgentThatHoldsTheSameVersion() {
+    start(1);
+    long version = site.publish("command", 8);
+    site.cell.startAgent(user, link, RUNNING, state, this::hold);
+    site.run(30);
+    assertThat(held).containsKey("command");
+    long nowNs = site.timeline.nowNs();
+    Expiry end = new Expiry(nowNs + 30 * SimulatedCell.SECOND_NS, false);
+    site.cell
+        .station()
+        .apply(
+            new Change(
+                "command",
+                version,
+                held.get("command"),
+                nowNs,
+                false,
+                Lifetime.UNKNOWN,
+                end,
+                PublishHistory.EMPTY,
+                null,
+                Lifetime.UNKNOWN,
+                null),
+            nowNs);
+    site.run(25);
+    assertThat(held).containsKey("command");
+    site.run(5);
+    assertThat(held).isEmpty();
   }
 
   @ParameterizedTest

@@ -18,6 +18,7 @@ final class EntryWriter {
   private final Inbox.Limits limits;
 
   private final Counters counters;
+  private final long lastLoss;
 
   /** All topics share one count, so a single version says what has changed since it was made. */
   private long lastVersion;
@@ -26,6 +27,7 @@ final class EntryWriter {
     this.limits = limits;
     this.counters = counters;
     lastVersion = run.floor();
+    lastLoss = run.lastLoss();
     entries = new EntryTable(limits, this::evict);
     expiries = new Expiries(run.zeroMs());
   }
@@ -134,7 +136,12 @@ final class EntryWriter {
     entry.fingerprint =
         settings.ignoredFields().equals(entry.settings.ignoredFields()) ? entry.fingerprint : 0;
     entry.settings = settings;
-    if (endMoves && entry.payload != null) {
+    if (endMoves && entry.payload != null && entry.version <= lastLoss && !entry.confirmed) {
+      // An agent may hold a later value that the store has lost, and a new version would replace
+      // it.
+      expiries.update(entry, /* renews= */ false);
+      handover.onChange(entry, entry.withheld, nowNs);
+    } else if (endMoves && entry.payload != null) {
       renew(entry, entry.withheld, nowNs);
     }
     if (wanted != entry.wanted) {

@@ -81,6 +81,26 @@ class LifetimesTest {
     assertThat(inbox.topics()).isZero();
   }
 
+  /** An agent may hold a later value, which the store lost. A new version would replace that. */
+  @Test
+  void aReloadedLifetimeGivesNoNewVersionToAValueFromBeforeALoss() {
+    inbox.offer(Offer.of("set", new byte[1]), 0);
+    Change stored = inbox.takeForCore(9).get(0);
+    inbox =
+        new Inbox(
+            new Inbox.Limits(true, 600, 2, 1024),
+            roster(Duration.ofSeconds(10)),
+            new Inbox.Run(1000, 0, false),
+            new Counters());
+    inbox.restore(stored);
+    inbox.takeForCore(9);
+    inbox.setRoster(roster(Duration.ofSeconds(20)), 0);
+    assertThat(inbox.takeForCore(9))
+        .singleElement()
+        .extracting(Change::version, change -> change.expiry().atNs())
+        .containsExactly(stored.version(), 20 * SECOND_NS);
+  }
+
   private static Offer offer(String topic, int size, Offer.Retention retention, Offer.Age age) {
     byte[] payload = new byte[size];
     return new Offer(topic, payload, PublishHistory.checksumOf(payload), retention, false, age, 0);
