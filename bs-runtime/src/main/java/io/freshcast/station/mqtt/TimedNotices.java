@@ -36,6 +36,11 @@ public final class TimedNotices<K extends Comparable<K>> {
     byKind.put(kind, new Notice(text, clock.getAsLong()));
   }
 
+  /** Changes the words of a notice that is shown, without another line in the log. */
+  public synchronized void revise(K kind, String text) {
+    byKind.put(kind, new Notice(text, clock.getAsLong()));
+  }
+
   public synchronized void withdraw(K kind) {
     byKind.remove(kind);
   }

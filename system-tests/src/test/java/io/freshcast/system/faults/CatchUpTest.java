@@ -348,6 +348,26 @@ class CatchUpTest {
     assertHolds("t", "new");
   }
 
+  @Test
+  void aLiveCommandThatRepeatsAnEarlierOneIsNoReplay() throws IOException {
+    start(5);
+    connect();
+    pass(30);
+    Stream.of("open", "close").forEach(command -> publish("t", command, 1, RETAINED));
+    pass(1);
+    line.cut();
+    kill();
+    broker.replayLate(heldBack::add);
+    connect();
+    timeline.runUntil(timeline.nowNs() + 50 * World.MS);
+    publish("t", "open", 1, RETAINED);
+    pass(1);
+    assertHolds("t", "open");
+    assertThat(inbox.takeForCore(9))
+        .singleElement()
+        .matches(change -> change.lifetime().publishedMs() > 0);
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);

@@ -64,6 +64,9 @@ public final class BrokerSession implements AutoCloseable {
    */
   private long subscribedNs;
 
+  /** When the last catch-up ended. */
+  private long caughtUpNs;
+
   private Stage stage = Stage.STARTING;
 
   /** When to ask again for a replay that was cut short, or {@link TimerHeap#NEVER} if none was. */
@@ -210,7 +213,7 @@ public final class BrokerSession implements AutoCloseable {
   public void close() {
     acks.close();
     state.save();
-    doubts.reportOrder();
+
     receiver.release();
   }
 
@@ -224,7 +227,8 @@ public final class BrokerSession implements AutoCloseable {
 
   private CatchUp newCatchUp(Collection<String> toSubscribe) {
     Steps steps = new Steps(state, requests, drain, labels, connack.version5(), filters.all());
-    catchUp = new CatchUp(state, steps, reconciler, doubts, toSubscribe);
+    catchUp = new CatchUp(state, steps, reconciler, toSubscribe);
+    doubts.onCatchUp();
     return catchUp;
   }
 
@@ -240,6 +244,7 @@ public final class BrokerSession implements AutoCloseable {
       state.store.forgetSession();
     }
     state.subscribed.clear();
+    state.setKeepsFlags(false); // it may be another broker
     state.receipts.retain("", Set.of());
   }
 
@@ -286,12 +291,13 @@ public final class BrokerSession implements AutoCloseable {
       state.store.saveFilters(Set.copyOf(state.subscribed));
     }
     sorter.onCaughtUp();
-    congestion.onCaughtUp(state.clock.getAsLong());
+    caughtUpNs = state.clock.getAsLong();
+    congestion.onCaughtUp(caughtUpNs);
     catchUp = null;
-    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + Steps.PATIENCE_NS);
+    replayedNs = Math.min(replayedNs, caughtUpNs + Steps.PATIENCE_NS);
     if (finished.wasCutShort()) {
       state.losses().report(Losses.Kind.CUT_SHORT);
-      retryNs = state.clock.getAsLong() + retryPauseNs;
+      retryNs = caughtUpNs + retryPauseNs;
       retryPauseNs = Math.min(2 * retryPauseNs, LONGEST_RETRY_NS);
       stage = stage == Stage.STARTING ? Stage.SUBSCRIBED : stage;
     } else if (retryNs == TimerHeap.NEVER) {
@@ -364,6 +370,9 @@ public final class BrokerSession implements AutoCloseable {
       reconciler.onBacklog(update);
     } else {
       reconciler.onLive(update);
+    }
+    if (publish.retain() && catchUp == null && nowNs - caughtUpNs > Steps.PATIENCE_NS) {
+      state.setKeepsFlags(true); // no replay is this late
     }
     if (!labels.inUse) {
       missingFlags.checkOnce(update);

@@ -15,6 +15,8 @@ import java.util.function.LongSupplier;
 public final class BrokerState {
   private static final String UP_TO_DATE = "up to date with the broker";
 
+  private static final String KEEPS_FLAGS = "the broker keeps retain flags";
+
   /** After a kill, the outage is taken to have begun up to this much earlier. */
   private static final long STORE_GAP_MS = 60_000;
 
@@ -40,6 +42,7 @@ public final class BrokerState {
   private long upToDateMs;
 
   private long storedMs;
+  private boolean keepsFlags;
 
   /** {@code clock} gives monotonic nanoseconds. */
   public BrokerState(
@@ -55,6 +58,7 @@ public final class BrokerState {
     connectionNumber = intake.nowMs();
     upToDateMs = saved.notes().getOrDefault(UP_TO_DATE, -Offer.Age.UNKNOWN_MS);
     storedMs = upToDateMs;
+    keepsFlags = saved.notes().containsKey(KEEPS_FLAGS);
   }
 
   public long nowNs() {
@@ -74,6 +78,18 @@ public final class BrokerState {
    */
   long longestWaitMs() {
     return intake.nowMs() - upToDateMs;
+  }
+
+  /** Whether the broker is known to leave live messages their retain flag. Artemis does not. */
+  boolean keepsFlags() {
+    return keepsFlags;
+  }
+
+  void setKeepsFlags(boolean isKnown) {
+    if (isKnown != keepsFlags) {
+      keepsFlags = isKnown;
+      store.note(KEEPS_FLAGS, isKnown ? 1L : null);
+    }
   }
 
   /** The broker has just shown that it has nothing old for the station. */

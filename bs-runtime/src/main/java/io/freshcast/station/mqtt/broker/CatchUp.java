@@ -34,19 +34,13 @@ final class CatchUp {
 
   private final BrokerState state;
   private final Reconciler reconciler;
-  private final Doubts doubts;
+
   private final FilterReplays replays;
   private final boolean onlyChecking;
   private Phase phase = Phase.REPLAYING;
 
   /** {@code toSubscribe} are those of the wanted filters that it is to subscribe to. */
-  CatchUp(
-      BrokerState state,
-      Steps steps,
-      Reconciler reconciler,
-      Doubts doubts,
-      Collection<String> toSubscribe) {
-    this.doubts = doubts;
+  CatchUp(BrokerState state, Steps steps, Reconciler reconciler, Collection<String> toSubscribe) {
     this.state = state;
     this.steps = steps;
     this.reconciler = reconciler;
@@ -101,7 +95,6 @@ final class CatchUp {
 
   private void onChecked() {
     phase = Phase.CLEARING;
-    doubts.reportOrder();
     steps.await(reconciler.mayDelete() ? DELETION_DELAY_NS : 0, () -> true, this::clear);
   }
 
@@ -123,7 +116,7 @@ final class CatchUp {
               0));
     }
     if (unwanted.isEmpty()) {
-      doubts.reportOrder();
+
       phase = Phase.DONE;
     } else {
       steps.unsubscribe(unwanted);

@@ -22,17 +22,18 @@ final class Doubts {
     this.losses = losses;
   }
 
-  /** The first topic is told at once, and the others at {@link #reportOrder}. */
   void doubtOrderIf(boolean unsure, String topic) {
-    if (unsure && unordered.add(topic) && unordered.size() == 1) {
+    if (!unsure || !unordered.add(topic)) {
+      return;
+    } else if (unordered.size() == 1) {
       losses.report(Losses.Kind.ORDER, some(unordered));
+    } else {
+      losses.revise(Losses.Kind.ORDER, some(unordered));
     }
   }
 
-  void reportOrder() {
-    if (unordered.size() > 1) {
-      losses.report(Losses.Kind.ORDER, some(unordered));
-    }
+  /** The doubts of one catch-up are logged and counted as one loss. */
+  void onCatchUp() {
     unordered.clear();
   }
 

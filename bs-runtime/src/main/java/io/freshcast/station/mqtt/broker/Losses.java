@@ -71,6 +71,11 @@ public final class Losses {
     notices.show(kind, kind.text.formatted(details));
   }
 
+  /** Brings the details of a loss that has been reported up to date. */
+  void revise(Kind kind, Object... details) {
+    notices.revise(kind, kind.text.formatted(details));
+  }
+
   void showIf(boolean applies, Kind kind, Object... details) {
     if (applies) {
       show(kind, details);

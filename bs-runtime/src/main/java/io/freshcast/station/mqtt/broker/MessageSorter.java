@@ -56,7 +56,7 @@ final class MessageSorter {
   Kind sort(Publish publish, @Nullable CatchUp catchUp) {
     boolean inBacklog = catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
     boolean wasQueued = inBacklog || labels.isFromEarlierConnection(publish);
-    boolean mayBeMislabelled = catchUp != null && !wasQueued;
+    boolean mayBeMislabelled = catchUp != null && !wasQueued && !state.keepsFlags();
     int otherSubscriptions =
         catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0;
     if (labels.isReplay(publish) || (mayBeMislabelled && reconciler.isMislabelled(publish))) {
