@@ -96,7 +96,7 @@ final class BrokerLine implements Requests {
       if (!publish.topic().equals(BrokerSession.PROBE)) {
         world.published.onReceived(publish.topic(), publish.payload());
       }
-      world.checks.onReceived(publish);
+      world.checks.onReceived(publish, session.isCurrent());
       assertThatCode(() -> session.onPublish(publish)).doesNotThrowAnyException();
     } else {
       session.onAnswer((Answer) packet);

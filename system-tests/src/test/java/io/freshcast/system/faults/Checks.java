@@ -42,6 +42,12 @@ final class Checks {
   /** The last unretained QoS 0 message that the station has received of each topic. */
   private final Map<String, Long> lastAtQosZero = new HashMap<>();
 
+  private final TopicTroubles doubt = new TopicTroubles();
+  private final TopicTroubles refusal = new TopicTroubles();
+
+  /** The station got a message that had waited at the broker, for a time that it cannot know. */
+  private final TopicTroubles undated = new TopicTroubles();
+
   private final Trouble lostSession = new Trouble();
   private final Trouble lostRetained = new Trouble();
   private final Trouble lostStore = new Trouble();
@@ -77,13 +83,24 @@ final class Checks {
     }
   }
 
+  /** A kind of fault that strikes single topics. */
+  private final class TopicTroubles {
+    private final Map<String, Trouble> byTopic = new HashMap<>();
+
+    Trouble of(String topic) {
+      return byTopic.computeIfAbsent(topic, unused -> new Trouble());
+    }
+  }
+
   Checks(World world) {
     this.world = world;
   }
 
   void onRestart() {
     recovering = true;
+    diskFullUntilNs = 0;
     kill.strike();
+    fullDisk.end(); // each run has a disk of its own
   }
 
   /** A backlog that is cut off may end on a value older than an agent had before a kill. */
@@ -94,7 +111,24 @@ final class Checks {
     backlog.clear();
   }
 
-  void onReceived(Publish publish) {
+  /** Status names one topic, and counts any others. */
+  void onDoubt(String notice) {
+    Published.TOPICS.stream()
+        .filter(topic -> notice.contains("'" + topic + "'") || notice.contains(" more topic"))
+        .forEach(topic -> doubt.of(topic).strike());
+  }
+
+  void onRefused(String topic) {
+    refusal.of(topic).strike();
+  }
+
+  /** {@code isCurrent} says whether the station knew of nothing that the broker kept back. */
+  void onReceived(Publish publish, boolean isCurrent) {
+    boolean mayBeReplay =
+        publish.retain() && (!world.version5 || publish.subscriptionIds().get(0) % (1 << 16) != 0);
+    if (!isCurrent || mayBeReplay) {
+      undated.of(publish.topic()).strike();
+    }
     if (recovering && publish.qos() > 0) {
       backlog.add(new Message(publish.topic(), Published.numberOf(publish.payload())));
     }
@@ -173,35 +207,54 @@ final class Checks {
     }
   }
 
-  void onRolledBack(Node node, String topic) {
+  /**
+   * @param before the number of the later value that the device had
+   * @param wasSwept whether it has since dropped that value, as the station knew no such topic
+   */
+  void onRolledBack(Node node, String topic, long before, boolean wasSwept) {
     Published.Last last = world.published.of(topic);
-    // A value that the station lost is forgotten by an agent that has not wanted it for a while.
-    // A restored store has forgotten the messages that it had taken.
     long shown = Published.numberOf(node.shown(topic));
+    boolean isUnordered =
+        last.habit == Published.Habit.MIXED
+            && world.published.wasRetained(shown)
+            && (doubt.of(topic).covers(before)
+                || isForgotten(before)
+                || world.published.wasLostInAKill(before)
+                || !world.version5);
+    // A restored store has forgotten the messages that it had taken.
+    boolean isTakenAgain =
+        !world.published.wasRetained(shown)
+            && lostStore.covers(shown)
+            && (world.version5 || world.broker == null);
     boolean excused =
         letGoEarly.containsKey(new Message(topic, shown))
-            || last.habit == Published.Habit.MIXED
-            || (last.habit == Published.Habit.PLAIN
-                && lostStore.covers(shown)
-                && (world.version5 || world.broker == null))
+            || isUnordered
+            || isTakenAgain
+            || (wasSwept && lostStore.covers(before))
             || wasUnwanted(node, topic, shown);
     assertThat(excused).as("%s was rolled back on %s", node.name, topic).isTrue();
   }
 
-  /** A value that the broker has retained all along is never taken from a device that wants it. */
-  void onRemoved(Node node, String topic, long number) {
+  /**
+   * A value that the broker has retained all along is never taken from a device that wants it.
+   *
+   * @param isInherited whether the value is from before the agent's last start
+   */
+  void onRemoved(Node node, String topic, long number, boolean isInherited) {
     Published.Last last = world.published.of(topic);
+    boolean storeMayLackIt = lostStore.covers(number) || world.published.wasLostInAKill(number);
+    boolean storeMayHoldDeletion =
+        last.lastDeletion > 0 && (lostStore.covers(number) || (isInherited && storeMayLackIt));
     boolean excused =
-        last.habit != Published.Habit.RETAINED
-            || last.lastDeletion > number
-            || (lostStore.covers(number)
-                && last.lastDeletion > 0) // a backup may hold an earlier deletion
+        last.lastDeletion > number
+            || (last.habit != Published.Habit.RETAINED && storeMayLackIt)
+            || (last.habit == Published.Habit.MIXED && doubt.of(topic).covers(number))
+            || storeMayHoldDeletion
             || number <= letGoEarly.getOrDefault(new Message(topic, 0), -1L)
             || lostRetained.covers(number)
-            || topic.equals("big")
-            || world.published.expires(topic)
-            || wasUnwanted(node, topic, number)
-            || world.gate.inbox.refusals().containsKey(topic);
+            || refusal.of(topic).covers(number)
+            || mayHaveEnded(topic, number)
+            || wasUnwanted(node, topic, number);
     assertThat(excused).as("%s was blanked on %s", node.name, topic).isTrue();
   }
 
@@ -242,7 +295,13 @@ final class Checks {
     byte[] shown = node.shown(topic);
     boolean inSync = pair == null || pair.staleSinceNs() == TimerHeap.NEVER;
     boolean refused = world.gate.inbox.refusals().containsKey(topic);
-    if (pair == null && shown != null) {
+    // The station has lost the last value, and has since evicted an earlier deletion.
+    boolean keepsLostValue =
+        node.wants(topic)
+            && last.lost
+            && last.lastDeletion > 0
+            && Arrays.equals(shown, last.payload);
+    if (pair == null && shown != null && !keepsLostValue) {
       return "it keeps what the station does not have for it";
     } else if (pair != null && inSync == refused) {
       return refused ? "in sync after a refusal" : "never caught up";
@@ -254,12 +313,8 @@ final class Checks {
             && kill.covers(Published.numberOf(pair.feed().transfer().value().payload())))
         && !(lostStore.covers(Published.numberOf(shown)) && last.habit == Published.Habit.MIXED)) {
       return "in sync, but never caught up with the station";
-    } else if (shown == null
-        && world.published.expires(topic)
-        && (world.broker != null
-            || reboot.covers(last.number)
-            || world.published.hasExpired(topic, last.number))) {
-      return null; // behind a broker, a value of unknown age counts as expired
+    } else if (shown == null && mayHaveEnded(topic, last.number)) {
+      return null;
     } else if (!node.wants(topic) || last.payload == null || refused) {
       return null;
     } else if (Arrays.equals(requireNonNullElse(shown, new byte[0]), last.payload)) {
@@ -278,19 +333,19 @@ final class Checks {
 
   /** Whether the station cannot have the last message, or has said that it may not. */
   private boolean isExcused(String topic, Published.Last last) {
-    boolean mayBeForgotten = last.habit != Published.Habit.RETAINED && world.gate.hasRefused();
+    // With no room for its name, a refusal is not stored.
+    boolean mayBeForgotten =
+        last.habit != Published.Habit.RETAINED && refusal.of(topic).covers(last.number);
     if (world.broker == null || mayBeForgotten) {
-      return last.lost || mayBeForgotten; // with no room for its name, a refusal is not stored
+      return last.lost || mayBeForgotten;
     }
     boolean deleted = last.payload.length == 0;
     boolean isRetained = !deleted && Arrays.equals(world.broker.retained(topic), last.payload);
     if (last.habit == Published.Habit.MIXED) {
-      // MQTT 3 knows only the last few payloads.
       return last.lost
-          || said("cannot tell")
-          || lostSession.covers(last.number)
-          || lostStore.covers(last.number)
-          || !world.version5;
+          || doubt.of(topic).covers(last.number)
+          || isForgotten(last.number)
+          || (!world.version5 && undated.of(topic).covers(last.number));
     } else if (deleted) {
       // Only a session that has lasted shows a deletion, and in MQTT 3 only of a known topic.
       return last.lost
@@ -299,7 +354,10 @@ final class Checks {
               || fullDisk.covers(last.number)
               || (!world.version5 && !last.wasKnownRetained));
     }
-    return isRetained ? !world.version5 && (said("cannot tell") || said("queue")) : last.lost;
+    boolean wasDroppedUnseen = last.crowdedOut && !fullDisk.covers(last.number);
+    return isRetained
+        ? !world.version5 && (doubt.of(topic).covers(last.number) || wasDroppedUnseen)
+        : last.lost;
   }
 
   private void letBacklogGo() {
@@ -318,7 +376,15 @@ final class Checks {
         .orElseThrow();
   }
 
-  private boolean said(String words) {
-    return world.gate.notices.stream().anyMatch(notice -> notice.contains(words));
+  private boolean isForgotten(long number) {
+    return lostSession.covers(number) || lostStore.covers(number);
+  }
+
+  /** A value whose age is not known counts as expired. */
+  private boolean mayHaveEnded(String topic, long number) {
+    return world.published.expires(topic)
+        && (world.published.isNearItsEnd(topic, number)
+            || undated.of(topic).covers(number)
+            || reboot.covers(number));
   }
 }

@@ -44,9 +44,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.random.RandomGenerator;
@@ -56,9 +54,6 @@ final class Gate implements CoreRunner {
   private static final RateLimitedLog LOG = new RateLimitedLog();
   private static final Instant START = Instant.parse("2027-01-01T00:00:00Z");
   private static final long REFILL_NS = 15_000 * World.MS;
-
-  /** All that its status has ever said of the broker's losses. */
-  final Set<String> notices = new TreeSet<>();
 
   Inbox inbox;
   StationCore core;
@@ -106,6 +101,8 @@ final class Gate implements CoreRunner {
   private BrokerLine line;
   private long awayUntilNs;
   private boolean hasRefused;
+  private Counters counters;
+  private String lastDoubt = "";
 
   Gate(World world, boolean strictSlots) {
     this.world = world;
@@ -129,6 +126,10 @@ final class Gate implements CoreRunner {
 
   boolean wants(String topic) {
     return !roster.wanting(topic).isEmpty();
+  }
+
+  boolean serves(String topic) {
+    return core.topics().stream().anyMatch(served -> served.name().equals(topic));
   }
 
   /** The number of the value that the core has. */
@@ -243,7 +244,8 @@ final class Gate implements CoreRunner {
     }
     startNs = world.timeline.nowNs();
     Epoch epoch = epochOf(saved);
-    Counters counters = new Counters();
+    counters = new Counters();
+    lastDoubt = "";
     SplittableRandom coreRandom = world.random.split();
     SplittableRandom responderRandom = world.random.split();
     StationClock clock = new StationClock(saved, machine.read());
@@ -283,8 +285,7 @@ final class Gate implements CoreRunner {
 
   void reload() {
     reloads++;
-    // After a loss, a new lifetime would put a stored value over a later one that an agent holds.
-    rules = losses == 0 ? quirks.shorten(world.published.rules) : rules;
+    rules = quirks.shorten(world.published.rules);
     roster = roster();
     core.setRoster(roster, Map.of(), nowNs());
     responder.setRoster(roster);
@@ -428,6 +429,18 @@ final class Gate implements CoreRunner {
                 .forEach(node -> world.air.carry(node.deafUntilNs, () -> node.receive(datagram))));
   }
 
+  /** Tells the checks each time that status says anew that an order is in doubt. */
+  private void watchDoubts() {
+    for (String notice : brokerState.losses().notices()) {
+      String doubt = notice + counters.get(Counters.Count.BROKER_LOSSES);
+      if (notice.contains("cannot tell") && !doubt.equals(lastDoubt)) {
+        lastDoubt = doubt;
+        world.trace("status: %s", notice);
+        world.checks.onDoubt(notice);
+      }
+    }
+  }
+
   private void poll() {
     long worldNs = world.timeline.nowNs();
     if (world.broker != null && line == null && worldNs >= awayUntilNs) {
@@ -441,7 +454,8 @@ final class Gate implements CoreRunner {
       inventory = Inventory.COMPLETE;
     }
     hasRefused |= inbox.refusals().containsValue(Counters.Refusal.STORE_FULL);
-    notices.addAll(brokerState.losses().notices());
+    inbox.refusals().keySet().forEach(world.checks::onRefused);
+    watchDoubts();
     long expiryNs = inbox.expire(Integer.MAX_VALUE, nowNs());
     inbox
         .takeForCore(Integer.MAX_VALUE)

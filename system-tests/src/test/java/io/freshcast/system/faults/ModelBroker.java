@@ -78,6 +78,13 @@ public final class ModelBroker {
     replayer = later;
   }
 
+  /** Only in MQTT 3 does the window fill, and there the retain flag marks a replay. */
+  boolean isQueuingAReplay() {
+    return subscriber != null
+        && !version5
+        && Stream.concat(inFlight.values().stream(), queue.stream()).anyMatch(Message::retain);
+  }
+
   byte[] retained(String topic) {
     return retained.containsKey(topic) ? retained.get(topic).payload() : null;
   }

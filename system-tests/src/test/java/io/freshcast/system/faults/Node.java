@@ -70,6 +70,9 @@ final class Node implements Effects {
   /** The versions that the state file had, until the first welcome. */
   private final Map<String, Long> remembered = new HashMap<>();
 
+  /** The topics whose value it dropped when the station knew nothing of them. */
+  private final Set<String> swept = new HashSet<>();
+
   private int lossesSeen;
   private AgentCore core;
   private final boolean remembers;
@@ -89,8 +92,8 @@ final class Node implements Effects {
   private boolean starting;
   private long startNs;
 
-  /** Whether it has held just what the station had for it, from each time on. */
-  private final TreeMap<Long, Boolean> wasCurrent = new TreeMap<>();
+  /** From each time on, the topics of which it has not held just what the station had for it. */
+  private final TreeMap<Long, Set<String>> differences = new TreeMap<>();
 
   Node(World world, String name) {
     this.world = world;
@@ -289,9 +292,9 @@ final class Node implements Effects {
     if (standing.currentNs() != Standing.NEVER && !once) {
       claims++;
       assertThat(standing.currentNs()).isGreaterThanOrEqualTo(startNs);
-      assertThat(wasCurrent.floorEntry(standing.currentNs()).getValue())
+      assertThat(differences.floorEntry(standing.currentNs()).getValue())
           .as("%s was falsely current at %d", name, standing.currentNs())
-          .isTrue();
+          .allMatch(topic -> !wants(topic) && !versions.containsKey(topic) && shown(topic) == null);
     }
   }
 
@@ -315,16 +318,15 @@ final class Node implements Effects {
                     .computeIfAbsent(topic, unused -> new HashSet<>())
                     .add(world.gate.numberOf(topic)));
     sinceWake.forEach((topic, numbers) -> numbers.add(due.getOrDefault(topic, 0L)));
-    wasCurrent.put(
-        nowNs(),
-        due.keySet().containsAll(sink.keySet())
-            && due.entrySet().stream()
-                .allMatch(
-                    topic ->
-                        world.checks.isAsNew(
-                            topic.getKey(),
-                            Published.numberOf(shown(topic.getKey())),
-                            topic.getValue())));
+    Set<String> different = new HashSet<>(sink.keySet());
+    different.removeAll(due.keySet());
+    due.forEach(
+        (topic, number) -> {
+          if (!world.checks.isAsNew(topic, Published.numberOf(shown(topic)), number)) {
+            different.add(topic);
+          }
+        });
+    differences.put(nowNs(), different);
   }
 
   @Override
@@ -352,7 +354,11 @@ final class Node implements Effects {
     if (delivery.payload() == null) {
       Delivery removed = sink.remove(topic);
       if (removed != null && !starting) {
-        world.checks.onRemoved(this, topic, Published.numberOf(removed.payload()));
+        world.checks.onRemoved(
+            this, topic, Published.numberOf(removed.payload()), !numbers.containsKey(topic));
+      }
+      if (!starting && !world.gate.serves(topic)) {
+        swept.add(topic);
       }
       noteWhetherCurrent();
       numbers.computeIfPresent(topic, (unused, number) -> number - 1); // the same may come back
@@ -370,8 +376,9 @@ final class Node implements Effects {
     long number = Published.numberOf(delivery.payload());
     Long before = number == 0 ? null : numbers.put(topic, number);
     if (before != null && number < before) {
-      world.checks.onRolledBack(this, topic);
+      world.checks.onRolledBack(this, topic, before, swept.contains(topic));
     }
+    swept.remove(topic);
   }
 
   /** A hook runs for each new version, so a value that was published once must keep its version. */

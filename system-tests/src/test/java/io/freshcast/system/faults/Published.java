@@ -26,6 +26,9 @@ final class Published {
   /** A message may wait its turn in the broker's window, unnoticed for up to a second. */
   private static final long TRANSIT_MS = 1200;
 
+  /** The longest that the {@link Radio} delays a datagram, and a little for a reloaded lifetime. */
+  private static final long EARLY_END_MS = 5100;
+
   /** How a topic is published. */
   enum Habit {
     RETAINED,
@@ -50,6 +53,9 @@ final class Published {
     /** Nothing will bring it to the station again, unless the broker retains it. */
     boolean lost;
 
+    /** The broker dropped it, as replays had filled its queue while the station was connected. */
+    boolean crowdedOut;
+
     /** Whether the store knows the topic to be retained, and whether it did before this message. */
     boolean knownRetained;
 
@@ -68,6 +74,10 @@ final class Published {
 
   private final Map<Long, Long> publishedNs = new HashMap<>();
   private final Set<Long> repeated = new HashSet<>();
+  private final Set<Long> unstored = new HashSet<>();
+  private final Set<Long> lostInAKill = new HashSet<>();
+  private final Set<Long> retained = new HashSet<>();
+  private final Map<Long, Long> firstPublishedNs = new HashMap<>();
   private final World world;
   private long number;
 
@@ -113,6 +123,22 @@ final class Published {
         && valueNumber > 0
         && (world.timeline.nowNs() - publishedNs.get(valueNumber)) / World.MS
             > rules.of(topic).lifetimeMs() + (world.broker == null ? 2 : TRANSIT_MS);
+  }
+
+  /** An agent ends a value early by as long as it took to learn the station's clock. */
+  boolean isNearItsEnd(String topic, long valueNumber) {
+    long ageMs =
+        (world.timeline.nowNs() - firstPublishedNs.getOrDefault(valueNumber, 0L)) / World.MS;
+    return ageMs > rules.of(topic).lifetimeMs() - EARLY_END_MS;
+  }
+
+  /** Whether the station had taken a value, and was killed before it had stored that. */
+  boolean wasLostInAKill(long valueNumber) {
+    return lostInAKill.contains(valueNumber);
+  }
+
+  boolean wasRetained(long valueNumber) {
+    return retained.contains(valueNumber);
   }
 
   /** Whether no replay can bring one of a topic's values back after another. */
@@ -161,9 +187,14 @@ final class Published {
     }
     last.payload = payload.array();
     publishedNs.put(last.number, world.timeline.nowNs());
+    firstPublishedNs.putIfAbsent(last.number, world.timeline.nowNs());
+    if (retain) {
+      retained.add(last.number);
+    }
     last.lastDeletion = deletes ? number : last.lastDeletion;
     last.lastQos = world.version5 && random.nextInt(4) == 0 ? 1 - last.qos : last.qos;
     last.received = false;
+    last.crowdedOut = false;
     last.stored = false;
     last.wasKnownRetained = last.knownRetained;
     last.knownRetained &= !deletes;
@@ -180,9 +211,11 @@ final class Published {
   @SuppressWarnings("ReferenceEquality") // two deletions are told apart by their arrays
   void onReceived(String topic, byte[] payload) {
     of(topic).received |= payload == of(topic).payload;
+    unstored.add(numberOf(payload));
   }
 
   void onStored() {
+    unstored.clear();
     topics.forEach(
         (topic, last) -> {
           PublishHistory history = world.gate.inbox.history(topic);
@@ -193,6 +226,9 @@ final class Published {
 
   /** QoS 0 is lost on its way, and in a kill also before it is stored. */
   void onCut(boolean killed) {
+    if (killed) {
+      lostInAKill.addAll(unstored);
+    }
     topics
         .values()
         .forEach(last -> last.lost |= last.lastQos == 0 && !(killed ? last.stored : last.received));
@@ -210,8 +246,8 @@ final class Published {
   private void onDropped(String topic, byte[] payload) {
     Last last = of(topic);
     if (payload == last.payload && !last.stored) {
-
       last.lost = true;
+      last.crowdedOut = world.broker.isQueuingAReplay();
     }
   }
 }
