@@ -368,6 +368,22 @@ class CatchUpTest {
         .matches(change -> change.lifetime().publishedMs() > 0);
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aBrokerThatReplaysNothingToAWildcardIsTold(boolean isOnlyLate) throws IOException {
+    start(5);
+    holdRetained("t");
+    broker.replayWildcardsLate(heldBack::add);
+    connect();
+    pass(30);
+    if (isOnlyLate) {
+      heldBack.forEach(Runnable::run);
+      pass(1);
+    }
+    assertHolds("t", "v");
+    assertThat(notices().contains("to a wildcard")).isNotEqualTo(isOnlyLate);
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);

@@ -44,6 +44,7 @@ public final class ModelBroker {
   private int socketRoom = Integer.MAX_VALUE;
   private int socketGrowth;
   private Consumer<Runnable> replayer = Runnable::run;
+  private Consumer<Runnable> wildcardReplayer = Runnable::run;
   private int connections;
 
   /**
@@ -76,6 +77,12 @@ public final class ModelBroker {
    */
   void replayLate(Consumer<Runnable> later) {
     replayer = later;
+    wildcardReplayer = later;
+  }
+
+  /** The same, but only for requests with a wildcard. */
+  void replayWildcardsLate(Consumer<Runnable> later) {
+    wildcardReplayer = later;
   }
 
   /** Only in MQTT 3 does the window fill, and there the retain flag marks a replay. */
@@ -188,11 +195,14 @@ public final class ModelBroker {
                   .toList()));
     }
     int connection = connections;
-    replayer.accept(
-        () ->
-            replay.stream()
-                .filter(due -> connection == connections && subscriptions.containsKey(due.getKey()))
-                .forEach(due -> offer(due.getValue())));
+    boolean hasWildcard = asked.stream().anyMatch(one -> one.filter().matches(".*[#+].*"));
+    (hasWildcard ? wildcardReplayer : replayer)
+        .accept(
+            () ->
+                replay.stream()
+                    .filter(
+                        due -> connection == connections && subscriptions.containsKey(due.getKey()))
+                    .forEach(due -> offer(due.getValue())));
   }
 
   /** Refuses these filters from now on, as an access list does. */

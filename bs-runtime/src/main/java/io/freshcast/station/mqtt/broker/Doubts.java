@@ -17,6 +17,7 @@ final class Doubts {
   private final Set<String> unconfirmed = new TreeSet<>();
 
   private boolean hasNewUnconfirmed;
+  private boolean hasReplayedAFilter;
 
   Doubts(Losses losses) {
     this.losses = losses;
@@ -44,6 +45,18 @@ final class Doubts {
   void onReplayed(String topic) {
     if (unconfirmed.remove(topic) && unconfirmed.isEmpty()) {
       losses.withdraw(Losses.Kind.UNCONFIRMED);
+    }
+  }
+
+  /** A check has brought a retained message that the replay of its filter should have had. */
+  void onFoundOnlyByName() {
+    losses.showIf(!hasReplayedAFilter, Losses.Kind.NO_WILDCARD_REPLAY);
+  }
+
+  void onFilterReplay() {
+    if (!hasReplayedAFilter) {
+      hasReplayedAFilter = true;
+      losses.withdraw(Losses.Kind.NO_WILDCARD_REPLAY);
     }
   }
 

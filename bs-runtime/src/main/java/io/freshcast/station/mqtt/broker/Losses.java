@@ -38,6 +38,9 @@ public final class Losses {
     NO_RETAINED(
         "The broker keeps no retained messages, so a new station or user has a topic's value only"
             + " once that is published again."),
+    NO_WILDCARD_REPLAY(
+        "The broker replays no retained messages to a wildcard, so a new topic that was published"
+            + " while the station was away may be missing. Name the users' topics in full."),
     SHORT_SESSION(
         "The broker keeps this station's session for only %d s, so users may lack deletions and"
             + " unretained updates after a longer outage.");

@@ -166,16 +166,23 @@ final class Reconciler {
     Trace trace = traceOf(topic);
     long askedAt = labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
     trace.hasShownItsRetained |= labels.isReplay(replay);
+    boolean checked = askedAt == trace.checkedAt;
+    if (!checked || !labels.isReplay(replay)) {
+      doubts.onFilterReplay();
+    }
     if (askedAt < trace.replayedAt) {
       return false;
     }
-    boolean checked = askedAt == trace.checkedAt;
     if (checked) {
       gap.onCheckAnswered(replay, trace);
     }
     Verdict verdict =
         history == null ? Verdict.NEWS : judge.judge(replay, history, trace, gap, askedAt);
     doubts.onReplayed(topic);
+    boolean wasLeftOut = trace.retained == Trace.Retained.MISSING && verdict == Verdict.LATEST;
+    if (labels.inUse && checked && wasLeftOut && !gap.isFollowedByLive(trace)) {
+      doubts.onFoundOnlyByName();
+    }
     trace.replayedAt = askedAt;
     trace.retained = verdict == Verdict.UNSURE ? Trace.Retained.UNPLACED : Trace.Retained.PRESENT;
     switch (verdict) {
