@@ -384,6 +384,23 @@ class CatchUpTest {
     assertThat(notices().contains("to a wildcard")).isNotEqualTo(isOnlyLate);
   }
 
+  @Test
+  void aReplayWithNoIdentifierIsNoLiveMessage() throws IOException {
+    start(5);
+    broker.omitLabelsOfReplays();
+    connect();
+    pass(30);
+    Stream.of("t", "gone").forEach(topic -> publish(topic, "old", 1, RETAINED));
+    publish("t", "new", 1, PLAIN);
+    pass(1);
+    line.cut();
+    publish("gone", "", 0, RETAINED);
+    connect();
+    pass(30);
+    assertHolds("t", "new");
+    assertThat(inbox.topics()).isOne();
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);

@@ -242,13 +242,17 @@ final class Checks {
    */
   void onRemoved(Node node, String topic, long number, boolean isInherited) {
     Published.Last last = world.published.of(topic);
+    // MQTT 3 does not show that the value was unretained, and so may have followed a deletion.
+    boolean mayBeTakenForTheLast =
+        !world.version5 && last.lastDeletion > 0 && !world.published.wasRetained(number);
     boolean storeMayLackIt = lostStore.covers(number) || world.published.wasLostInAKill(number);
     boolean storeMayHoldDeletion =
         last.lastDeletion > 0 && (lostStore.covers(number) || (isInherited && storeMayLackIt));
     boolean excused =
         last.lastDeletion > number
             || (last.habit != Published.Habit.RETAINED && storeMayLackIt)
-            || (last.habit == Published.Habit.MIXED && doubt.of(topic).covers(number))
+            || (last.habit == Published.Habit.MIXED
+                && (doubt.of(topic).covers(number) || mayBeTakenForTheLast))
             || storeMayHoldDeletion
             || number <= letGoEarly.getOrDefault(new Message(topic, 0), -1L)
             || lostRetained.covers(number)

@@ -45,6 +45,7 @@ public final class ModelBroker {
   private int socketGrowth;
   private Consumer<Runnable> replayer = Runnable::run;
   private Consumer<Runnable> wildcardReplayer = Runnable::run;
+  private boolean labelsReplays = true;
   private int connections;
 
   /**
@@ -83,6 +84,11 @@ public final class ModelBroker {
   /** The same, but only for requests with a wildcard. */
   void replayWildcardsLate(Consumer<Runnable> later) {
     wildcardReplayer = later;
+  }
+
+  /** From now on only live messages have a subscription identifier, as with RabbitMQ 4.2. */
+  void omitLabelsOfReplays() {
+    labelsReplays = false;
   }
 
   /** Only in MQTT 3 does the window fill, and there the retain flag marks a replay. */
@@ -179,7 +185,11 @@ public final class ModelBroker {
           .map(
               kept ->
                   new Message(
-                      kept.topic(), kept.payload(), Math.min(kept.qos(), one.qos()), true, label))
+                      kept.topic(),
+                      kept.payload(),
+                      Math.min(kept.qos(), one.qos()),
+                      true,
+                      labelsReplays ? label : Requests.UNLABELLED))
           .forEach(message -> replay.add(Map.entry(one.filter(), message)));
     }
     boolean overflows = asked.get(0).qos() == 0 && replay.size() > socketRoom;

@@ -381,8 +381,8 @@ public final class BrokerSession implements AutoCloseable {
 
   /** The copy that came for a sentinel's subscription must not pass for its replay. */
   private void noteLiveCopy(Publish live) {
-    if (labels.inUse
-        && catchUp != null
+    if (catchUp != null
+        && labels.hasLastingLabel(live)
         && live.retain()
         && !live.deletes()
         && labels.requestOf(live).isEmpty()) {

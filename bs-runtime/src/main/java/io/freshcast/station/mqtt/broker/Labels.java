@@ -50,6 +50,11 @@ final class Labels {
     return publish.retain() && !publish.deletes() && (!inUse || onlyAskedFor);
   }
 
+  /** Whether it came for a lasting subscription, as every live message does. */
+  boolean hasLastingLabel(Publish publish) {
+    return publish.subscriptionIds().stream().anyMatch(label -> (label & REQUESTS) == 0);
+  }
+
   /** Whether the broker took it before this connection had subscribed. */
   boolean isFromEarlierConnection(Publish publish) {
     List<Integer> labels = publish.subscriptionIds();

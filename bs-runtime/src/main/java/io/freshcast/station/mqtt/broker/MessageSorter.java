@@ -56,10 +56,11 @@ final class MessageSorter {
   Kind sort(Publish publish, @Nullable CatchUp catchUp) {
     boolean inBacklog = catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
     boolean wasQueued = inBacklog || labels.isFromEarlierConnection(publish);
-    boolean mayBeMislabelled = catchUp != null && !wasQueued && !state.keepsFlags();
+
     int otherSubscriptions =
         catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0;
-    if (labels.isReplay(publish) || (mayBeMislabelled && reconciler.isMislabelled(publish))) {
+    if (labels.isReplay(publish)
+        || (catchUp != null && !wasQueued && isMislabelledReplay(publish))) {
       return Kind.REPLAY;
     } else if (publish.isEchoOf(state.storeId)) {
       return Kind.ECHO;
@@ -73,6 +74,14 @@ final class MessageSorter {
 
   void onCaughtUp() {
     overtaken.clear();
+  }
+
+  /** RabbitMQ gives a replay no label, and Artemis may give it that of live messages. */
+  private boolean isMislabelledReplay(Publish publish) {
+    return publish.retain()
+        && !publish.deletes()
+        && (publish.subscriptionIds().isEmpty()
+            || (!state.keepsFlags() && reconciler.isMislabelled(publish)));
   }
 
   /** A backlog may come after the replay, which is no older than any retained message in it. */

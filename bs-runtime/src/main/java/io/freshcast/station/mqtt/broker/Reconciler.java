@@ -127,10 +127,7 @@ final class Reconciler {
   boolean isMislabelled(Publish publish) {
     PublishHistory history = inbox.history(publish.topic());
     Trace trace = traces.get(publish.topic());
-    if (!publish.retain()
-        || publish.deletes()
-        || history == null
-        || !history.hasSeen(publish.checksum())) {
+    if (history == null || !history.hasSeen(publish.checksum())) {
       return false;
     } else if (trace == null
         || !trace.hasShownItsRetained
@@ -167,7 +164,7 @@ final class Reconciler {
     long askedAt = labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
     trace.hasShownItsRetained |= labels.isReplay(replay);
     boolean checked = askedAt == trace.checkedAt;
-    if (!checked || !labels.isReplay(replay)) {
+    if (!checked || labels.hasLastingLabel(replay)) {
       doubts.onFilterReplay();
     }
     if (askedAt < trace.replayedAt) {
@@ -179,7 +176,10 @@ final class Reconciler {
     Verdict verdict =
         history == null ? Verdict.NEWS : judge.judge(replay, history, trace, gap, askedAt);
     doubts.onReplayed(topic);
-    boolean wasLeftOut = trace.retained == Trace.Retained.MISSING && verdict == Verdict.LATEST;
+    boolean wasLeftOut =
+        trace.retained == Trace.Retained.MISSING
+            && history != null
+            && history.retained() == replay.checksum();
     if (labels.inUse && checked && wasLeftOut && !gap.isFollowedByLive(trace)) {
       doubts.onFoundOnlyByName();
     }

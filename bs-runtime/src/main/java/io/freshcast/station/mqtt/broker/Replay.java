@@ -63,7 +63,8 @@ final class Replay {
       copies.merge(publish.topic(), 1, Integer::sum);
       queuedMessages += publish.qos() > 0 ? 1 : 0;
       boolean isForEarlierRequest = labels.requestOf(publish).orElse(number) < number;
-      if (!isForEarlierRequest && (labels.isReplay(publish) || !isPassing(publish.topic()))) {
+      if (!isForEarlierRequest
+          && (!labels.hasLastingLabel(publish) || !isPassing(publish.topic()))) {
         surplus.merge(publish.topic(), 1, Integer::sum);
       }
     }
