@@ -226,7 +226,8 @@ public final class BrokerSession implements AutoCloseable {
   }
 
   private CatchUp newCatchUp(Collection<String> toSubscribe) {
-    Steps steps = new Steps(state, requests, drain, labels, connack.version5(), filters.all());
+    StepRunner steps =
+        new StepRunner(state, requests, drain, labels, connack.version5(), filters.all());
     catchUp = new CatchUp(state, steps, reconciler, toSubscribe);
     doubts.onCatchUp();
     return catchUp;
@@ -294,7 +295,7 @@ public final class BrokerSession implements AutoCloseable {
     caughtUpNs = state.clock.getAsLong();
     congestion.onCaughtUp(caughtUpNs);
     catchUp = null;
-    replayedNs = Math.min(replayedNs, caughtUpNs + Steps.PATIENCE_NS);
+    replayedNs = Math.min(replayedNs, caughtUpNs + StepRunner.PATIENCE_NS);
     if (finished.wasCutShort()) {
       state.losses().report(Losses.Kind.CUT_SHORT);
       retryNs = caughtUpNs + retryPauseNs;
@@ -315,7 +316,7 @@ public final class BrokerSession implements AutoCloseable {
       catchUp.steps.onReplay(publish);
     }
     PublishHistory history = state.intake.inbox().history(publish.topic());
-    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + Steps.QUIET_NS);
+    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + StepRunner.QUIET_NS);
     boolean isOnlyProbe =
         publish.topic().equals(PROBE) && state.intake.inbox().roster().wanting(PROBE).isEmpty();
     if (isOnlyProbe || !reconciler.onReplay(publish)) {
@@ -323,7 +324,7 @@ public final class BrokerSession implements AutoCloseable {
       return;
     }
     if (history == null || history.latest() != publish.checksum()) {
-      settledNs = state.clock.getAsLong() + Steps.QUIET_NS;
+      settledNs = state.clock.getAsLong() + StepRunner.QUIET_NS;
     }
     // A replay is no older than the outage only if the station would have seen it before that.
     // Without flags it does not know which of the messages that it saw were retained.
@@ -371,7 +372,7 @@ public final class BrokerSession implements AutoCloseable {
     } else {
       reconciler.onLive(update);
     }
-    if (publish.retain() && catchUp == null && nowNs - caughtUpNs > Steps.PATIENCE_NS) {
+    if (publish.retain() && catchUp == null && nowNs - caughtUpNs > StepRunner.PATIENCE_NS) {
       state.setKeepsFlags(true); // no replay is this late
     }
     if (!labels.inUse) {

@@ -30,7 +30,7 @@ final class CatchUp {
     DONE
   }
 
-  final Steps steps;
+  final StepRunner steps;
 
   private final BrokerState state;
   private final Reconciler reconciler;
@@ -40,7 +40,8 @@ final class CatchUp {
   private Phase phase = Phase.REPLAYING;
 
   /** {@code toSubscribe} are those of the wanted filters that it is to subscribe to. */
-  CatchUp(BrokerState state, Steps steps, Reconciler reconciler, Collection<String> toSubscribe) {
+  CatchUp(
+      BrokerState state, StepRunner steps, Reconciler reconciler, Collection<String> toSubscribe) {
     this.state = state;
     this.steps = steps;
     this.reconciler = reconciler;
@@ -102,7 +103,7 @@ final class CatchUp {
     List<String> unwanted =
         state.subscribed.stream()
             .filter(filter -> !steps.wanted.contains(filter))
-            .limit(Steps.BATCH)
+            .limit(StepRunner.BATCH)
             .toList();
     for (String topic : reconciler.takeDeletions()) {
       state.intake.offer(

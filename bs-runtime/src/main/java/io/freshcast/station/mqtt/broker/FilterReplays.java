@@ -16,7 +16,7 @@ final class FilterReplays {
   private static final int MOST_REPLAYS = 5;
 
   private final BrokerState state;
-  private final Steps steps;
+  private final StepRunner steps;
   private final Reconciler reconciler;
   private final ArrayDeque<String> toSubscribe;
   private final Runnable whenDone;
@@ -25,7 +25,7 @@ final class FilterReplays {
 
   FilterReplays(
       BrokerState state,
-      Steps steps,
+      StepRunner steps,
       Reconciler reconciler,
       Collection<String> filters,
       Runnable whenDone) {
@@ -40,7 +40,7 @@ final class FilterReplays {
   void subscribe() {
     List<String> batch =
         Stream.generate(toSubscribe::poll)
-            .limit(Math.min(Steps.BATCH, toSubscribe.size()))
+            .limit(Math.min(StepRunner.BATCH, toSubscribe.size()))
             .toList();
     if (batch.isEmpty()) {
       whenDone.run();
@@ -148,7 +148,7 @@ final class FilterReplays {
     steps.drain(
         () ->
             steps.await(
-                Steps.QUIET_NS,
+                StepRunner.QUIET_NS,
                 () ->
                     sentinel == null
                         || steps.hasLostAnswer(asked)

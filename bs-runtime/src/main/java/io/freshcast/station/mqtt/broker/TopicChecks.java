@@ -11,11 +11,11 @@ import java.util.function.Consumer;
  */
 final class TopicChecks {
   private final BrokerState state;
-  private final Steps steps;
+  private final StepRunner steps;
   private final Reconciler reconciler;
   private final Runnable whenDone;
 
-  TopicChecks(BrokerState state, Steps steps, Reconciler reconciler, Runnable whenDone) {
+  TopicChecks(BrokerState state, StepRunner steps, Reconciler reconciler, Runnable whenDone) {
     this.state = state;
     this.steps = steps;
     this.reconciler = reconciler;
@@ -24,7 +24,7 @@ final class TopicChecks {
 
   /** Checks the next batch of topics, and goes on until none is in doubt. */
   void check() {
-    List<String> due = reconciler.takeChecks(Steps.BATCH);
+    List<String> due = reconciler.takeChecks(StepRunner.BATCH);
     List<String> topics = due.stream().filter(steps::isSendable).toList();
     if (!topics.isEmpty()) {
       Replay asked = steps.ask(Subscriptions.replaying(topics, 1));
@@ -52,14 +52,14 @@ final class TopicChecks {
         };
     if (!whole || hasAll.getAsBoolean()) {
       steps.await(
-          asked.topics().containsAll(asked.filters) ? 0 : Steps.QUIET_NS,
+          asked.topics().containsAll(asked.filters) ? 0 : StepRunner.QUIET_NS,
           () -> true,
           () -> end.accept(false));
       return;
     }
     List<String> sentinels = sentinels(asked);
     if (sentinels.isEmpty()) {
-      steps.await(Steps.QUIET_NS, hasAll, () -> end.accept(false));
+      steps.await(StepRunner.QUIET_NS, hasAll, () -> end.accept(false));
       return;
     }
     Replay after = steps.ask(Subscriptions.replaying(sentinels, 1));
@@ -67,7 +67,7 @@ final class TopicChecks {
     steps.drain(
         () ->
             steps.await(
-                Steps.QUIET_NS,
+                StepRunner.QUIET_NS,
                 () -> hasAll.getAsBoolean() || after.hasReplayed(),
                 () -> {
                   state.mayProbe = true;

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * Runs a catch-up's steps, one at a time. A step asks for replays, waits until they seem to have
  * come, and then ends the subscriptions that it made only for them.
  */
-final class Steps {
+final class StepRunner {
   /** The most filters in one request. It is fewer than any broker queues messages. */
   static final int BATCH = 100;
 
@@ -49,7 +49,7 @@ final class Steps {
   /** After a wait in vain it waits no more, or many topics in doubt would take hours. */
   private long patienceNs = PATIENCE_NS;
 
-  Steps(
+  StepRunner(
       BrokerState state,
       Requests requests,
       Drain drain,
