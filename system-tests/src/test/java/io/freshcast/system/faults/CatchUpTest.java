@@ -401,6 +401,72 @@ class CatchUpTest {
     assertThat(inbox.topics()).isOne();
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5})
+  void aDeletionIsFoundAlthoughEachSubackFollowsTheBarrier(int version) throws IOException {
+    start(version);
+    holdRetained("gone", "stays");
+    publish("gone", "", 0, RETAINED);
+    broker.answerLate(answer -> timeline.after(20 * World.MS, answer));
+    connect();
+    pass(30);
+    assertThat(inbox.topics()).isOne();
+    assertThat(notices()).isEmpty();
+  }
+
+  @Test
+  void inMqtt3AQueuedMessageWithTheRetainFlagIsAnUpdate() throws IOException {
+    start(4);
+    holdRetained("again");
+    broker.flagTheQueue();
+    publish("t", "old", 1, RETAINED);
+    publish("t", "new", 1, PLAIN);
+    publish("again", "other", 1, PLAIN);
+    publish("again", "v", 1, RETAINED);
+    connect();
+    pass(30);
+    assertHolds("t", "new");
+    assertHolds("again", "v");
+    assertThat(notices()).doesNotContain("queue");
+  }
+
+  @Test
+  void inMqtt3AQueuedReplayOfACatchUpThatWasCutOffIsNoUpdate() throws IOException {
+    start(4);
+    broker = new ModelBroker(version5, 1, 1000, /* generous= */ false);
+    holdRetained("a", "b", "c", "t");
+    connect();
+    pass(30);
+    publish("t", "new", 1, PLAIN);
+    pass(1);
+    line.cut();
+    broker.replayLate(
+        replay -> {
+          replay.run();
+          line.cut();
+          broker.replayLate(Runnable::run);
+        });
+    connect();
+    pass(1);
+    kill();
+    connect();
+    pass(30);
+    assertHolds("t", "new");
+  }
+
+  @Test
+  void theCopyOfALiveMessageDoesNotEndTheWaitForAFirstReplay() throws IOException {
+    start(5);
+    holdRetained("busy");
+    broker.replayLate(heldBack::add);
+    connect();
+    for (int n = 0; n < 40; n++) {
+      timeline.runUntil(timeline.nowNs() + 100 * World.MS);
+      publish("busy", "" + n, 0, n >= 5);
+      assertThat(line.session.hasCaughtUp()).isFalse();
+    }
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);

@@ -46,6 +46,8 @@ public final class ModelBroker {
   private Consumer<Runnable> replayer = Runnable::run;
   private Consumer<Runnable> wildcardReplayer = Runnable::run;
   private boolean labelsReplays = true;
+  private boolean flagsItsQueue;
+  private Consumer<Runnable> answerer = Runnable::run;
   private int connections;
 
   /**
@@ -91,6 +93,16 @@ public final class ModelBroker {
     labelsReplays = false;
   }
 
+  /** Has each SUBACK sent when {@code later} runs it. With aedes it can follow a later UNSUBACK. */
+  void answerLate(Consumer<Runnable> later) {
+    answerer = later;
+  }
+
+  /** From now on what is queued for an absent subscriber keeps its retain flag, as with aedes. */
+  void flagTheQueue() {
+    flagsItsQueue = true;
+  }
+
   /** Only in MQTT 3 does the window fill, and there the retain flag marks a replay. */
   boolean isQueuingAReplay() {
     return subscriber != null
@@ -122,7 +134,7 @@ public final class ModelBroker {
                   topic,
                   payload,
                   Math.min(qos, grant.qos()),
-                  retain && grant.keepsFlag(),
+                  retain && (grant.keepsFlag() || (flagsItsQueue && subscriber == null)),
                   grant.label()));
     }
     if (!sent) {
@@ -192,19 +204,25 @@ public final class ModelBroker {
                       labelsReplays ? label : Requests.UNLABELLED))
           .forEach(message -> replay.add(Map.entry(one.filter(), message)));
     }
+    int connection = connections;
     boolean overflows = asked.get(0).qos() == 0 && replay.size() > socketRoom;
     if (overflows) {
       replay.subList(socketRoom, replay.size()).clear();
       socketRoom += socketGrowth;
     } else {
-      subscriber.accept(
+      Answer answer =
           new Answer(
               id,
               asked.stream()
                   .map(one -> refuses.test(one.filter()) ? Answer.REFUSED : one.qos())
-                  .toList()));
+                  .toList());
+      answerer.accept(
+          () -> {
+            if (connection == connections) {
+              subscriber.accept(answer);
+            }
+          });
     }
-    int connection = connections;
     boolean hasWildcard = asked.stream().anyMatch(one -> one.filter().matches(".*[#+].*"));
     (hasWildcard ? wildcardReplayer : replayer)
         .accept(

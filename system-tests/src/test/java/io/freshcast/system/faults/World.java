@@ -69,6 +69,9 @@ final class World {
     SplittableRandom lateness = new SplittableRandom(~seed);
     if (broker != null && lateness.nextInt(3) == 0) {
       broker.replayLate(replay -> replayLate(replay, lateness));
+      if (lateness.nextBoolean()) {
+        broker.answerLate(answer -> timeline.after(lateness.nextLong(100 * MS), answer));
+      }
     }
     boolean strictSlots = random.nextInt(4) == 0;
     published = new Published(this);

@@ -245,7 +245,7 @@ public final class BrokerSession implements AutoCloseable {
       state.store.forgetSession();
     }
     state.subscribed.clear();
-    state.setKeepsFlags(false); // it may be another broker
+    state.keepsFlags.set(false); // it may be another broker
     state.receipts.retain("", Set.of());
   }
 
@@ -292,6 +292,7 @@ public final class BrokerSession implements AutoCloseable {
       state.store.saveFilters(Set.copyOf(state.subscribed));
     }
     sorter.onCaughtUp();
+    state.mayHaveQueuedReplays.set(false);
     caughtUpNs = state.clock.getAsLong();
     congestion.onCaughtUp(caughtUpNs);
     catchUp = null;
@@ -316,7 +317,9 @@ public final class BrokerSession implements AutoCloseable {
       catchUp.steps.onReplay(publish);
     }
     PublishHistory history = state.intake.inbox().history(publish.topic());
-    replayedNs = Math.min(replayedNs, state.clock.getAsLong() + StepRunner.QUIET_NS);
+    if (publish.topic().equals(PROBE) || reconciler.isSurelyOfAFilter(publish)) {
+      replayedNs = Math.min(replayedNs, state.clock.getAsLong() + StepRunner.QUIET_NS);
+    }
     boolean isOnlyProbe =
         publish.topic().equals(PROBE) && state.intake.inbox().roster().wanting(PROBE).isEmpty();
     if (isOnlyProbe || !reconciler.onReplay(publish)) {
@@ -373,7 +376,7 @@ public final class BrokerSession implements AutoCloseable {
       reconciler.onLive(update);
     }
     if (publish.retain() && catchUp == null && nowNs - caughtUpNs > StepRunner.PATIENCE_NS) {
-      state.setKeepsFlags(true); // no replay is this late
+      state.keepsFlags.set(true); // no replay is this late
     }
     if (!labels.inUse) {
       missingFlags.checkOnce(update);

@@ -15,8 +15,6 @@ import java.util.function.LongSupplier;
 public final class BrokerState {
   private static final String UP_TO_DATE = "up to date with the broker";
 
-  private static final String KEEPS_FLAGS = "the broker keeps retain flags";
-
   /** After a kill, the outage is taken to have begun up to this much earlier. */
   private static final long STORE_GAP_MS = 60_000;
 
@@ -28,6 +26,14 @@ public final class BrokerState {
 
   /** All that the broker's session may be subscribed to. */
   final Set<String> subscribed;
+
+  /** Whether the broker is known to leave live messages their retain flag. Artemis does not. */
+  final StoredFlag keepsFlags;
+
+  /**
+   * Whether the station has asked for replays, and has not yet drained the broker's queue of them.
+   */
+  final StoredFlag mayHaveQueuedReplays;
 
   /** False if the broker has hung up when it was asked for {@link BrokerSession#PROBE}. */
   boolean mayProbe = true;
@@ -42,7 +48,6 @@ public final class BrokerState {
   private long upToDateMs;
 
   private long storedMs;
-  private boolean keepsFlags;
 
   /** {@code clock} gives monotonic nanoseconds. */
   public BrokerState(
@@ -58,7 +63,8 @@ public final class BrokerState {
     connectionNumber = intake.nowMs();
     upToDateMs = saved.notes().getOrDefault(UP_TO_DATE, -Offer.Age.UNKNOWN_MS);
     storedMs = upToDateMs;
-    keepsFlags = saved.notes().containsKey(KEEPS_FLAGS);
+    keepsFlags = new StoredFlag("the broker keeps retain flags", store, saved);
+    mayHaveQueuedReplays = new StoredFlag("the broker may have queued replays", store, saved);
   }
 
   public long nowNs() {
@@ -78,18 +84,6 @@ public final class BrokerState {
    */
   long longestWaitMs() {
     return intake.nowMs() - upToDateMs;
-  }
-
-  /** Whether the broker is known to leave live messages their retain flag. Artemis does not. */
-  boolean keepsFlags() {
-    return keepsFlags;
-  }
-
-  void setKeepsFlags(boolean isKnown) {
-    if (isKnown != keepsFlags) {
-      keepsFlags = isKnown;
-      store.note(KEEPS_FLAGS, isKnown ? 1L : null);
-    }
   }
 
   /** The broker has just shown that it has nothing old for the station. */

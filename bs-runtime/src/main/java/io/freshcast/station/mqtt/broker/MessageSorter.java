@@ -1,5 +1,6 @@
 package io.freshcast.station.mqtt.broker;
 
+import io.freshcast.station.core.inbox.PublishHistory;
 import io.freshcast.station.mqtt.Publish;
 import java.util.HashSet;
 import java.util.Set;
@@ -59,7 +60,7 @@ final class MessageSorter {
 
     int otherSubscriptions =
         catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0;
-    if (labels.isReplay(publish)
+    if ((labels.isReplay(publish) && !(inBacklog && isFlaggedUpdate(publish)))
         || (catchUp != null && !wasQueued && isMislabelledReplay(publish))) {
       return Kind.REPLAY;
     } else if (publish.isEchoOf(state.storeId)) {
@@ -76,12 +77,23 @@ final class MessageSorter {
     overtaken.clear();
   }
 
+  /**
+   * In MQTT 3 the retain flag should mark only a replay, but aedes also leaves it on queued
+   * updates. A payload that is new to the station is best placed by the queue's order either way.
+   */
+  private boolean isFlaggedUpdate(Publish queued) {
+    PublishHistory history = state.intake.inbox().history(queued.topic());
+    boolean isNew = history == null || !history.hasSeen(queued.checksum());
+    boolean mayBeReplay = queued.duplicate() || state.mayHaveQueuedReplays.isSet();
+    return !labels.inUse && !queued.topic().equals(BrokerSession.PROBE) && (isNew || !mayBeReplay);
+  }
+
   /** RabbitMQ gives a replay no label, and Artemis may give it that of live messages. */
   private boolean isMislabelledReplay(Publish publish) {
     return publish.retain()
         && !publish.deletes()
         && (publish.subscriptionIds().isEmpty()
-            || (!state.keepsFlags() && reconciler.isMislabelled(publish)));
+            || (!state.keepsFlags.isSet() && reconciler.isMislabelled(publish)));
   }
 
   /** A backlog may come after the replay, which is no older than any retained message in it. */

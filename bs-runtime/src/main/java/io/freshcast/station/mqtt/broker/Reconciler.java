@@ -156,12 +156,18 @@ final class Reconciler {
     missing.clear();
   }
 
+  /** Whether a replay answers a request for whole filters. A check also brings live messages. */
+  boolean isSurelyOfAFilter(Publish replay) {
+    Trace trace = traceOf(replay.topic());
+    return requestOf(replay, trace) != trace.checkedAt && !labels.hasLastingLabel(replay);
+  }
+
   /** Returns whether a replay is to be offered. */
   boolean onReplay(Publish replay) {
     String topic = replay.topic();
     PublishHistory history = inbox.history(topic);
     Trace trace = traceOf(topic);
-    long askedAt = labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
+    long askedAt = requestOf(replay, trace);
     trace.hasShownItsRetained |= labels.isReplay(replay);
     boolean checked = askedAt == trace.checkedAt;
     if (!checked || labels.hasLastingLabel(replay)) {
@@ -292,6 +298,11 @@ final class Reconciler {
     gone.clear();
     doubts.reportUnconfirmed(this::isAwaited);
     return deleted;
+  }
+
+  /** With no label, a replay is taken to answer the last request that could have brought it. */
+  private long requestOf(Publish replay, Trace trace) {
+    return labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
   }
 
   private Gap newGap(Gap.Kind kind) {

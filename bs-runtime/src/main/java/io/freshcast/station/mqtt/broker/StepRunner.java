@@ -69,6 +69,14 @@ final class StepRunner {
     drain.begin(then);
   }
 
+  /**
+   * The same, but it also waits a moment for a SUBACK, which a broker may send after a barrier's
+   * answer.
+   */
+  void awaitAnswer(Replay asked, Runnable then) {
+    drain(() -> await(asked.wasAnswered() ? 0 : QUIET_NS, () -> true, then));
+  }
+
   void unsubscribe(List<String> filters) {
     requests.unsubscribe(filters);
   }
@@ -81,6 +89,7 @@ final class StepRunner {
   Replay ask(List<Requests.Subscription> subscriptions) {
     Replay asked = new Replay(requests, subscriptions, labels, wanted);
     open.add(asked);
+    state.mayHaveQueuedReplays.set(true);
     state.subscribed.addAll(asked.filters);
     relabel(asked.filters.stream().filter(wanted::contains).toList());
     return asked;

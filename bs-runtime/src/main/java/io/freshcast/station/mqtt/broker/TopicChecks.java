@@ -29,7 +29,7 @@ final class TopicChecks {
     if (!topics.isEmpty()) {
       Replay asked = steps.ask(Subscriptions.replaying(topics, 1));
       reconciler.onCheckAsked(topics);
-      steps.drain(() -> awaitAnswers(due, asked));
+      steps.awaitAnswer(asked, () -> awaitReplays(due, asked));
     } else if (!due.isEmpty()) {
       reconciler.onChecked(due, List.of());
       steps.drain(this::check);
@@ -39,7 +39,7 @@ final class TopicChecks {
   }
 
   /** A topic that does not answer is absent only if a sentinel, asked for after it, does answer. */
-  private void awaitAnswers(List<String> due, Replay asked) {
+  private void awaitReplays(List<String> due, Replay asked) {
     boolean whole = !steps.hasLostAnswer(asked);
     BooleanSupplier hasAll = () -> asked.filters.stream().noneMatch(reconciler::isAwaited);
     Consumer<Boolean> end =
