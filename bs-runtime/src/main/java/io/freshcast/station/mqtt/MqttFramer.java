@@ -6,6 +6,7 @@ import io.freshcast.protocol.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.mqtt.MqttProperties;
+import io.netty.handler.codec.mqtt.MqttReasonCodes;
 import java.net.ProtocolException;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -55,7 +56,8 @@ public final class MqttFramer {
     int length = varint(in);
     boolean publish = first >> 4 == PUBLISH;
     if (length > maxPacketBytes && !publish) {
-      throw new ProtocolException(
+      throw new ProtocolViolation(
+          MqttReasonCodes.Disconnect.PACKET_TOO_LARGE,
           "a packet of " + length + " bytes, which is not MQTT or is too large");
     }
     try {
@@ -115,7 +117,10 @@ public final class MqttFramer {
         case MqttProperties.PUBLICATION_EXPIRY_INTERVAL ->
             expirySeconds = properties.readUnsignedInt();
         case MqttProperties.PAYLOAD_FORMAT_INDICATOR -> properties.skipBytes(1);
-        case MqttProperties.TOPIC_ALIAS -> properties.skipBytes(2);
+        case MqttProperties.TOPIC_ALIAS ->
+            throw new ProtocolViolation(
+                MqttReasonCodes.Disconnect.TOPIC_ALIAS_INVALID,
+                "a PUBLISH with a topic alias, although the station allows none");
         case MqttProperties.SUBSCRIPTION_IDENTIFIER -> subscriptionIds.add(varint(properties));
         case MqttProperties.CONTENT_TYPE,
             MqttProperties.RESPONSE_TOPIC,

@@ -8,6 +8,7 @@ import io.freshcast.station.runtime.StationRuntime;
 import io.freshcast.system.support.MqttWire;
 import io.freshcast.system.support.Site;
 import java.io.IOException;
+import java.net.Socket;
 import java.util.HexFormat;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -15,7 +16,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What an MQTT 5 client may ask of the listener in CONNECT and SUBSCRIBE. */
+/** What an MQTT 5 client may ask of the listener in CONNECT, SUBSCRIBE and PUBLISH. */
 class ListenerOptionsTest {
   private static final short ID = 1;
   private static final String LASTING = "1100000e10";
@@ -90,6 +91,32 @@ class ListenerOptionsTest {
   void anIdentifierOfZeroIsAProtocolError() throws IOException {
     assertThat(connect("a", "").send(0x82, ID, properties("0b00"), "f/#", 0).receive())
         .startsWith("e082");
+  }
+
+  @Test
+  void twoIdentifiersInOneSubscribeAreAProtocolError() throws IOException {
+    assertThat(connect("a", "").send(0x82, ID, properties("0b010b02"), "f/#", 0).receive())
+        .startsWith("e082");
+  }
+
+  /** Property 0x23 is a Topic Alias, and 0x0b a Subscription Identifier. */
+  @ParameterizedTest
+  @CsvSource({"t,230001,e094", "t,230000,e094", "'',230001,e094", "t,0b01,e082"})
+  void aMessageWithAnAliasOrAnIdentifierEndsTheConnectionAndIsNotTaken(
+      String topic, String properties, String answer) throws IOException {
+    MqttWire client = connect("a", "").send(0x32, topic, ID, properties(properties), bytes("v"));
+    assertThat(client.receive()).startsWith(answer);
+    assertThat(client.receive()).isEqualTo("closed");
+    assertThat(station.intake().inbox().history("t")).isNull();
+  }
+
+  @Test
+  void aRequestOverTheListenersLargestPacketIsSaidToBeTooLarge() throws IOException {
+    Socket socket = new Socket(station.mqttAddress().getAddress(), station.mqttAddress().getPort());
+    MqttWire client = site.closing(new MqttWire(socket));
+    client.send(0x10, "MQTT", 5, 0, (short) 0, 0, "a").receive();
+    socket.getOutputStream().write(HexFormat.of().parseHex("82808040")); // a SUBSCRIBE of 1 MiB
+    assertThat(client.receive()).startsWith("e095");
   }
 
   @Test

@@ -12,6 +12,7 @@ import io.freshcast.station.config.Login;
 import io.freshcast.station.core.observe.Counters;
 import io.freshcast.station.mqtt.Mistakes;
 import io.freshcast.station.mqtt.MqttFramer;
+import io.freshcast.station.mqtt.ProtocolViolation;
 import io.freshcast.station.mqtt.Publish;
 import io.freshcast.station.mqtt.PublishAckQueue;
 import io.freshcast.station.mqtt.PublishReceiver;
@@ -131,10 +132,7 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
                   + ": "
                   + (isTls ? "TLS failed: " + tlsFailure(why) : why));
     }
-    hangUp(
-        cause instanceof ReadTimeoutException
-            ? MqttReasonCodes.Disconnect.KEEP_ALIVE_TIMEOUT
-            : MqttReasonCodes.Disconnect.PROTOCOL_ERROR);
+    hangUp(reasonFor(cause));
   }
 
   /** Another connection has its session now. */
@@ -156,6 +154,16 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
       listener.sessions.onClosed(known.session());
       hangUp(MqttReasonCodes.Disconnect.NOT_AUTHORIZED);
     }
+  }
+
+  private static MqttReasonCodes.Disconnect reasonFor(Throwable cause) {
+    if (cause instanceof ReadTimeoutException) {
+      return MqttReasonCodes.Disconnect.KEEP_ALIVE_TIMEOUT;
+    }
+    // Netty wraps what the framer throws.
+    return cause.getCause() instanceof ProtocolViolation violation
+        ? violation.reason()
+        : MqttReasonCodes.Disconnect.PROTOCOL_ERROR;
   }
 
   private static String tlsFailure(String why) {
@@ -286,6 +294,9 @@ final class Publisher extends SimpleChannelInboundHandler<Object> {
    * has come. Before a crash, agents may have been sent the later ones already.
    */
   private void take(Client from, Publish publish) throws ProtocolException {
+    if (!publish.subscriptionIds().isEmpty()) {
+      throw new ProtocolException("a PUBLISH with a subscription identifier");
+    }
     BitSet unreleased = from.session().unreleased;
     Counters.Refusal refusal = null;
     boolean isRepeat = from.receiver().isRepeat(publish);

@@ -47,14 +47,7 @@ final class StatusSubscriber {
 
   void subscribe(MqttSubscribeMessage request, boolean version5, String address)
       throws ProtocolException {
-    long id =
-        Connect.number(
-            request.idAndPropertiesVariableHeader().properties(),
-            MqttProperties.SUBSCRIPTION_IDENTIFIER,
-            -1);
-    if (id == 0) {
-      throw new ProtocolException("a subscription identifier of 0");
-    }
+    int id = identifierOf(request);
     StatusTopics topics = listener.intake.inbox().roster().statusTopics();
     List<MqttReasonCodes.SubAck> codes = new ArrayList<>();
     List<String> toReplay = new ArrayList<>();
@@ -84,9 +77,7 @@ final class StatusSubscriber {
       }
       codes.add(MqttReasonCodes.SubAck.GRANTED_QOS_0);
       listener.sessions.setFilter(
-          session,
-          filter,
-          new Subscription(asked.option().isRetainAsPublished(), (int) Math.max(0, id)));
+          session, filter, new Subscription(asked.option().isRetainAsPublished(), id));
       switch (asked.option().retainHandling()) {
         case SEND_AT_SUBSCRIBE -> toReplay.add(filter);
         case SEND_AT_SUBSCRIBE_IF_NOT_YET_EXISTS ->
@@ -137,6 +128,19 @@ final class StatusSubscriber {
       reader.close();
       reader = null;
     }
+  }
+
+  /** Returns 0 if it has none. See MQTT 5, section 3.8.2.1.2. */
+  private static int identifierOf(MqttSubscribeMessage request) throws ProtocolException {
+    MqttProperties properties = request.idAndPropertiesVariableHeader().properties();
+    int count = properties.getProperties(MqttProperties.SUBSCRIPTION_IDENTIFIER).size();
+    int id = (int) Connect.number(properties, MqttProperties.SUBSCRIPTION_IDENTIFIER, 0);
+    if (count > 1) {
+      throw new ProtocolException("a SUBSCRIBE with several subscription identifiers");
+    } else if (count == 1 && id == 0) {
+      throw new ProtocolException("a subscription identifier of 0");
+    }
+    return id;
   }
 
   private void follow() {
