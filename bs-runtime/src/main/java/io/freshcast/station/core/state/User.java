@@ -30,6 +30,8 @@ public final class User extends Attachment.Host {
   private final int id;
   private final String name;
   private final AosTally aos = new AosTally();
+  private final PairSearch forLacking = new PairSearch();
+  private final PairSearch forRefused = new PairSearch();
 
   User(int id, String name, Profile profile) {
     this.id = id;
@@ -67,21 +69,18 @@ public final class User extends Attachment.Host {
 
   /** The same for the topics that it had at a time. Newer ones may never stop coming. */
   public boolean hasSeenAllOf(long timeNs) {
-    return isCaughtUp()
-        || pairs.stream()
-            .allMatch(pair -> pair.held > 0 || pair.deferred || pair.openedNs > timeNs);
+    return isCaughtUp() || !forLacking.anyMatch(pairs, pair -> isUnseen(pair, timeNs));
   }
 
   /** Whether it has confirmed, of each topic, what was the latest at a time or something newer. */
   public boolean hasAllUpTo(long timeNs) {
-    return hasSeenAllOf(timeNs)
-        && (aos.stale() == 0
-            || pairs.stream().allMatch(pair -> pair.deferred || pair.staleSinceNs > timeNs));
+    return (isCaughtUp() && aos.stale() == 0)
+        || !forLacking.anyMatch(pairs, pair -> isUnseen(pair, timeNs) || wasStale(pair, timeNs));
   }
 
   /** Whether the station has refused the last update of one of its topics. */
   public boolean hasARefusedTopic() {
-    return aos.stale() > 0 && pairs.stream().anyMatch(pair -> pair.topic().isOutdated());
+    return aos.stale() > 0 && forRefused.anyMatch(pairs, pair -> pair.topic().isOutdated());
   }
 
   /** A version up to which it lacks no topic's latest. */
@@ -144,5 +143,15 @@ public final class User extends Attachment.Host {
   /** The airtime of the packets that it waited for. A shared packet is split. */
   public double slots() {
     return slots;
+  }
+
+  /** Whether a pair was there at a time, and this connection has confirmed no version of it. */
+  private static boolean isUnseen(Pair pair, long timeNs) {
+    return !pair.deferred && pair.held == 0 && pair.openedNs <= timeNs;
+  }
+
+  /** Whether a pair has been out of date since a time, or for longer. */
+  private static boolean wasStale(Pair pair, long timeNs) {
+    return !pair.deferred && pair.staleSinceNs <= timeNs;
   }
 }
