@@ -21,7 +21,7 @@ import io.freshcast.station.core.recovery.AckTiming;
 import io.freshcast.station.core.roster.Roster;
 import io.freshcast.station.core.roster.UserSettings;
 import io.freshcast.station.core.session.Responder;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntSupplier;
@@ -38,6 +38,12 @@ public final class HandshakeResponder implements Responder {
 
   /** A real hello is 160 bytes. A longer one has only padding to add. */
   private static final int MAX_HELLO_BYTES = Wire.MIN_DATAGRAM_BYTES;
+
+  /**
+   * The last answer is kept for so many users, since it takes memory even for one that is turned
+   * away. A hello whose answer is forgotten is answered like a new one.
+   */
+  private static final int MAX_USERS_REMEMBERED = 10_000;
 
   /**
    * What the welcomes say.
@@ -60,7 +66,10 @@ public final class HandshakeResponder implements Responder {
     @Nullable AnsweredHello admission;
   }
 
-  private final Map<String, Hellos> hellosByUser = new HashMap<>();
+  /** The user that has been quiet for longest is first. */
+  private final Map<String, Hellos> hellosByUser =
+      new LinkedHashMap<>(16, 0.75f, /* accessOrder= */ true);
+
   private final Settings settings;
   private final RandomGenerator random;
   private final IntSupplier keyIds;
@@ -107,6 +116,9 @@ public final class HandshakeResponder implements Responder {
     AgentParameters asked = hello.verify(user.key());
     long echo = Reset.echoOf(datagram);
     Hellos hellos = hellosByUser.computeIfAbsent(user.name(), unused -> new Hellos());
+    if (hellosByUser.size() > MAX_USERS_REMEMBERED) {
+      hellosByUser.remove(hellosByUser.keySet().iterator().next());
+    }
     // Anyone can replay a hello, so the airtime that one user's hellos can claim is limited.
     long gapNs = settings.keepAlive().fixedNs() / 20;
     if (hellos.calmNs > nowNs + (BURST - 1) * gapNs) {
