@@ -4,13 +4,17 @@ import io.freshcast.station.core.roster.Profile;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A user: the topics that it wants, and how far behind it is on them. */
 public final class User extends Attachment.Host {
   final ArrayList<Pair> pairs = new ArrayList<>(1);
 
-  /** The audiences write this. */
+  // The audiences write these.
   int wanted;
+
+  /** The audiences that it is in, or null once it has been in too many to list. */
+  @Nullable List<Audience> audiences = new ArrayList<>(0);
 
   // The ledger writes these.
   boolean summarised;
