@@ -80,6 +80,45 @@ class StragglerTest {
   }
 
   @Test
+  void theWeakUserAlsoGetsAValueWhoseFragmentsAllLeaveAtOnce() {
+    String scenario =
+        """
+        slot: 10ms
+        packets-per-slot: 40
+        topics: [{name: p, size: 12000, update-probability: 1}]
+        users: [{topics: p, success-probability: 1}, {topics: p, success-probability: 0.3}]
+        """;
+    Result result = new Simulation(Scenario.parse(scenario), PolicyName.WHITTLE, 1).run(2000);
+    // A user that got nothing would have a mean AoS of 1,000 slots.
+    assertThat(result.users().get(1).meanAos()).isLessThan(500);
+    assertThat(result.users().get(0).meanAos()).isLessThan(1.5);
+  }
+
+  @LongRun
+  @Test
+  void devicesThatWakeAllTheTimeDoNotStarveTheWeakUser() {
+    SimulatedCell site = site();
+    List<Long> versions = new ArrayList<>();
+    site.cell.startAgent(site.user("good", "picture"), CLEAN, true, value -> {});
+    site.cell.startAgent(
+        site.user("weak", "picture"),
+        Conditions.losing(0.7, 0.7),
+        true,
+        value -> versions.add(value.version()));
+    List<UserSettings> tags =
+        IntStream.range(0, 10).mapToObj(n -> site.user("tag" + n, "picture")).toList();
+    site.timeline.atEach(
+        () -> site.timeline.nowNs() + 100_000_000, () -> site.publish("picture", 12_000));
+    AgentParameters sleeper =
+        new AgentParameters(true, true, 600 * SimulatedCell.SECOND_NS, Mark.NONE);
+    for (int second = 0; second < 1000; second++) {
+      site.cell.startAgent(tags.get(second % 10), CLEAN, sleeper, new State(), value -> {});
+      site.run(1);
+    }
+    assertThat(versions).hasSizeGreaterThan(7); // with no such devices it gets 10
+  }
+
+  @Test
   void aCrowdWithEqualLossIsNotLeftToItsLuckiestMember() {
     Result result = new Pictures(1, 24_000, 3).run(19, 0.3, 0.3, 1);
     DoubleSummaryStatistics aos =

@@ -127,7 +127,7 @@ public final class Pair extends Attachment.Host {
   /**
    * Whether its user began to be served, or to want the topic, when a version was already outdated.
    */
-  boolean cameAfterTheEndOf(Version version) {
+  public boolean cameAfterTheEndOf(Version version) {
     return !probed
         && version.number() < topic().version()
         && (version.number() < firstVersion || user.arrivedNs > version.supersededNs());

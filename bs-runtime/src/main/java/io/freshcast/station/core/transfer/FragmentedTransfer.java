@@ -188,10 +188,12 @@ final class FragmentedTransfer implements Transfer {
     return patience.next(leftSomeoneBehind());
   }
 
+  /** A newcomer does not count, since no wait would have given it this version. */
   private boolean leftSomeoneBehind() {
     for (int i = 0; i < Math.min(feed.audienceSize(), SAMPLE); i++) {
       Pair pair = feed.pair(i);
-      if (pair.user().isOnline() && pair.heldVersion() < value.version().number()) {
+      boolean lacksIt = pair.heldVersion() < value.version().number();
+      if (lacksIt && pair.user().isOnline() && !pair.cameAfterTheEndOf(value.version())) {
         return true;
       }
     }

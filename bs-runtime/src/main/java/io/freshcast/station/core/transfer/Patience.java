@@ -25,7 +25,9 @@ final class Patience {
   /** Savings are first spent when they reach so many times E. */
   private static final double FIRST_SPEND = 2;
 
-  private double tookNs;
+  private final long burstNs;
+  private boolean isBegun;
+  private double sendingNs;
   private long heldSinceNs = TimerHeap.NEVER;
   private int waiting = Integer.MAX_VALUE;
   private long deadlineNs;
@@ -36,13 +38,21 @@ final class Patience {
   private double spendAt = FIRST_SPEND;
 
   /**
+   * {@code burstNs} stands for E if all the packets left at the same instant. With an E of 0,
+   * nothing would ever be saved.
+   */
+  Patience(long burstNs) {
+    this.burstNs = burstNs;
+  }
+
+  /**
    * The patience of the feed's next transfer. {@code cutOff} says whether anyone still waited for
    * this one.
    */
   Patience next(boolean cutOff) {
-    Patience next = new Patience();
+    Patience next = new Patience(burstNs);
     if (cutOff) {
-      next.savedNs = spends ? 0 : savedNs + SAVED_SHARE * tookNs;
+      next.savedNs = spends ? 0 : savedNs + SAVED_SHARE * tookNs();
       next.spendAt = spends ? 2 * spendAt : spendAt;
     } else if (spends) {
       next.spendAt = spendAt;
@@ -52,12 +62,13 @@ final class Patience {
 
   /** A packet has left while nobody had the value yet, so long after the one before it. */
   void onSentForAll(long gapNs) {
-    tookNs += gapNs;
+    isBegun = true;
+    sendingNs += gapNs;
   }
 
   /** {@code progress} gives the sum of f over those who wait. */
   long deadlineNs(int heldUp, int nowWaiting, DoubleSupplier progress, long nowNs) {
-
+    double tookNs = tookNs();
     if (heldSinceNs == TimerHeap.NEVER) {
       heldSinceNs = nowNs;
       spends = savedNs >= spendAt * tookNs;
@@ -70,5 +81,10 @@ final class Patience {
               nowNs + (long) (tookNs * progress.getAsDouble() / heldUp));
     }
     return spends ? Math.max(deadlineNs, heldSinceNs + (long) savedNs) : deadlineNs;
+  }
+
+  /** E, which is 0 for a value that was replaced before it was begun. */
+  private double tookNs() {
+    return isBegun && sendingNs == 0 ? burstNs : sendingNs;
   }
 }

@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Picks the form in which a value travels, and works out what that costs. */
 public final class Transfers implements Transfer.Factory {
+  /** About the time between two bursts of packets on a fast link. A ceiling allows one a slot. */
+  private static final long BURST_NS = 1_000_000;
+
   private final WireFormat format;
   private final Ceiling ceiling;
   private final LinkParameters link;
@@ -35,7 +38,9 @@ public final class Transfers implements Transfer.Factory {
             format,
             linkBytes,
             slots,
-            before instanceof FragmentedTransfer large ? large.nextPatience() : new Patience());
+            before instanceof FragmentedTransfer large
+                ? large.nextPatience()
+                : new Patience(ceiling.isSet() ? ceiling.slotNs() : BURST_NS));
   }
 
   /** The time of a channel that sending a topic's latest value once takes. */
