@@ -61,6 +61,15 @@ public record Config(
 
   private static final int UNICAST_PAIR_BYTES = 800;
 
+  /** What a user's connection takes of the heap. It was measured too. */
+  private static final int CONNECTION_BYTES = 2400;
+
+  /** The same for a user in the config, with what a survey of it for status takes meanwhile. */
+  private static final int USER_BYTES = 3000;
+
+  /** Users count in whole steps of so many, or each reload that adds one would change a default. */
+  private static final int USERS_STEP = 10_000;
+
   private static final long HEAP_BYTES = Runtime.getRuntime().maxMemory();
   private static final long DEFAULT_SLOT_NS = 10_000_000;
 
@@ -98,6 +107,7 @@ public record Config(
     Ceiling ceiling =
         isGiven || strictSlots || policy == PolicyName.MDP ? given : Ceiling.none(given.slotNs());
     String statusTopic = root.section("mqtt").optional("status-topic", MqttConfig::statusTopic);
+    List<UserSettings> users = UserReader.read(root);
     Config config =
         new Config(
             file,
@@ -111,7 +121,7 @@ public record Config(
                     "max-pairs",
                     1,
                     Integer.MAX_VALUE,
-                    pairsForTheHeap(modem == null && udp.delivery() == UdpConfig.Delivery.UNICAST)),
+                    pairsForTheHeap(pairBytes(modem, udp), users.size())),
             storage(root.get("state-dir", root::path, "state"), root.section("store")),
             udp,
             modem,
@@ -120,7 +130,7 @@ public record Config(
             root.section("metrics").whole("max-users", 0, Roster.MAX_USERS, 100),
             recording(root.section("record")),
             new Roster(
-                UserReader.read(root),
+                users,
                 RuleReader.read(root),
                 statusTopic == null ? null : new StatusTopics(statusTopic)),
             root.effective(),
@@ -149,6 +159,11 @@ public record Config(
     return modem == null
         ? UdpConfig.link(udp.datagramBytes())
         : LinkParameters.ofModem(modem.radio());
+  }
+
+  /** The pairs that take as much of the heap as one user's connection. */
+  public int pairsPerConnection() {
+    return (int) Math.ceil((double) CONNECTION_BYTES / pairBytes(modem, udp));
   }
 
   /** Reads the slot and its ceiling, which scenarios give in the same way. */
@@ -205,9 +220,16 @@ public record Config(
     return off ? Optional.empty() : Optional.of(Addresses.resolve(text, defaultPort));
   }
 
-  /** As many as fit in a third of the heap. In unicast each pair has a feed of its own. */
-  private static int pairsForTheHeap(boolean unicast) {
-    long pairs = HEAP_BYTES / 3 / (unicast ? UNICAST_PAIR_BYTES : PAIR_BYTES);
+  /** In unicast each pair has a feed of its own. */
+  private static int pairBytes(@Nullable ModemSettings modem, UdpConfig udp) {
+    boolean unicast = modem == null && udp.delivery() == UdpConfig.Delivery.UNICAST;
+    return unicast ? UNICAST_PAIR_BYTES : PAIR_BYTES;
+  }
+
+  /** As many as fit in a third of the heap that the configured users leave. */
+  static int pairsForTheHeap(int pairBytes, int users) {
+    long usersBytes = (long) (users - users % USERS_STEP) * USER_BYTES;
+    long pairs = (HEAP_BYTES - usersBytes) / 3 / pairBytes;
     return (int) Math.min(Integer.MAX_VALUE, Math.max(1000, pairs / 1000 * 1000));
   }
 

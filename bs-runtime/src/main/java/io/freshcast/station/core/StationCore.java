@@ -59,6 +59,7 @@ public final class StationCore {
    * @param mdp the solution that the policy {@code mdp} plays
    * @param keepAlive null to go by the channel and the number of users
    * @param maxPairs the most topics that connected users may have together
+   * @param pairsPerConnection what a user's connection counts as towards {@code maxPairs}
    */
   public record Settings(
       Ceiling ceiling,
@@ -67,7 +68,8 @@ public final class StationCore {
       PolicyName policy,
       MdpScore.@Nullable Solution mdp,
       @Nullable Duration keepAlive,
-      long maxPairs) {
+      long maxPairs,
+      int pairsPerConnection) {
     /** With no limit on pairs. */
     public Settings(
         Ceiling ceiling,
@@ -76,7 +78,7 @@ public final class StationCore {
         PolicyName policy,
         MdpScore.@Nullable Solution mdp,
         @Nullable Duration keepAlive) {
-      this(ceiling, link, strictSlots, policy, mdp, keepAlive, Long.MAX_VALUE);
+      this(ceiling, link, strictSlots, policy, mdp, keepAlive, Long.MAX_VALUE, 0);
     }
   }
 
@@ -129,7 +131,14 @@ public final class StationCore {
             random,
             events,
             counters);
-    pairLimit = new PairLimit(settings.maxPairs(), registry, this::disconnect, events);
+    pairLimit =
+        new PairLimit(
+            settings.maxPairs(),
+            settings.pairsPerConnection(),
+            registry,
+            this::disconnect,
+            endpoint::keepAliveNs,
+            events);
   }
 
   /**
@@ -150,6 +159,7 @@ public final class StationCore {
       UserSettings user = next.named(session.settings().name());
       if (user == null || !user.hasKeyOf(session.settings())) {
         downlink.tracker().setWakeEvery(session.user(), 0, nowNs);
+        endpoint.revoke(session, nowNs);
         disconnect(session, nowNs);
         sessions.remove(session.settings().name());
       } else {
@@ -189,6 +199,11 @@ public final class StationCore {
   /** Whether the deletions that are kept for absent agents should give up their pairs. */
   public boolean isShortOfPairs(long nowNs) {
     return pairLimit.isShort(nowNs);
+  }
+
+  /** Whether a user is trying to join, and there is no room for it. */
+  public boolean isTurnedAway(UserSession session, long nowNs) {
+    return pairLimit.isTurnedAway(session, nowNs);
   }
 
   /** Whether no update is known to be on its way here. */
@@ -346,6 +361,9 @@ public final class StationCore {
       } else {
         downlink.tracker().take(report, nowNs);
       }
+      if (report instanceof Report.Left left) {
+        onLeave(sessions.get(left.user().name()));
+      }
     }
   }
 
@@ -359,8 +377,16 @@ public final class StationCore {
     }
   }
 
+  /** A device that has been let go keeps its connection, as it may have missed being told so. */
+  private void onLeave(@Nullable UserSession session) {
+    if (session != null && session.address() == null) {
+      pairLimit.onClosed(session);
+    }
+  }
+
   private void disconnect(UserSession session, long nowNs) {
-    endpoint.revoke(session, nowNs);
+    endpoint.disconnect(session, nowNs);
+    pairLimit.onClosed(session);
     // The tracker must know at once, ahead of any reports that wait. To hear it twice does no harm.
     downlink.tracker().take(new Report.Left(session.user()), nowNs);
   }

@@ -1,6 +1,7 @@
 package io.freshcast.station.runtime;
 
 import io.freshcast.input.Printable;
+import io.freshcast.input.Quantities;
 import io.freshcast.station.core.link.Address;
 import io.freshcast.station.core.liveness.Presence;
 import io.freshcast.station.core.observe.Events;
@@ -40,8 +41,8 @@ final class PresenceLog implements Events {
             "refused user "
                 + Printable.quoted(user.name())
                 + ": with its "
-                + topics
-                + " topics, the connected users' would exceed limits.max-pairs, "
+                + Quantities.count(topics, "topic")
+                + ", the connected users would exceed limits.max-pairs, "
                 + mostPairs);
   }
 

@@ -95,9 +95,10 @@ final class Survey {
     Transfers transfers = slots.ask(StationCore::transfers);
     slots.visit(
         slots.ask(StationCore::topics), topic -> visit(topic, transfers, channel, slots.nowNs()));
+    StationCore station = slots.ask(core -> core); // it is used only on its own thread, in visits
     slots.visit(
         slots.ask(StationCore::sessions),
-        session -> described.add(describe(session, slots.nowNs())));
+        session -> described.add(describe(station, session, slots.nowNs())));
     busiestTopics = busiest.describe(slots, slotNs);
     described.forEach(user -> users.put(user.name(), user));
 
@@ -151,7 +152,7 @@ final class Survey {
         baseline.perSecond((double) slotsUsed, baseline.station().slots(), seconds) * slotNs / 1e9);
   }
 
-  UserStatus describe(UserSession session, long nowNs) {
+  UserStatus describe(StationCore core, UserSession session, long nowNs) {
     User user = session.user();
     LinkEstimate link = LinkEstimate.of(user);
     UserRecovery recovery = UserRecovery.of(user);
@@ -176,14 +177,15 @@ final class Survey {
     if (user.isOnline()) {
       credits.add(credit);
     }
-    turnedAway += session.isTurnedAway() ? 1 : 0;
+    boolean isTurnedAway = core.isTurnedAway(session, nowNs);
+    turnedAway += isTurnedAway ? 1 : 0;
     Address address = session.address();
     boolean asleep = Presence.of(user).state() == Presence.State.ASLEEP;
     return new UserStatus(
         user.name(),
         user.isOnline() || asleep,
         asleep,
-        why(session, topics, refusal, nowNs),
+        isTurnedAway ? "refused: limits.max-pairs" : why(session, topics, refusal, nowNs),
         aos.meanSeconds(credit, nowNs),
         baseline.perSecond(aos.integral(credit, nowNs), before.aosIntegral(), nowNs / 1e9),
         aos.integral(credit, nowNs),
@@ -240,8 +242,6 @@ final class Survey {
       UserSession session, int topics, Counters.@Nullable Refusal refusal, long nowNs) {
     if (session.keepsRejoining(nowNs)) {
       return "keeps rejoining";
-    } else if (session.isTurnedAway()) {
-      return "refused: limits.max-pairs";
     }
     User user = session.user();
     LinkEstimate link = LinkEstimate.of(user);

@@ -90,7 +90,8 @@ public final class Surveyor {
                               long nowNs = slots.nowNs();
                               topics.addAll(topicsOf(session.user(), core, slotNs, nowNs));
                               return new UserDetail(
-                                  new Survey(slotNs, baseline, refusals).describe(session, nowNs),
+                                  new Survey(slotNs, baseline, refusals)
+                                      .describe(core, session, nowNs),
                                   session.settings().topics(),
                                   topics);
                             }))
@@ -151,7 +152,7 @@ public final class Surveyor {
       problems.add(
           "The station refuses "
               + Quantities.count(survey.turnedAway, "user")
-              + ": the connected users' topics would exceed limits.max-pairs, "
+              + ": the connected users and their topics would exceed limits.max-pairs, "
               + config.maxPairs()
               + ".");
     }

@@ -31,6 +31,20 @@ class ConfigTest {
   }
 
   @Test
+  void aConnectionCountsAsFewerPairsInUnicastWherePairsAreLarger() {
+    assertThat(parse(USER).pairsPerConnection()).isEqualTo(10);
+    assertThat(parse(USER + "udp: {delivery: unicast}\n").pairsPerConnection()).isEqualTo(3);
+  }
+
+  @Test
+  void configuredUsersLowerTheDefaultLimitOnPairsInStepsOfTenThousand() {
+    int forOne = Config.pairsForTheHeap(256, 1);
+    assertThat(Config.pairsForTheHeap(256, 9_999)).isEqualTo(forOne);
+    // 30 MB is 10 MB less for pairs, at 256 bytes each.
+    assertThat(forOne - Config.pairsForTheHeap(256, 10_000)).isBetween(39_000, 40_000);
+  }
+
+  @Test
   void everyDefaultListensOnLoopback() {
     Config config = parse(USER);
     assertThat(

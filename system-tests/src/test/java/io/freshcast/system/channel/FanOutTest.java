@@ -60,12 +60,95 @@ class FanOutTest {
       site.run(2);
     }
     assertThat(nodes).map(node -> node.atStation().isInSync()).containsExactly(true, true, false);
-    assertThat(site.cell.station().session("u2").isTurnedAway()).isTrue();
+    assertThat(isTurnedAway(site, "u2")).isTrue();
 
     nodes.get(0).stop();
     site.run(120);
     assertThat(nodes).map(node -> node.atStation().isInSync()).containsExactly(false, true, true);
-    assertThat(site.cell.station().session("u2").isTurnedAway()).isFalse();
+    assertThat(isTurnedAway(site, "u2")).isFalse();
+  }
+
+  @Test
+  void aRefusalLastsWhileTheUserKeepsTryingAndEndsWhenItStops() {
+    SimulatedCell site = site(true, 5, 1);
+    UserSettings user = site.user("u", "#");
+    IntStream.range(0, 10).forEach(n -> site.publish("t/" + n, 8));
+    Cell.Node node = site.cell.startAgent(user, CLEAN, true, value -> {});
+    site.run(1);
+    for (int second = 0; second < 1000; second++) {
+      site.run(1);
+      assertThat(isTurnedAway(site, "u")).as("second %d", second).isTrue();
+    }
+    node.stop();
+    site.run(1000);
+    assertThat(isTurnedAway(site, "u")).isFalse();
+  }
+
+  @Test
+  void theRefusalOfAUserThatSoonGaveUpEndsSoon() {
+    SimulatedCell site = site(true, 5, 1);
+    UserSettings user = site.user("u", "#");
+    IntStream.range(0, 10).forEach(n -> site.publish("t/" + n, 8));
+    Cell.Node node = site.cell.startAgent(user, CLEAN, true, value -> {});
+    site.run(3);
+    node.stop();
+    assertThat(isTurnedAway(site, "u")).isTrue();
+    site.run(60);
+    assertThat(isTurnedAway(site, "u")).isFalse();
+  }
+
+  @Test
+  void aRefusalEndsOnceThereIsRoomAlthoughTheUserHasNotAskedAgain() {
+    SimulatedCell site = site(true, 15, 1);
+    UserSettings first = site.user("first", "#");
+    UserSettings second = site.user("second", "#");
+    IntStream.range(0, 10).forEach(n -> site.publish("t/" + n, 8));
+    Cell.Node leaver = site.cell.startAgent(first, CLEAN, true, value -> {});
+    site.run(2);
+    Cell.Node waiter = site.cell.startAgent(second, CLEAN, true, value -> {});
+    site.run(200);
+    waiter.freezeUntil(Long.MAX_VALUE);
+    assertThat(isTurnedAway(site, "second")).isTrue();
+
+    leaver.stop();
+    site.secondsUntil(() -> !leaver.atStation().isOnline(), 60);
+    site.run(20);
+    assertThat(isTurnedAway(site, "second")).isFalse();
+  }
+
+  @Test
+  void aConnectionCountsAsPairsAlsoIfItsUserHasNoTopic() {
+    SimulatedCell site = site(true, 25, 10, 1);
+    List<Cell.Node> nodes = new ArrayList<>();
+    for (int n = 0; n < 3; n++) {
+      nodes.add(site.cell.startAgent(site.user("u" + n, "#"), CLEAN, true, value -> {}));
+      site.run(2);
+    }
+    assertThat(nodes).map(node -> node.atStation().isOnline()).containsExactly(true, true, false);
+    assertThat(isTurnedAway(site, "u2")).isTrue();
+
+    nodes.get(0).stop();
+    site.run(120);
+    assertThat(nodes).map(node -> node.atStation().isOnline()).containsExactly(false, true, true);
+  }
+
+  @Test
+  void sleepersGiveUpTheirConnectionsToThoseWhoWakeAndKeepTheirPairs() {
+    SimulatedCell site = site(true, 45, 10, 1);
+    List<UserSettings> users =
+        IntStream.range(0, 20).mapToObj(n -> site.user("u" + n, "t")).toList();
+    site.publish("t", 8);
+    AgentParameters sleeper =
+        new AgentParameters(true, true, 600 * SimulatedCell.SECOND_NS, Mark.NONE);
+    for (UserSettings user : users) {
+      Cell.Node node = site.cell.startAgent(user, CLEAN, sleeper, new State(), value -> {});
+      site.run(1);
+      assertThat(node.hasCaughtUp()).as(user.name()).isTrue();
+    }
+    assertThat(pairs(site)).isEqualTo(20);
+    assertThat(site.cell.station().sessions())
+        .filteredOn(session -> session.address() != null)
+        .hasSize(2);
   }
 
   @Test
@@ -77,15 +160,16 @@ class FanOutTest {
       site.publish("t/" + n, 8);
       assertThat(site.cell.station().isShortOfPairs(site.timeline.nowNs())).isEqualTo(n > 90);
     }
-    assertThat(site.cell.station().session("u").isTurnedAway()).isFalse();
+    assertThat(isTurnedAway(site, "u")).isFalse();
   }
 
   /** Sleepers, running agents and topics come and go at random, and often do not fit. */
   @Test
   void theLimitHoldsThroughoutAndWhoeverFitsCatchesUp() {
-    for (int seed = 0; seed < 20; seed++) {
+    for (int seed = 0; seed < 24; seed++) {
       SplittableRandom random = new SplittableRandom(seed);
-      SimulatedCell site = site(random.nextBoolean(), 45, seed);
+      int perConnection = seed < 20 ? 0 : 5;
+      SimulatedCell site = site(random.nextBoolean(), 45, perConnection, seed);
       List<UserSettings> users =
           IntStream.range(0, 6)
               .mapToObj(n -> site.user("u" + n, n % 2 == 0 ? "#" : "a/#", "+/3"))
@@ -117,7 +201,11 @@ class FanOutTest {
           site.publish(topic, random.nextInt(10) == 0 ? 3000 : 8);
         }
         site.run(random.nextDouble(0.3));
-        assertThat(pairs(site)).as("seed %d", seed).isLessThanOrEqualTo(45);
+        long connections =
+            site.cell.station().sessions().stream().filter(one -> one.address() != null).count();
+        assertThat(pairs(site) + perConnection * connections)
+            .as("seed %d", seed)
+            .isLessThanOrEqualTo(45);
       }
 
       nodes.values().forEach(Cell.Node::stop);
@@ -134,8 +222,19 @@ class FanOutTest {
   }
 
   private static SimulatedCell site(boolean broadcast, long maxPairs, long seed) {
+    return site(broadcast, maxPairs, 0, seed);
+  }
+
+  private static SimulatedCell site(
+      boolean broadcast, long maxPairs, int pairsPerConnection, long seed) {
     return new SimulatedCell(
-        new Timeline(), Bottleneck.Limit.NONE, null, broadcast, maxPairs, seed);
+        new Timeline(), Bottleneck.Limit.NONE, null, broadcast, maxPairs, pairsPerConnection, seed);
+  }
+
+  private static boolean isTurnedAway(SimulatedCell site, String user) {
+    return site.cell
+        .station()
+        .isTurnedAway(site.cell.station().session(user), site.timeline.nowNs());
   }
 
   private static int pairs(SimulatedCell site) {

@@ -42,7 +42,7 @@ public final class SimulatedCell {
 
   /** {@code told} is what the station knows of its modem. */
   public SimulatedCell(Timeline timeline, Medium.Settings medium, RadioParameters told, long seed) {
-    this(timeline, medium, told, true, Long.MAX_VALUE, seed);
+    this(timeline, medium, told, true, Long.MAX_VALUE, 0, seed);
   }
 
   public SimulatedCell(
@@ -51,6 +51,7 @@ public final class SimulatedCell {
       RadioParameters told,
       boolean broadcast,
       long maxPairs,
+      int pairsPerConnection,
       long seed) {
     this.timeline = timeline;
     keys = new SplittableRandom(seed);
@@ -60,7 +61,14 @@ public final class SimulatedCell {
         new Cell(
             timeline,
             new StationCore.Settings(
-                Config.NO_CEILING, link, false, PolicyName.WHITTLE, null, null, maxPairs),
+                Config.NO_CEILING,
+                link,
+                false,
+                PolicyName.WHITTLE,
+                null,
+                null,
+                maxPairs,
+                pairsPerConnection),
             broadcast,
             medium,
             Events.NONE,

@@ -32,7 +32,7 @@ public interface Events {
   /** A user has evicted its own connection yet again, this time from the given address. */
   default void keepsRejoining(User user, Address from) {}
 
-  /** A user cannot be connected, because the station would have more than so many pairs. */
+  /** A user cannot be connected, because the station would exceed its limit of so many pairs. */
   default void turnedAway(User user, long mostPairs) {}
 
   /** Tells this listener, and then another. */

@@ -31,6 +31,9 @@ public interface Endpoint extends Outbox {
   /** Says how many users there are, which bears on how often each may speak. */
   void setUserCount(int users);
 
+  /** Closes a user's live connection. A handshake that is under way goes on. */
+  void disconnect(UserSession session, long nowNs);
+
   /** Closes everything that was made with a user's key. */
   void revoke(UserSession session, long nowNs);
 

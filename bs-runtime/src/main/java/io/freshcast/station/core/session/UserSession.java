@@ -20,11 +20,28 @@ public final class UserSession {
 
   private static final int QUICK_EVICTIONS_TO_TELL = 4;
 
+  /**
+   * An agent's gaps between hellos grow, each to at most so many times the last. That follows from
+   * its backoff and its jitter.
+   */
+  private static final int HELLO_GAP_GROWTH = 4;
+
+  /** The gaps stop growing at this, on a modem. Over UDP they stop sooner. */
+  private static final long LONGEST_HELLO_GAP_NS = 750_000_000_000L;
+
+  /** This covers an agent's first gaps, and a few lost hellos among them. */
+  private static final long HELLO_GRACE_NS = 30_000_000_000L;
+
   private final User user;
   private UserSettings settings;
   private @Nullable Peer live;
   private long joins;
-  private boolean turnedAway;
+
+  /** When it was last turned away for lack of room, or null if it has joined since. */
+  private @Nullable Long refusedNs;
+
+  /** If it is not turned away again by this time, it has stopped trying. */
+  private long retriesUntilNs;
 
   /** How many joins running have each evicted a connection that was itself new. */
   private int quickEvictions;
@@ -53,13 +70,21 @@ public final class UserSession {
     return live == null ? null : live.address();
   }
 
-  /** Whether it cannot be connected, because there is no room for its pairs. */
-  public boolean isTurnedAway() {
-    return turnedAway;
+  /** Whether it has been turned away for lack of room, and its next hello is not overdue. */
+  public boolean isRetrying(long nowNs) {
+    return refusedNs != null && nowNs < retriesUntilNs;
   }
 
-  public void setTurnedAway(boolean next) {
-    turnedAway = next;
+  /** It is turned away. Its agent may be quiet for {@code quietNs} before it says hello again. */
+  public void onRefused(long quietNs, long nowNs) {
+    long lastGapNs = refusedNs == null ? 0 : nowNs - refusedNs;
+    long nextGapNs = Math.min(HELLO_GAP_GROWTH * lastGapNs, LONGEST_HELLO_GAP_NS);
+    refusedNs = nowNs;
+    retriesUntilNs = nowNs + quietNs + nextGapNs + HELLO_GRACE_NS;
+  }
+
+  public void endRefusal() {
+    refusedNs = null;
   }
 
   public long joins() {

@@ -108,7 +108,7 @@ final class ConnectionTable {
   }
 
   /** Closes a user's live connection. */
-  private void disconnect(UserSession session) {
+  void disconnect(UserSession session) {
     UserConnections own = UserConnections.of(session.user());
     Connection live = own.live;
     if (live != null) {

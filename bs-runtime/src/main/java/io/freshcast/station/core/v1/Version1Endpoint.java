@@ -116,6 +116,11 @@ public final class Version1Endpoint implements Endpoint {
   }
 
   @Override
+  public void disconnect(UserSession session, long nowNs) {
+    connections.disconnect(session);
+  }
+
+  @Override
   public void revoke(UserSession session, long nowNs) {
     connections.revoke(session);
   }
