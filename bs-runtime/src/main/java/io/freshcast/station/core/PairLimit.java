@@ -28,7 +28,7 @@ final class PairLimit {
   /** A user with no more topics than this has little to give up. */
   private static final int FEW_TOPICS = 2;
 
-  /** A device that has been let go may still ask for that to be said again. */
+  /** A sleeper that was told to leave may have missed that, and ask again. */
   private static final long GRACE_NS = 30_000_000_000L;
 
   /** A search through all users is made no more often than this. */

@@ -377,7 +377,7 @@ public final class StationCore {
     }
   }
 
-  /** A device that has been let go keeps its connection, as it may have missed being told so. */
+  /** A sleeper that was told to leave keeps its connection, as it may have missed that. */
   private void onLeave(@Nullable UserSession session) {
     if (session != null && session.address() == null) {
       pairLimit.onClosed(session);

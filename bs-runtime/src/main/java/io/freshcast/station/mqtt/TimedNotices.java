@@ -36,7 +36,7 @@ public final class TimedNotices<K extends Comparable<K>> {
     byKind.put(kind, new Notice(text, clock.getAsLong()));
   }
 
-  /** Changes the words of a notice that is shown, without another line in the log. */
+  /** The same as {@link #show}, with no line in the log. */
   public synchronized void revise(K kind, String text) {
     byKind.put(kind, new Notice(text, clock.getAsLong()));
   }

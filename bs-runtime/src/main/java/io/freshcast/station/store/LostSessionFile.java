@@ -12,6 +12,7 @@ final class LostSessionFile {
 
   private final Disk disk;
   private boolean exists;
+  private long losses;
 
   LostSessionFile(Disk disk) {
     this.disk = disk;
@@ -22,14 +23,23 @@ final class LostSessionFile {
     return exists;
   }
 
+  /** How often it has been created in this run. */
+  synchronized long losses() {
+    return losses;
+  }
+
   synchronized void create() throws IOException {
+    losses++;
     disk.open(NEW_FILE, 0).close();
     disk.rename(NEW_FILE, FILE); // only a rename makes a name outlast a power cut
     exists = true;
   }
 
-  synchronized void delete() throws IOException {
-    disk.delete(FILE);
-    exists = false;
+  /** Deletes it, unless there has been a loss beyond those that the log now has. */
+  synchronized void onCommitted(long lossesBefore) throws IOException {
+    if (exists && losses == lossesBefore) {
+      disk.delete(FILE);
+      exists = false;
+    }
   }
 }

@@ -192,13 +192,11 @@ public final class Store implements AutoCloseable {
       served = List.copyOf(waiting);
       waiting.clear();
     }
-    boolean coversLostSession = log.lostSession.exists();
+    long sessionLosses = log.lostSession.losses();
     gather();
     try {
       counters.add(Counters.Count.STORE_COMMITS, log.commit() ? 1 : 0);
-      if (coversLostSession) {
-        log.lostSession.delete();
-      }
+
     } catch (RuntimeException | IOException e) {
       failed(Failures.cause(e), served);
       return;
@@ -210,6 +208,7 @@ public final class Store implements AutoCloseable {
     fileBytes = log.length();
     served.forEach(Runnable::run);
     try {
+      log.lostSession.onCommitted(sessionLosses);
       log.compactIfDue();
     } catch (IOException e) {
       counters.add(Counters.Count.STORE_ERRORS);

@@ -467,6 +467,103 @@ class CatchUpTest {
     }
   }
 
+  @Test
+  void inMqtt3AQueuedReplayIsNoUpdateEvenIfTheStoreNeverHeardOfItsRequest() throws IOException {
+    start(4);
+    broker = new ModelBroker(version5, 1, 1000, /* generous= */ false);
+    holdRetained("a", "t");
+    publish("t", "new", 1, PLAIN);
+    holdRetained();
+    disk.setFull(true);
+    holdRetained();
+    kill();
+    connect();
+    pass(30);
+    assertHolds("t", "new");
+  }
+
+  @Test
+  void inMqtt3ALateReplayIsNoUpdateInALaterBacklog() throws IOException {
+    start(4);
+    publish("t", "old", 1, RETAINED);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(30);
+    broker.replayLate(Runnable::run);
+    publish("t", "new", 0, RETAINED);
+    disk.setFull(true);
+    publish("stalled", "v", 1, PLAIN);
+    pass(3);
+    disk.setFull(false);
+    store.flush(); // the late acknowledgement begins a catch-up
+    timeline.runUntil(timeline.nowNs() + World.MS);
+    heldBack.get(0).run();
+    pass(30);
+    assertHolds("t", "new");
+  }
+
+  @Test
+  void aLateReplayWithNoIdentifierDoesNotUndoALiveMessage() throws IOException {
+    start(5);
+    broker.omitLabelsOfReplays();
+    publish("t", "old", 1, RETAINED);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(30);
+    broker.replayLate(Runnable::run);
+    publish("t", "new", 1, RETAINED);
+    heldBack.get(0).run();
+    pass(30);
+    assertHolds("t", "new");
+  }
+
+  @Test
+  void inMqtt3ALateReplayDoesNotMakeADeletedTopicCountAsRetained() throws IOException {
+    start(4);
+    publish("t", "old", 0, RETAINED);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(30);
+    broker.replayLate(Runnable::run);
+    publish("t", "", 0, RETAINED);
+    publish("t", "new", 0, PLAIN);
+    pass(30);
+    heldBack.get(0).run();
+    pass(30);
+    line.cut();
+    holdRetained();
+    assertHolds("t", "new");
+  }
+
+  @Test
+  void aLateReplayIsAsOldAsTheOutageMayMakeIt() throws IOException {
+    start(5);
+    holdRetained("t");
+    long publishedMs = timeline.nowNs() / World.MS;
+    publish("t", "new", 0, RETAINED);
+    pass(10);
+    broker.replayLate(heldBack::add);
+    connect();
+    pass(30);
+    heldBack.forEach(Runnable::run);
+    pass(1);
+    assertHolds("t", "new");
+    assertThat(inbox.takeForCore(9).get(0).lifetime().publishedMs())
+        .isLessThanOrEqualTo(publishedMs);
+  }
+
+  @Test
+  void inMqtt3ALateReplayAtQosZeroIsNotTakenForTheAnswerToACheck() throws IOException {
+    start(4);
+    holdRetained("t");
+    publish("t", "retained", 1, RETAINED);
+    publish("t", "new", 1, PLAIN);
+    broker.replayLate(replay -> timeline.after(2 * SECOND_NS, replay));
+    connect();
+    pass(30);
+    assertHolds("t", "new");
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);

@@ -42,6 +42,9 @@ final class Checks {
   /** The last unretained QoS 0 message that the station has received of each topic. */
   private final Map<String, Long> lastAtQosZero = new HashMap<>();
 
+  /** The numbers that the station has received of each topic, in order. */
+  private final Map<String, List<Long>> received = new HashMap<>();
+
   private final TopicTroubles doubt = new TopicTroubles();
   private final TopicTroubles refusal = new TopicTroubles();
 
@@ -133,6 +136,7 @@ final class Checks {
       backlog.add(new Message(publish.topic(), Published.numberOf(publish.payload())));
     }
     long number = Published.numberOf(publish.payload());
+    received.computeIfAbsent(publish.topic(), unused -> new ArrayList<>()).add(number);
     boolean wasFollowed = number < lastAtQosZero.getOrDefault(publish.topic(), 0L);
     if (publish.qos() == 0 && !publish.retain()) {
       lastAtQosZero.put(publish.topic(), number);
@@ -192,6 +196,8 @@ final class Checks {
     boolean mayBeLater =
         shown > atStation
             || (shown == 0 && (last.lastDeletion > atStation || world.published.expires(topic)))
+            || (shown == 0
+                && lostRetained.covers(atStation)) // a restored store takes that for a deletion
             || last.habit == Published.Habit.MIXED;
     return shown == atStation
         || (kill.covers(shown == 0 ? atStation : shown)
@@ -220,18 +226,18 @@ final class Checks {
             && (doubt.of(topic).covers(before)
                 || isForgotten(before)
                 || world.published.wasLostInAKill(before)
-                || !world.version5);
+                || (!world.version5 && (last.qos == 0 || !isRemembered(topic, shown, before))));
     // A restored store has forgotten the messages that it had taken.
     boolean isTakenAgain =
         !world.published.wasRetained(shown)
-            && lostStore.covers(shown)
+            && lostStore.covers(before)
             && (world.version5 || world.broker == null);
     boolean excused =
-        letGoEarly.containsKey(new Message(topic, shown))
+        before <= letGoEarly.getOrDefault(new Message(topic, shown), -1L)
             || isUnordered
             || isTakenAgain
             || (wasSwept && lostStore.covers(before))
-            || wasUnwanted(node, topic, shown);
+            || wasUnwanted(node, topic, before);
     assertThat(excused).as("%s was rolled back on %s", node.name, topic).isTrue();
   }
 
@@ -242,20 +248,17 @@ final class Checks {
    */
   void onRemoved(Node node, String topic, long number, boolean isInherited) {
     Published.Last last = world.published.of(topic);
-    // MQTT 3 does not show that the value was unretained, and so may have followed a deletion.
-    boolean mayBeTakenForTheLast =
-        !world.version5 && last.lastDeletion > 0 && !world.published.wasRetained(number);
+
     boolean storeMayLackIt = lostStore.covers(number) || world.published.wasLostInAKill(number);
     boolean storeMayHoldDeletion =
         last.lastDeletion > 0 && (lostStore.covers(number) || (isInherited && storeMayLackIt));
     boolean excused =
         last.lastDeletion > number
             || (last.habit != Published.Habit.RETAINED && storeMayLackIt)
-            || (last.habit == Published.Habit.MIXED
-                && (doubt.of(topic).covers(number) || mayBeTakenForTheLast))
+            || (last.habit == Published.Habit.MIXED && doubt.of(topic).covers(number))
             || storeMayHoldDeletion
             || number <= letGoEarly.getOrDefault(new Message(topic, 0), -1L)
-            || lostRetained.covers(number)
+            || (lostRetained.covers(number) && world.published.wasRetained(number))
             || refusal.of(topic).covers(number)
             || mayHaveEnded(topic, number)
             || wasUnwanted(node, topic, number);
@@ -331,8 +334,10 @@ final class Checks {
   }
 
   /** An agent may hold a deletion that the station lost in a kill. */
-  private static boolean mayBeLaterDeletion(Published.Last last, byte[] shown, boolean refused) {
-    return Published.numberOf(shown) == 0 && last.lastDeletion > 0 && (last.lost || refused);
+  private boolean mayBeLaterDeletion(Published.Last last, byte[] shown, boolean refused) {
+    return Published.numberOf(shown) == 0
+        && (last.lastDeletion > 0 || lostRetained.covers(last.number))
+        && (last.lost || refused);
   }
 
   /** Whether the station cannot have the last message, or has said that it may not. */
@@ -378,6 +383,14 @@ final class Checks {
         .mapToLong(topic -> world.published.of(topic).number)
         .max()
         .orElseThrow();
+  }
+
+  /** Whether the station had a value among the last five before a later one, and so knows it. */
+  private boolean isRemembered(String topic, long number, long later) {
+    List<Long> numbers = received.getOrDefault(topic, List.of());
+    int end = numbers.indexOf(later) + 1;
+    return numbers.subList(Math.max(0, end - 5), end).contains(number)
+        && !world.published.wasLostInAKill(number);
   }
 
   private boolean isForgotten(long number) {

@@ -74,6 +74,7 @@ final class Published {
 
   private final Map<Long, Long> publishedNs = new HashMap<>();
   private final Set<Long> repeated = new HashSet<>();
+  private final Set<Long> stored = new HashSet<>();
   private final Set<Long> unstored = new HashSet<>();
   private final Set<Long> lostInAKill = new HashSet<>();
   private final Set<Long> retained = new HashSet<>();
@@ -211,10 +212,16 @@ final class Published {
   @SuppressWarnings("ReferenceEquality") // two deletions are told apart by their arrays
   void onReceived(String topic, byte[] payload) {
     of(topic).received |= payload == of(topic).payload;
-    unstored.add(numberOf(payload));
+    if (!stored.contains(numberOf(payload))) {
+      unstored.add(numberOf(payload));
+    }
+    if (payload.length == 0 && payload != of(topic).payload) {
+      of(topic).wasKnownRetained = false; // an earlier deletion has come only now
+    }
   }
 
   void onStored() {
+    stored.addAll(unstored);
     unstored.clear();
     topics.forEach(
         (topic, last) -> {

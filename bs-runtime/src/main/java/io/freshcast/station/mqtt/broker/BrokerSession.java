@@ -151,6 +151,11 @@ public final class BrokerSession implements AutoCloseable {
   public void onPublish(Publish publish) throws ProtocolException {
     boolean isLive = false;
     noteLiveCopy(publish);
+    if (publish.duplicate() && !labels.inUse && isInBacklog()) {
+      // The window may have been full at the cut, with replays behind it that the store never heard
+      // of.
+      state.mayHaveQueuedReplays.set(true);
+    }
     if (!receiver.isRepeat(publish)) { // a repeat only needs its acknowledgement
       MessageSorter.Kind kind = sorter.sort(publish, catchUp);
       isLive =
@@ -234,7 +239,7 @@ public final class BrokerSession implements AutoCloseable {
   }
 
   private void onHeard() {
-    if (isCurrent() && acks.size() == 0) {
+    if (isCurrent() && hasCaughtUp() && acks.size() == 0) {
       state.onUpToDate();
     }
   }
@@ -281,7 +286,7 @@ public final class BrokerSession implements AutoCloseable {
   private void acknowledge(List<PublishAckQueue.Ack> batch) {
     batch.forEach(ack -> requests.acknowledge(ack.id()));
     congestion.onAcknowledged(batch.size() + acks.size(), state.clock.getAsLong());
-    if (isCurrent()) {
+    if (isCurrent() && hasCaughtUp()) {
       state.onUpToDate();
     }
   }
@@ -334,7 +339,7 @@ public final class BrokerSession implements AutoCloseable {
     long ageMs =
         !labels.inUse || history == null || history.hasSeen(publish.checksum())
             ? Offer.Age.UNKNOWN_MS
-            : state.longestWaitMs();
+            : state.intake.nowMs() - reconciler.gap().beganMs;
     boolean backlogMayFollow = connack.resumed() && releaseNs != TimerHeap.NEVER;
     receiver.take(publish, publish.toOffer(Offer.Retention.REPLAYED, backlogMayFollow, ageMs));
   }
@@ -360,6 +365,9 @@ public final class BrokerSession implements AutoCloseable {
         wasQueued
             || !congestion.isCalm(nowNs)
             || (catchUp != null && nowNs - subscribedNs > CongestionWatch.STALL_NS);
+    if (catchUp == null && nowNs - caughtUpNs > StepRunner.PATIENCE_NS) {
+      sorter.learnFrom(publish);
+    }
     Publish update = labels.inUse ? publish : missingFlags.withRetainFlag(publish);
     if (isInBacklog()) {
       reconciler.beforeBacklog(publish);
@@ -375,9 +383,7 @@ public final class BrokerSession implements AutoCloseable {
     } else {
       reconciler.onLive(update);
     }
-    if (publish.retain() && catchUp == null && nowNs - caughtUpNs > StepRunner.PATIENCE_NS) {
-      state.keepsFlags.set(true); // no replay is this late
-    }
+
     if (!labels.inUse) {
       missingFlags.checkOnce(update);
     }

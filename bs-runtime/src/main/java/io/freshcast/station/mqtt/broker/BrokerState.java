@@ -86,6 +86,10 @@ public final class BrokerState {
     return intake.nowMs() - upToDateMs;
   }
 
+  long upToDateMs() {
+    return upToDateMs;
+  }
+
   /** The broker has just shown that it has nothing old for the station. */
   void onUpToDate() {
     upToDateMs = intake.nowMs();

@@ -17,7 +17,7 @@ final class Doubts {
   private final Set<String> unconfirmed = new TreeSet<>();
 
   private boolean hasNewUnconfirmed;
-  private boolean hasReplayedAFilter;
+  private boolean hasReplayedAWildcard;
 
   Doubts(Losses losses) {
     this.losses = losses;
@@ -48,14 +48,14 @@ final class Doubts {
     }
   }
 
-  /** A check has brought a retained message that the replay of its filter should have had. */
+  /** A check has brought a retained message that a wildcard's replay should have had. */
   void onFoundOnlyByName() {
-    losses.showIf(!hasReplayedAFilter, Losses.Kind.NO_WILDCARD_REPLAY);
+    losses.showIf(!hasReplayedAWildcard, Losses.Kind.NO_WILDCARD_REPLAY);
   }
 
-  void onFilterReplay() {
-    if (!hasReplayedAFilter) {
-      hasReplayedAFilter = true;
+  void onWildcardReplay() {
+    if (!hasReplayedAWildcard) {
+      hasReplayedAWildcard = true;
       losses.withdraw(Losses.Kind.NO_WILDCARD_REPLAY);
     }
   }

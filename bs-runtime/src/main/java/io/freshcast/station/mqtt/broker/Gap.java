@@ -30,6 +30,9 @@ final class Gap {
 
   final Kind kind;
 
+  /** Whatever the station has missed was published after this, on the clock of the inbox. */
+  final long beganMs;
+
   /** The first request after the gap. */
   private final long endedAt;
 
@@ -49,8 +52,9 @@ final class Gap {
   private boolean overflowed;
 
   /** {@code filters} are those that the session had before the gap. */
-  Gap(Kind kind, long endedAt, Set<String> filters, Losses losses) {
+  Gap(Kind kind, long beganMs, long endedAt, Set<String> filters, Losses losses) {
     this.kind = kind;
+    this.beganMs = beganMs;
     this.endedAt = endedAt;
     this.losses = losses;
     lossEndedAt = endedAt;
@@ -84,7 +88,7 @@ final class Gap {
     lossEndedAt = nextRequest;
   }
 
-  /** A replay has filled the queue. That is no sign that anything else found it full. */
+  /** A replay has filled the queue. Messages may have been dropped, but no loss is known. */
   void onQueueFilled() {
     backlog = Math.max(backlog, SHORTEST_USUAL_QUEUE);
   }

@@ -34,6 +34,9 @@ final class MessageSorter {
   /** Topics whose live QoS 0 message may have overtaken some of their backlog. */
   private final Set<String> overtaken = new HashSet<>();
 
+  /** A broker may offer subscription identifiers, and then return none. */
+  private boolean hasSeenALabel;
+
   MessageSorter(
       BrokerState state,
       Labels labels,
@@ -55,13 +58,14 @@ final class MessageSorter {
 
   /** {@code catchUp} is the one that is under way, if any is. */
   Kind sort(Publish publish, @Nullable CatchUp catchUp) {
+    hasSeenALabel |= !publish.subscriptionIds().isEmpty();
     boolean inBacklog = catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
     boolean wasQueued = inBacklog || labels.isFromEarlierConnection(publish);
 
     int otherSubscriptions =
         catchUp != null && catchUp.steps.isAskingAbout(publish.topic()) ? 1 : 0;
     if ((labels.isReplay(publish) && !(inBacklog && isFlaggedUpdate(publish)))
-        || (catchUp != null && !wasQueued && isMislabelledReplay(publish))) {
+        || (!wasQueued && isMislabelledReplay(publish, catchUp != null))) {
       return Kind.REPLAY;
     } else if (publish.isEchoOf(state.storeId)) {
       return Kind.ECHO;
@@ -73,27 +77,41 @@ final class MessageSorter {
     return wasQueued ? Kind.BACKLOG : Kind.LIVE;
   }
 
+  /** Takes a live message from long after the last catch-up, which is hardly a replay. */
+  void learnFrom(Publish live) {
+    if (live.retain() && !state.keepsFlags.isSet()) {
+      PublishHistory history = state.intake.inbox().history(live.topic());
+      state.keepsFlags.set(history != null && !history.hasSeen(live.checksum()));
+    }
+  }
+
   void onCaughtUp() {
     overtaken.clear();
   }
 
   /**
    * In MQTT 3 the retain flag should mark only a replay, but aedes also leaves it on queued
-   * updates. A payload that is new to the station is best placed by the queue's order either way.
+   * updates. A payload that the station has not seen is taken in the queue's order, whichever it
+   * is.
    */
   private boolean isFlaggedUpdate(Publish queued) {
     PublishHistory history = state.intake.inbox().history(queued.topic());
     boolean isNew = history == null || !history.hasSeen(queued.checksum());
-    boolean mayBeReplay = queued.duplicate() || state.mayHaveQueuedReplays.isSet();
-    return !labels.inUse && !queued.topic().equals(BrokerSession.PROBE) && (isNew || !mayBeReplay);
+    boolean isFirstBacklog = labels.lastRequest() == 0;
+    return !labels.inUse
+        && isFirstBacklog
+        && !queued.topic().equals(BrokerSession.PROBE)
+        && (isNew || !state.mayHaveQueuedReplays.isSet());
   }
 
   /** RabbitMQ gives a replay no label, and Artemis may give it that of live messages. */
-  private boolean isMislabelledReplay(Publish publish) {
-    return publish.retain()
-        && !publish.deletes()
-        && (publish.subscriptionIds().isEmpty()
-            || (!state.keepsFlags.isSet() && reconciler.isMislabelled(publish)));
+  private boolean isMislabelledReplay(Publish publish, boolean isCatchingUp) {
+    if (!publish.retain() || publish.deletes()) {
+      return false;
+    }
+    return publish.subscriptionIds().isEmpty()
+        ? isCatchingUp || hasSeenALabel
+        : isCatchingUp && !state.keepsFlags.isSet() && reconciler.isMislabelled(publish);
   }
 
   /** A backlog may come after the replay, which is no older than any retained message in it. */

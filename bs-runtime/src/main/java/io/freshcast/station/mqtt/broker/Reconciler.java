@@ -102,6 +102,7 @@ final class Reconciler {
   void onLive(Publish publish) {
     Trace trace = traceOf(publish.topic());
     trace.liveAt = labels.lastRequest();
+    trace.mayBeDeleted |= !labels.inUse && (publish.deletes() || publish.checksum() == EMPTY);
     trace.endsWithReplay = false;
     if (publish.retain()) {
       trace.retainedLiveAt = trace.liveAt;
@@ -170,8 +171,9 @@ final class Reconciler {
     long askedAt = requestOf(replay, trace);
     trace.hasShownItsRetained |= labels.isReplay(replay);
     boolean checked = askedAt == trace.checkedAt;
-    if (!checked || labels.hasLastingLabel(replay)) {
-      doubts.onFilterReplay();
+    boolean isOfAWildcard = !state.store.filters().contains(topic);
+    if (isOfAWildcard && (!checked || labels.hasLastingLabel(replay))) {
+      doubts.onWildcardReplay();
     }
     if (askedAt < trace.replayedAt) {
       return false;
@@ -186,7 +188,7 @@ final class Reconciler {
         trace.retained == Trace.Retained.MISSING
             && history != null
             && history.retained() == replay.checksum();
-    if (labels.inUse && checked && wasLeftOut && !gap.isFollowedByLive(trace)) {
+    if (labels.inUse && isOfAWildcard && checked && wasLeftOut && !gap.isFollowedByLive(trace)) {
       doubts.onFoundOnlyByName();
     }
     trace.replayedAt = askedAt;
@@ -254,7 +256,8 @@ final class Reconciler {
   void onChecked(List<String> topics, List<String> absent) {
     gap.onChecked(topics);
     for (String topic : topics) {
-      // With a new session nothing is deleted, and what the broker has lost must not be later.
+      // A new session may have lost retained messages, so their absence is never taken for a
+      // deletion.
       boolean mayBeLost = gap.kind == Gap.Kind.NO_SESSION && !mayBeDeletion(inbox.history(topic));
       if (isAwaited(topic) && (mayBeLost || absent.contains(topic))) {
         traceOf(topic).retained = Trace.Retained.GONE;
@@ -300,14 +303,22 @@ final class Reconciler {
     return deleted;
   }
 
-  /** With no label, a replay is taken to answer the last request that could have brought it. */
+  /**
+   * With no label, a replay is taken to answer the last request that could have brought it. But a
+   * filter's replay comes at QoS 0, and while that is overdue it must not pass for a check's
+   * answer.
+   */
   private long requestOf(Publish replay, Trace trace) {
-    return labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
+    boolean isFilterOverdue =
+        trace.retained == Trace.Retained.MISSING || toCheck.contains(replay.topic());
+    return !labels.inUse && replay.qos() == 0 && isFilterOverdue
+        ? filtersAskedAt
+        : labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));
   }
 
   private Gap newGap(Gap.Kind kind) {
     long endedAt = kind == Gap.Kind.CONGESTION ? labels.lastRequest() + 1 : 0;
-    return new Gap(kind, endedAt, state.store.filters(), state.losses());
+    return new Gap(kind, state.upToDateMs(), endedAt, state.store.filters(), state.losses());
   }
 
   /** Topics come and go, so those that the inbox no longer holds make room. */

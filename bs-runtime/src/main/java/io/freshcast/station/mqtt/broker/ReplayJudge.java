@@ -20,7 +20,7 @@ final class ReplayJudge {
     LATEST,
     /** The broker retains it, and an unretained message has followed it. */
     OLD,
-    /** The broker has retained another since. */
+    /** The broker has retained another since, or may have deleted it. */
     OVERTAKEN,
     /** Only a check can tell. */
     UNSURE
@@ -52,11 +52,13 @@ final class ReplayJudge {
       return !isRival ? Verdict.NEWS : checked ? Verdict.OVERTAKEN : Verdict.UNSURE;
     } else if (labels.inUse && trace.retainedLiveAt >= askedAt) {
       return Verdict.OVERTAKEN;
+
     } else if (wasLive) {
       boolean mayHaveBeenDropped =
           !labels.inUse && !seen && trace.liveAt < askedAt && gap.mayHaveDroppedAfterLive(trace);
       doubts.doubtOrderIf(labels.inUse && !seen, topic);
-      return !mayHaveBeenDropped ? Verdict.OLD : checked ? Verdict.NEWS : Verdict.UNSURE;
+      Verdict old = trace.mayBeDeleted ? Verdict.OVERTAKEN : Verdict.OLD;
+      return !mayHaveBeenDropped ? old : checked ? Verdict.NEWS : Verdict.UNSURE;
     } else if (!seen) {
       // The unretained message may have come in a catch-up that never got as far as this replay.
       doubts.doubtOrderIf(labels.inUse, topic);
@@ -72,7 +74,7 @@ final class ReplayJudge {
     return wasPublishedAgain(replay, history, trace, gap) ? Verdict.NEWS : Verdict.OLD;
   }
 
-  /** Where the broker cannot tell, what it shows to any new subscriber wins, but over a backlog. */
+  /** If the order is unknown, the replay wins, unless the other message came in the backlog. */
   private boolean wasPublishedAgain(Publish replay, PublishHistory history, Trace trace, Gap gap) {
     String topic = replay.topic();
     if (replay.qos() == 0 && gap.kind == Gap.Kind.CONGESTION) {
@@ -84,7 +86,7 @@ final class ReplayJudge {
     }
     boolean mayBeDropped = gap.mayHaveOverflowed();
     boolean wasFollowed = isKnownToBeFollowed(replay, history);
-    doubts.doubtOrderIf(wasFollowed == mayBeDropped, topic);
+    doubts.doubtOrderIf(!labels.inUse || wasFollowed == mayBeDropped, topic);
     return !wasFollowed && mayBeDropped;
   }
 

@@ -89,14 +89,15 @@ final class StepRunner {
   Replay ask(List<Requests.Subscription> subscriptions) {
     Replay asked = new Replay(requests, subscriptions, labels, wanted);
     open.add(asked);
-    state.mayHaveQueuedReplays.set(true);
+    state.mayHaveQueuedReplays.set(!labels.inUse); // labels would tell them from updates
     state.subscribed.addAll(asked.filters);
     relabel(asked.filters.stream().filter(wanted::contains).toList());
     return asked;
   }
 
   /**
-   * This also precedes a replay, which Artemis may send with the label of the subscription before.
+   * Gives filters their lasting label. It is called before a replay too, as Artemis may use the
+   * previous label.
    */
   void relabel(List<String> filters) {
     if (labels.inUse && !filters.isEmpty()) {

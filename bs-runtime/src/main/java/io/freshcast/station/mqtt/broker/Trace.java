@@ -1,6 +1,5 @@
 package io.freshcast.station.mqtt.broker;
 
-
 /**
  * What one connection has brought of one topic. Times are the numbers of requests for replays: see
  * {@link Labels#lastRequest}. Only the {@link Reconciler} changes it.
@@ -29,6 +28,9 @@ final class Trace {
 
   /** Whether a labelled replay or a retained live message has come. */
   boolean hasShownItsRetained;
+
+  /** A live message with no label was empty, and so may have been a deletion. */
+  boolean mayBeDeleted;
 
   Retained retained = Retained.UNKNOWN;
 }
