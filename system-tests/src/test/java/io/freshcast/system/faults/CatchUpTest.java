@@ -564,6 +564,19 @@ class CatchUpTest {
     assertHolds("t", "new");
   }
 
+  @Test
+  void inMqtt3TheBacklogOfAFirstCatchUpThatWasCutOffIsNotUndone() throws IOException {
+    start(4);
+    connect();
+    timeline.runUntil(timeline.nowNs() + 50 * World.MS);
+    line.cut();
+    publish("t", "retained", 1, RETAINED);
+    publish("t", "new", 1, PLAIN);
+    connect();
+    pass(30);
+    assertHolds("t", "new");
+  }
+
   private void start(int version) throws IOException {
     version5 = version == 5;
     broker = new ModelBroker(version5, 20, 1000, /* generous= */ false);

@@ -309,8 +309,7 @@ final class Reconciler {
    * answer.
    */
   private long requestOf(Publish replay, Trace trace) {
-    boolean isFilterOverdue =
-        trace.retained == Trace.Retained.MISSING || toCheck.contains(replay.topic());
+    boolean isFilterOverdue = trace.replayedAt < filtersAskedAt || toCheck.contains(replay.topic());
     return !labels.inUse && replay.qos() == 0 && isFilterOverdue
         ? filtersAskedAt
         : labels.requestOf(replay).orElse(Math.max(filtersAskedAt, trace.checkedAt));

@@ -65,7 +65,7 @@ final class ReplayJudge {
       return Verdict.NEWS;
     } else if (trace.retained == Trace.Retained.PRESENT) {
       return replay.checksum() == history.retained() ? Verdict.OLD : Verdict.OVERTAKEN;
-    } else if (gap.kind == Gap.Kind.NO_SESSION) {
+    } else if (gap.kind == Gap.Kind.NO_SESSION && !trace.wasQueued) {
       // With no flags, the later message may well have been retained too.
       return isKnownToBeFollowed(replay, history) ? Verdict.OLD : Verdict.NEWS;
     } else if (!checked) {
