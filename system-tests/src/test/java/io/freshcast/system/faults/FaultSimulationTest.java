@@ -26,7 +26,8 @@ class FaultSimulationTest {
    * should also have a case of its own, as in {@code CatchUpTest} and {@code LifetimesTest}.
    */
   private static final int[] RARE_SEEDS = {
-    273, 992, 4626, 5708, 6361, 7943, 7949, 7955, 12313, 12614
+    273, 491, 992, 1679, 2190, 4278, 4626, 5708, 6361, 7743, 7943, 7949, 7955, 8059, 8498, 12313,
+    12614, 13057, 14384, 15559, 17461
   };
 
   @BeforeAll
