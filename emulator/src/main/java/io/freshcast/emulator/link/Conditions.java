@@ -18,7 +18,34 @@ public record Conditions(
     double reorder,
     long holdNs,
     double duplicate,
-    List<Outage> outages) {
+    List<Outage> outages,
+    Hop downHop,
+    Hop upHop) {
+  /** A link with no hops. */
+  public Conditions(
+      Loss downlink,
+      Loss uplink,
+      long delayNs,
+      long ackDelayNs,
+      long jitterNs,
+      double reorder,
+      long holdNs,
+      double duplicate,
+      List<Outage> outages) {
+    this(
+        downlink,
+        uplink,
+        delayNs,
+        ackDelayNs,
+        jitterNs,
+        reorder,
+        holdNs,
+        duplicate,
+        outages,
+        Hop.NONE,
+        Hop.NONE);
+  }
+
   /** A time in which nothing passes. */
   public record Outage(long fromNs, long untilNs) {
     public Outage {
@@ -34,11 +61,27 @@ public record Conditions(
         Loss.Bernoulli.losing(down), Loss.Bernoulli.losing(up), 0, 0, 0, 0, 0, 0, List.of());
   }
 
+  /** The same link behind a hop each way. A hop that remembers must serve one user only. */
+  public Conditions behind(Hop down, Hop up) {
+    return new Conditions(
+        downlink,
+        uplink,
+        delayNs,
+        ackDelayNs,
+        jitterNs,
+        reorder,
+        holdNs,
+        duplicate,
+        outages,
+        down,
+        up);
+  }
+
   public Way down(long seed, String user) {
-    return new Way(this, downlink, delayNs, Seeds.stream(seed, "down " + user));
+    return new Way(this, downlink, downHop, delayNs, Seeds.stream(seed, "down " + user));
   }
 
   public Way up(long seed, String user) {
-    return new Way(this, uplink, delayNs + ackDelayNs, Seeds.stream(seed, "up " + user));
+    return new Way(this, uplink, upHop, delayNs + ackDelayNs, Seeds.stream(seed, "up " + user));
   }
 }

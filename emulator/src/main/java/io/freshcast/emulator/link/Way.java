@@ -8,11 +8,13 @@ import java.util.random.RandomGenerator;
 public final class Way {
   private final Conditions conditions;
   private final Loss.Dice dice;
+  private final Hop hop;
   private final long delayNs;
   private final RandomGenerator random;
 
-  Way(Conditions conditions, Loss loss, long delayNs, RandomGenerator random) {
+  Way(Conditions conditions, Loss loss, Hop hop, long delayNs, RandomGenerator random) {
     this.conditions = conditions;
+    this.hop = hop;
     this.delayNs = delayNs;
     this.random = random;
     dice = loss.dice(new SplittableRandom(random.nextLong()));
@@ -25,10 +27,11 @@ public final class Way {
         return;
       }
     }
-    if (nowNs < 0 || dice.passes(nowNs)) {
-      arrivals.accept(nextDelayNs());
+    long heldNs = nowNs < 0 ? 0 : hop.holdNs(nowNs);
+    if (heldNs != Hop.DROPPED && (nowNs < 0 || dice.passes(nowNs))) {
+      arrivals.accept(heldNs + nextDelayNs());
       if (happens(conditions.duplicate())) {
-        arrivals.accept(nextDelayNs());
+        arrivals.accept(heldNs + nextDelayNs());
       }
     }
   }
