@@ -53,7 +53,6 @@ class RateControlTest {
     onAnyChannelItFillsTheAirAndNotTheQueue(seeds);
   }
 
-  /** A few runs in a hundred take longer, so it is their share that is held. */
   @LongRun
   @Test
   void itFollowsAFallWithinThreeSecondsAndARiseWithinFive() {
@@ -71,8 +70,8 @@ class RateControlTest {
         slowToRise.add(seed);
       }
     }
-    assertThat(slowToFall).hasSizeLessThan(6);
-    assertThat(slowToRise).hasSizeLessThan(6);
+    assertThat(slowToFall).isEmpty();
+    assertThat(slowToRise).isEmpty();
   }
 
   /** The queue then holds many more requests than the station remembers. */

@@ -133,4 +133,9 @@ public sealed interface Channel permits SlottedChannel, LearntChannel, TurnTakin
    * @param surprise minus the logarithm of the chance that it would, on a working channel
    */
   void onUnanswered(Departure sent, double surprise, long nowNs);
+
+  /** The same, with the request's path. A path that lags says nothing of the channel. */
+  default void onUnanswered(Departure sent, PathDelay path, double surprise, long nowNs) {
+    onUnanswered(sent, surprise, nowNs);
+  }
 }

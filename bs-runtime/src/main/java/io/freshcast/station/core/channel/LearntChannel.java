@@ -1,6 +1,7 @@
 package io.freshcast.station.core.channel;
 
 import io.freshcast.station.core.budget.Ceiling;
+import io.freshcast.station.core.channel.CrossCheck.Verdict;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +27,7 @@ final class LearntChannel implements Channel {
   private final UplinkLoad uplink = new UplinkLoad();
   private final RateController rate = new RateController(queue, uplink);
   private final Feedback feedback = new Feedback();
+  private final CrossCheck crossCheck = new CrossCheck();
   private final Ceiling ceiling;
   private long freeNs;
   private long busySinceNs;
@@ -168,6 +170,10 @@ final class LearntChannel implements Channel {
     reserve(departure, 1, linkBytes);
     occupy((int) (queue.answerWaitNs() / rate.nsPerByte()));
     feedback.onRequest();
+    if (isSilentForAll()) {
+      // The queue may be growing fast, so only one request leaves between two pauses.
+      stall(feedback.stallNs(departure.sentNs), departure.sentNs);
+    }
   }
 
   @Override
@@ -198,7 +204,8 @@ final class LearntChannel implements Channel {
     }
     latestRttNs = sample.rttNs();
     double before = rate.nsPerByte();
-    long queueNs = rate.sample(sample, givenBytes, packetBytes, nowNs);
+    boolean counts = tellsOfSharedQueue(sample, nowNs);
+    long queueNs = counts ? rate.sample(sample, givenBytes, packetBytes, nowNs) : 0;
     updatePacketTime();
     if (sent == latest) {
       latestAnswered = true;
@@ -206,11 +213,55 @@ final class LearntChannel implements Channel {
     } else if (freeNs > nowNs && rate.nsPerByte() < before) {
       freeNs = nowNs + (long) ((freeNs - nowNs) * rate.nsPerByte() / before);
     }
-    feedback.onAnswer(rate);
+    if (counts) {
+      feedback.onAnswer(rate);
+      if (queue.standsOnOnePath()) {
+        crossCheck.pollOtherThan(sample.path().witness());
+      }
+    }
     if (queueNs > 0) {
       long sinceNs = (long) ((givenBytes - sent.bytesBefore) * rate.nsPerByte());
       freeNs =
           Math.max(freeNs, Math.min(sent.sentNs + queueNs + sinceNs, nowNs + 4 * longestStallNs()));
+    }
+  }
+
+  /** Checks a sample against the other paths, and returns whether rate control is to have it. */
+  private boolean tellsOfSharedQueue(Sample sample, long nowNs) {
+    Departure sent = sample.sent();
+    Witness path = sample.path().witness();
+    double airNs = sent.exchangeBytes(sample.answerBytes()) * nsPerByte();
+    double delayNs = Math.max(0, sample.rttNs() - airNs);
+    boolean metOwnQueue = delayNs > 2 * packetNs && expectsQueue(sent, path);
+    if (metOwnQueue || rate.waitedForAgents(sample)) {
+      return true; // the delay has a known cause, so it says nothing about this path
+    }
+    double unitNs = Math.max(airNs, packetBytes * nsPerByte());
+    boolean lagged = path.lags();
+    Verdict verdict = crossCheck.judge(path, sent.sentNs, delayNs, unitNs, nowNs);
+    if (path.lags() && !lagged) {
+      queue.limitNoise(crossCheck.quickestNs());
+    }
+    if (verdict == Verdict.PROMPT) {
+      feedback.onPromptAnswer();
+      return true;
+    }
+    pollWitnessIfDue(path);
+    if (verdict == Verdict.SHARED && feedback.hasMissedWellAfter(sent)) {
+      queue.confirm();
+    }
+    // When a crowd joins, answers wait for each other, so a path may seem slow that is not.
+    return verdict == Verdict.SHARED || (!path.keepsLagging() && queue.corroborates(sample));
+  }
+
+  /** Whether the station's own sending explains a delay, so that it needs no witness. */
+  private boolean expectsQueue(Departure sent, Witness path) {
+    return rate.expectsQueue(sent) && !path.lags() && !crossCheck.wasOvertaken(sent.sentNs);
+  }
+
+  private void pollWitnessIfDue(Witness path) {
+    if (feedback.takeWitnessPoll()) {
+      crossCheck.pollOtherThan(path);
     }
   }
 
@@ -222,14 +273,38 @@ final class LearntChannel implements Channel {
 
   @Override
   public void onDelivery(long nowNs) {
-    if (feedback.endSilence() && latest != null) {
+    // What arrived may have left before a queue built up, so it does not show that all is well.
+    boolean mayBeQueued = crossCheck.isInDoubt() || isSilentForAll();
+    if (!mayBeQueued && feedback.endSilence() && latest != null) {
       freeNs = Math.min(freeNs, Math.max(nowNs, latest.answeredNs()));
     }
   }
 
   @Override
   public void onUnanswered(Departure sent, double surprise, long nowNs) {
-    long stallNs = surprise > 0 ? feedback.onUnanswered(sent, surprise, nowNs) : 0;
+    stall(surprise > 0 ? feedback.onUnanswered(sent, surprise, nowNs) : 0, nowNs);
+  }
+
+  @Override
+  public void onUnanswered(Departure sent, PathDelay path, double surprise, long nowNs) {
+    if (path.witness().lags()) {
+      pollWitnessIfDue(path.witness());
+      return;
+    }
+    crossCheck.onUnanswered(path.witness(), surprise);
+    boolean wasDeep = feedback.isSilenceDeep();
+    onUnanswered(sent, surprise, nowNs);
+    if (feedback.isSilenceDeep() && !wasDeep && !expectsQueue(sent, path.witness())) {
+      crossCheck.pollUnheard(); // one prompt answer would end the stall
+    }
+  }
+
+  /** Whether the silence is too deep for chance, and is not just some users' own. */
+  private boolean isSilentForAll() {
+    return feedback.isSilenceDeep() && crossCheck.areHeldUp();
+  }
+
+  private void stall(long stallNs, long nowNs) {
     if (stallNs > 0) {
       freeNs = Math.max(freeNs, nowNs + Math.min(stallNs, longestStallNs()));
     }

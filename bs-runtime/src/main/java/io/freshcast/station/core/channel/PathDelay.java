@@ -10,6 +10,7 @@ public final class PathDelay {
 
   private static final double WRAP_NS = 0x1p32 * 1_000;
 
+  private final Witness witness = new Witness();
   private long leastNs = Long.MAX_VALUE;
 
   /** The size of the exchange that was quickest, and the part of its time that was airtime. */
@@ -27,6 +28,10 @@ public final class PathDelay {
   private int offsetBytes;
 
   private long offsetAtNs = Long.MIN_VALUE;
+
+  public Witness witness() {
+    return witness;
+  }
 
   /** Whether it has had a sample since the paths were last taken to have changed. */
   boolean isKnown(int currentEpoch) {

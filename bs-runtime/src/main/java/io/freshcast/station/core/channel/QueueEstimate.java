@@ -37,11 +37,19 @@ final class QueueEstimate {
   /** A round trip under this share of the least so far shows that the least held a queue. */
   private static final double UNDERCUT = 0.875;
 
+  /** After so many samples in a row from one path, a queue needs a second opinion. */
+  private static final int ONE_SIDED_SAMPLES = 4;
+
   /** The quickest path of all, which stands in for that of a user who has had no sample. */
   private final PathDelay anyPath = new PathDelay();
 
   private int epoch;
   private @Nullable PathDelay latestPath;
+
+  /** How many samples in a row have been of the latest path. */
+  private long latestPathSamples;
+
+  private long latestRttNs;
   private double latestNs;
   private double smoothedNs;
   private double lastAloneNs;
@@ -64,6 +72,18 @@ final class QueueEstimate {
   /** Whether samples in a row, and for a while, have been above the tolerance. */
   boolean isStanding() {
     return standing;
+  }
+
+  /** Whether another path has just shown a queue, with at least half of this round trip. */
+  boolean corroborates(Sample sample) {
+    return latestNs > toleranceNs
+        && sample.path() != latestPath
+        && sample.rttNs() <= 2 * latestRttNs;
+  }
+
+  /** Whether a queue stands, and only one path has been sampled lately. */
+  boolean standsOnOnePath() {
+    return standing && latestPathSamples >= ONE_SIDED_SAMPLES;
   }
 
   /**
@@ -134,7 +154,21 @@ final class QueueEstimate {
     smoothedNs += (delayNs - smoothedNs) / 8;
     lastAloneNs = alone ? delayNs : lastAloneNs;
     latestNs = delayNs;
+    latestPathSamples = sample.path() == latestPath ? latestPathSamples + 1 : 1;
     latestPath = sample.path();
+    latestRttNs = sample.rttNs();
+  }
+
+  /**
+   * Other paths have shown that a queue lasts, so it stands as soon as the next sample meets it.
+   */
+  void confirm() {
+    aboveSinceNs = Long.MIN_VALUE;
+  }
+
+  /** Drops noise beyond a limit, as it was learnt from a path whose jitter is its own. */
+  void limitNoise(double mostNs) {
+    noiseNs = Math.min(noiseNs, mostNs);
   }
 
   /** Takes the delay that there is now for the paths' own. */

@@ -73,6 +73,20 @@ final class RateController {
     return !isContended() && queue.latestNs() > queue.toleranceNs() && !queue.isStanding();
   }
 
+  /** Whether an exchange waited for the cell's own agents, which says nothing of the rate. */
+  boolean waitedForAgents(Sample sample) {
+    return (uplink.bytes() - sample.sent().unaskedBefore) * nsPerByte > sample.rttNs() / 2.0;
+  }
+
+  /**
+   * Whether a datagram was likely to meet a queue of the station's own making: it left while the
+   * rate was doubling, or before the cut for a queue that still stands.
+   */
+  boolean expectsQueue(Departure sent) {
+    return (sent.waited && sent.sentNs <= probe.startUpEndNs())
+        || (queue.isStanding() && sent.sentNs < cutNs);
+  }
+
   void onUplink(long nowNs) {
     setPace(Math.min(nsPerByte, uplink.nsPerByte(nowNs)));
   }
@@ -99,8 +113,8 @@ final class RateController {
         Math.min(
             (double) sample.rttNs() / (sent.bytes + sample.answerBytes()), uplink.nsPerByte(nowNs));
     onProof(provenNsPerByte);
-    if ((uplink.bytes() - sent.unaskedBefore) * nsPerByte > sample.rttNs() / 2.0) {
-      return 0; // it waited for the cell's own agents, which says nothing of the rate
+    if (waitedForAgents(sample)) {
+      return 0;
     }
     boolean afterCut = sent.sentNs >= cutNs;
     boolean firstAfterDrain = afterCut && sent.bytesBefore - bytesAtCut < packetBytes;

@@ -26,7 +26,7 @@ final class RateProbe {
   /** One sample counts for so many tolerances at most. */
   private static final double MOST_COUNTED = 4;
 
-  private boolean startingUp = true;
+  private long startUpEndNs = Long.MAX_VALUE;
   private double step;
   private long roundNs;
   private long bytesAtRound;
@@ -35,7 +35,12 @@ final class RateProbe {
   private boolean sawQueue;
 
   boolean isStartingUp() {
-    return startingUp;
+    return startUpEndNs == Long.MAX_VALUE;
+  }
+
+  /** When the rate stopped doubling, or {@link Long#MAX_VALUE} if it has not yet. */
+  long startUpEndNs() {
+    return startUpEndNs;
   }
 
   boolean takesLargeSteps() {
@@ -57,7 +62,7 @@ final class RateProbe {
     boolean isLongEnough =
         roundBytes >= ROUND_PACKETS * packetBytes
             && nowNs - roundNs >= QueueEstimate.LEAST_STANDING_NS;
-    if (sent.sentNs < roundNs || !(startingUp || isLongEnough)) {
+    if (sent.sentNs < roundNs || !(isStartingUp() || isLongEnough)) {
       return 1;
     }
     double fullness = (queueSumNs / samples - queue.usualNoiseNs()) / queue.targetNs();
@@ -66,17 +71,17 @@ final class RateProbe {
     if (fullness < EMPTY && roundBytes * nsPerByte < LEAST_USE * (nowNs - roundNs)) {
       step = 0;
     } else if (fullness < EMPTY && !sawQueue) {
-      step = startingUp ? 1 : Math.min(Math.max(2 * step, firstStep), MOST_STEP);
+      step = isStartingUp() ? 1 : Math.min(Math.max(2 * step, firstStep), MOST_STEP);
     } else {
       step = fullness < FULL ? firstStep : Math.max(Math.min(2 * step, -firstStep), -LARGE_STEP);
-      startingUp = false;
+      startUpEndNs = Math.min(startUpEndNs, nowNs);
     }
     beginRound(sent.bytesBefore, nowNs);
     return 1 + step;
   }
 
   void onCut(long givenBytes, long nowNs) {
-    startingUp = false;
+    startUpEndNs = Math.min(startUpEndNs, nowNs);
     step = 0;
     beginRound(givenBytes, nowNs);
   }

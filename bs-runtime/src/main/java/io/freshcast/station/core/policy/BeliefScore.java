@@ -50,11 +50,29 @@ final class BeliefScore extends IndexScore {
     LinkEstimate link = LinkEstimate.of(pair.user());
     double q = link.chance(nowNs) / link.p();
     double index = expectedIndex * q * q;
+    if (UserRecovery.of(pair.user()).witness().lags()) {
+      // Staleness that its own path causes must not win it air from the others.
+      index = Math.min(index, indexIfAllArrived(pair, nowNs));
+    }
     if (isRepeat(pair)) {
       index = Math.min(index, gainPerAos(pair, nowNs) * aos / Math.max(1e-3, 1 - lack));
     }
     double patience = WhittleScore.patience(pair.user(), PairRecovery.of(pair).misses());
     return Math.max(LEAST_INDEX, index * patience / cost(pair.feed().transfer()));
+  }
+
+  /** The index that a pair would have if all that is on its way had already arrived. */
+  private double indexIfAllArrived(Pair pair, long nowNs) {
+    SentPacket newest = PairRecovery.of(pair).newestInFlight();
+    long sinceNs =
+        newest != null && newest.chance() > 0
+            ? newest.version().supersededNs()
+            : pair.staleSinceNs();
+    double perPacket = 1 / channel.packetNs();
+    return sinceNs > nowNs
+        ? 0
+        : IndexTable.of(LinkEstimate.of(pair.user()))
+            .at((long) ((nowNs - sinceNs) * perPacket + 1.5), quietNs(pair, nowNs) * perPacket);
   }
 
   /** Works out {@link #lack}, {@link #aos} and {@link #expectedIndex}. */

@@ -139,6 +139,9 @@ final class WhittlePolicy implements Policy {
     if (delivers == 0) {
       return false; // no answer could end the wait
     }
+    if (UserRecovery.of(pair.user()).witness().keepsLagging()) {
+      return false; // its answer would come late, when the air is another user's
+    }
     score.weigh(pair, nowNs);
     double lost = 1 - delivers;
     double weight = pair.weight();
@@ -180,8 +183,10 @@ final class WhittlePolicy implements Policy {
         return nowNs;
       }
       confirmable &= BeliefScore.isInFlight(pair);
-      if (UserRecovery.of(pair.user()).isClean()) {
-        continue; // nothing is repeated on spec where nothing is lost
+      UserRecovery recovery = UserRecovery.of(pair.user());
+      if (recovery.isClean() || recovery.witness().keepsLagging()) {
+        // Nothing is repeated blindly where nothing is lost, or where a delay can pass for a loss.
+        continue;
       }
       score.weigh(pair, nowNs);
       double gainPerAos = pair.weight() * score.gainPerAos(pair, nowNs);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.freshcast.station.core.channel.PathDelay;
 import io.freshcast.station.core.channel.StallFilter;
+import io.freshcast.station.core.channel.Witness;
 import io.freshcast.station.core.state.Attachment;
 import io.freshcast.station.core.state.User;
 import java.util.ArrayDeque;
@@ -50,6 +51,11 @@ public final class UserRecovery {
    */
   public boolean isClean() {
     return lossyFor == 0 && acks().unanswered() == 0;
+  }
+
+  /** Its path, as the channel compares it with the other users'. */
+  public Witness witness() {
+    return path.witness();
   }
 
   /** The packets sent while it waited for them. */

@@ -122,7 +122,8 @@ final class Verdicts {
   void onMiss(User user, Departure departure, int inARow, double answerRate, long nowNs) {
     liveness.onMiss(user, nowNs);
     if (inARow <= TELLING_MISSES) {
-      channel.onUnanswered(departure, Math.min(MOST_SURPRISE, -Math.log(1 - answerRate)), nowNs);
+      double surprise = Math.min(MOST_SURPRISE, -Math.log(1 - answerRate));
+      channel.onUnanswered(departure, UserRecovery.of(user).path, surprise, nowNs);
     }
   }
 

@@ -84,6 +84,7 @@ final class AckPlanner {
   private final AirShare confirmations;
   private final AirShare urgencies;
 
+  private final WitnessPolls witnessPolls = new WitnessPolls();
   private final Belief belief = new Belief();
 
   /** So many records behind, a packet is close to the edge of the window. */
@@ -104,6 +105,7 @@ final class AckPlanner {
 
   /** Starts to plan for a new connection. There is nothing to plan for one that is eager. */
   void watch(User user) {
+    witnessPolls.watch(user);
     if (canPoll(user) && Plan.KEY.find(user) == null) {
       Plan.KEY.set(user, new Plan(user));
     }
@@ -115,7 +117,7 @@ final class AckPlanner {
 
   /** When a poll may next be due. */
   long nextNs() {
-    if (sampled != null || !urgent.isEmpty()) {
+    if (sampled != null || !witnessPolls.isEmpty() || !urgent.isEmpty()) {
       return 0;
     }
     return toConfirm.isEmpty()
@@ -126,6 +128,10 @@ final class AckPlanner {
   /** Returns the user who is to be polled ahead of {@code value}. The poll must then be sent. */
   @Nullable User takePoll(@Nullable Feed value, long nowNs) {
     User user = takeSample();
+    if (user != null) {
+      return user;
+    }
+    user = witnessPolls.take();
     if (user != null) {
       return user;
     }

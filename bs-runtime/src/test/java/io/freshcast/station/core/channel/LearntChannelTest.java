@@ -48,6 +48,49 @@ class LearntChannelTest {
   }
 
   @Test
+  void theSilenceOfAPathThatLagsDoesNotStallIt() {
+    Channel channel = Cell.learnt().channel;
+    PathDelay path = new PathDelay();
+    FakePeer.makeLag(path.witness());
+    channel.onUnanswered(channel.depart(0), path, 20, SECOND);
+    assertThat(channel.isOpen(SECOND)).isTrue();
+  }
+
+  @Test
+  void inADeepSilenceEachRequestIsFollowedByAPauseThatNoOldDeliveryEnds() {
+    Channel channel = Cell.learnt().channel;
+    channel.onUnanswered(channel.depart(0), 13, SECOND);
+    channel.reserveAnswer(channel.depart(2 * SECOND), 50);
+    channel.onDelivery(2100 * MS);
+    assertThat(channel.opensNs()).isCloseTo(2500 * MS, within(MS));
+  }
+
+  @Test
+  void oneLateAnswerCutsTheRateOnlyIfTheOtherPathHasFallenSilent() {
+    assertThat(paceAfterALateAnswer(/* otherSurprise= */ 0)).isEqualTo(1000);
+    assertThat(paceAfterALateAnswer(/* otherSurprise= */ 4)).isGreaterThan(10_000);
+  }
+
+  /** Two paths show a microsecond a byte. Then one of them answers after half a second. */
+  private static double paceAfterALateAnswer(double otherSurprise) {
+    Channel channel = Cell.learnt().channel;
+    PathDelay late = new FakePeer().path;
+    PathDelay other = new FakePeer().path;
+    channel.onAnswer(new Sample(send(channel, 0), late, MS, Sample.NO_CLOCK, 0), MS);
+    channel.onAnswer(new Sample(send(channel, MS), other, MS, Sample.NO_CLOCK, 0), 2 * MS);
+    Departure sent = send(channel, SECOND);
+    channel.onUnanswered(send(channel, 1100 * MS), other, otherSurprise, 1200 * MS);
+    channel.onAnswer(new Sample(sent, late, 500 * MS, Sample.NO_CLOCK, 0), 1500 * MS);
+    return channel.nsPerByte();
+  }
+
+  private static Departure send(Channel channel, long nowNs) {
+    Departure sent = channel.depart(nowNs);
+    channel.spend(sent, 1000);
+    return sent;
+  }
+
+  @Test
   void itFillsABottleneckWithoutAQueueAsTheRateFallsAndRises() {
     Bottleneck path = new Bottleneck();
     for (long nsPerByte : new long[] {8000, 24_000, 4000}) {

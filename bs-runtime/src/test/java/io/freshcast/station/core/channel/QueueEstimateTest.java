@@ -23,6 +23,27 @@ class QueueEstimateTest {
   }
 
   @Test
+  void aQueueThatOnlyOnePathHasShownNeedsASecondOpinionAtItsFourthSample() {
+    add(0, 50, Sample.NO_CLOCK);
+    add(100, 90, Sample.NO_CLOCK);
+    add(200, 90, Sample.NO_CLOCK);
+    assertThat(queue.standsOnOnePath()).isFalse();
+    add(300, 90, Sample.NO_CLOCK);
+    assertThat(queue.standsOnOnePath()).isTrue();
+  }
+
+  @Test
+  void aQueueCorroboratesAnotherPathsRoundTripOfUpToTwiceItsOwn() {
+    Exchanges other = new Exchanges();
+    add(0, 50, Sample.NO_CLOCK);
+    assertThat(queue.corroborates(other.sample(0, 0, 100 * MS))).isFalse();
+    add(100, 90, Sample.NO_CLOCK);
+    assertThat(queue.corroborates(other.sample(0, 0, 180 * MS))).isTrue();
+    assertThat(queue.corroborates(other.sample(0, 0, 181 * MS))).isFalse();
+    assertThat(queue.corroborates(exchanges.sample(0, 0, 180 * MS))).isFalse();
+  }
+
+  @Test
   void onlyAFirstOrFarQuickerSampleMayHideAQueue() {
     add(0, 50, Sample.NO_CLOCK);
     assertThat(queue.hiddenNs()).isEqualTo(40.0 * MS);

@@ -10,6 +10,8 @@ import static io.freshcast.station.core.timer.TimerHeap.NEVER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.freshcast.station.core.Cell;
+import io.freshcast.station.core.channel.FakePeer;
+import io.freshcast.station.core.recovery.UserRecovery;
 import io.freshcast.station.core.state.Feed;
 import io.freshcast.station.core.state.User;
 import java.util.List;
@@ -38,6 +40,16 @@ class WhittlePolicyTest {
   void onALossyLinkACopyFollowsButNotInTheSameDatagram() {
     send(cell.feed(joinAndLoseAPacket(0.5)));
     assertThat(waitNs()).isEqualTo(SLOT / 2);
+  }
+
+  @Test
+  void aUserWhosePathLagsGetsNoCopyAndIsNotAskedForAnAck() {
+    User user = joinAndLoseAPacket(0.5);
+    FakePeer.makeLag(UserRecovery.of(user).witness());
+    Feed feed = cell.feed(user);
+    assertThat(policy.isWorthAsking(feed, 0, cell.nowNs)).isFalse();
+    send(feed);
+    assertThat(waitNs()).isEqualTo(NEVER);
   }
 
   @Test
