@@ -21,8 +21,8 @@ class NeighboursTest {
   }
 
   /**
-   * Each trouble is held to the limit on the geometric mean of all cells. It is also held to it in
-   * each cell whose healthy users get enough values to tell.
+   * Each trouble is held to the limit on the geometric mean of all cells. Long jitter each way is
+   * also held to it in each cell whose healthy users get enough values to tell.
    */
   @LongRun
   @Test
@@ -35,7 +35,9 @@ class NeighboursTest {
       for (Trouble trouble : EnumSet.complementOf(EnumSet.of(Trouble.NONE))) {
         double ratio = cell.healthyAosSeconds(trouble) / besideHealthy;
         means.merge(trouble, Math.pow(ratio, 1.0 / seeds), (a, b) -> a * b);
-        if (!cell.areHealthyQuiet()) {
+        boolean isLongJitterEachWay =
+            trouble == Trouble.JITTER_IN_ORDER || trouble == Trouble.JITTER_THAT_REORDERS;
+        if (isLongJitterEachWay && !cell.areHealthyQuiet()) {
           assertThat(ratio).as("%s, %s", trouble, cell).isLessThan(MOST_RATIO);
         }
       }

@@ -163,6 +163,11 @@ final class CrossCheck {
     }
   }
 
+  /** Whether some witness is usually over twice as quick, even if only by a few milliseconds. */
+  boolean hasQuickerThan(Witness path) {
+    return path.usualNs() > 2 * quickestNs() + LAG_PACKETS * LEAST_PACKET_NS;
+  }
+
   /** The least usual delay of any witness. */
   double quickestNs() {
     return witnesses.stream().mapToDouble(Witness::usualNs).min().orElse(Double.POSITIVE_INFINITY);

@@ -215,8 +215,9 @@ final class LearntChannel implements Channel {
     }
     if (counts) {
       feedback.onAnswer(rate);
-      if (queue.standsOnOnePath()) {
-        crossCheck.pollOtherThan(sample.path().witness());
+      Witness path = sample.path().witness();
+      if (queue.standsOnOnePath() && crossCheck.hasQuickerThan(path)) {
+        crossCheck.pollOtherThan(path);
       }
     }
     if (queueNs > 0) {
