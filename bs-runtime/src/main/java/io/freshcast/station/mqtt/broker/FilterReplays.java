@@ -105,7 +105,9 @@ final class FilterReplays {
       subscribe();
       return;
     }
-    if (!last.topics().isEmpty()) { // otherwise it may be late, and not cut short
+    if (last.topics().isEmpty()) {
+      reconciler.gap().onReplayOverdue();
+    } else {
       reconciler.onRepeatedReplay();
     }
     List<Requests.Subscription> again = request.apply(batch);

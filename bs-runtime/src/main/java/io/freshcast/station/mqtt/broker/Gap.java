@@ -50,6 +50,7 @@ final class Gap {
 
   private int backlog;
   private boolean overflowed;
+  private boolean hadOverdueReplay;
 
   /** {@code filters} are those that the session had before the gap. */
   Gap(Kind kind, long beganMs, long endedAt, Set<String> filters, Losses losses) {
@@ -86,6 +87,18 @@ final class Gap {
   /** A replay was cut short, so the broker may have dropped anything before the next request. */
   void onCutShort(long nextRequest) {
     lossEndedAt = nextRequest;
+  }
+
+  /** A replay is asked for again although none of it has come, so it may only be late. */
+  void onReplayOverdue() {
+    hadOverdueReplay = true;
+  }
+
+  /**
+   * Whether several replays of one filter may be on their way, and pass for the answer to a check.
+   */
+  boolean hadOverdueReplay() {
+    return hadOverdueReplay;
   }
 
   /** A replay has filled the queue. Messages may have been dropped, but no loss is known. */

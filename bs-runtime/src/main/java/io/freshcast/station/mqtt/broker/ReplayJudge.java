@@ -81,7 +81,7 @@ final class ReplayJudge {
       return false;
     } else if (replay.qos() == 0) {
       boolean followed = trace.wasQueued && replay.checksum() == history.retained();
-      doubts.doubtOrderIf(labels.inUse || followed, topic);
+      doubts.doubtOrderIf(labels.inUse || followed || gap.hadOverdueReplay(), topic);
       return !followed;
     }
     boolean mayBeDropped = gap.mayHaveOverflowed();
