@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 
 /**
  * Tells a delay that all paths have in common from one that is a path's own. The shared queue holds
@@ -67,18 +68,19 @@ final class CrossCheck {
    * @param packetNs the airtime of a usual datagram, or of this exchange if that is more
    */
   Verdict judge(Witness path, long sentNs, double delayNs, double packetNs, long nowNs) {
-    path.onSample(delayNs, nowNs);
+    path.onSample(sentNs, delayNs, nowNs);
     enlist(path, nowNs);
-    // These are the least among the other witnesses, and infinite if there is none.
-    double usualNs = Double.POSITIVE_INFINITY;
-    double boundNs = Double.POSITIVE_INFINITY;
-    for (Witness other : witnesses) {
-      if (!other.equals(path)) {
-        usualNs = Math.min(usualNs, other.usualNs());
-        boundNs = Math.min(boundNs, other.boundNs());
-      }
-    }
     double unitNs = Math.max(packetNs, LEAST_PACKET_NS);
+
+    double usualNs = leastOfOthers(path, Witness::usualNs);
+    if (delayNs > 2 * usualNs + LAG_PACKETS * unitNs) {
+      path.slowSinceNs = Math.min(path.slowSinceNs, sentNs);
+    } else if (Double.isFinite(usualNs)) {
+      path.slowSinceNs = Long.MAX_VALUE;
+    }
+    double boundNs =
+        leastOfOthers(
+            path, other -> other.isUpToDateOn(path) ? other.boundNs() : Double.POSITIVE_INFINITY);
     double marginNs = (path.isNew() ? LATE_PACKETS : LAG_PACKETS) * unitNs;
     // A path stops lagging only at half of the margin, so that jitter does not flip it to and fro.
     path.lags =
@@ -96,8 +98,20 @@ final class CrossCheck {
     return Verdict.PROMPT;
   }
 
+  /** The least among the other witnesses that do not lag, or infinity if there is none. */
+  private double leastOfOthers(Witness path, ToDoubleFunction<Witness> delayNs) {
+    double leastNs = Double.POSITIVE_INFINITY;
+    for (Witness other : witnesses) {
+      if (!other.equals(path) && !other.lags) {
+        leastNs = Math.min(leastNs, delayNs.applyAsDouble(other));
+      }
+    }
+    return leastNs;
+  }
+
   private Verdict judgeLate(Witness path, long sentNs) {
-    if (witnesses.stream().noneMatch(other -> !other.equals(path) && other.canVouch())) {
+    if (witnesses.stream()
+        .noneMatch(other -> !other.equals(path) && other.canVouch() && other.isUpToDateOn(path))) {
       inDoubt = false;
       return Verdict.SHARED;
     } else if (wasOvertaken(sentNs)) {

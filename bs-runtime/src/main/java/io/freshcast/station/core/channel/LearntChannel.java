@@ -248,6 +248,9 @@ final class LearntChannel implements Channel {
       return true;
     }
     pollWitnessIfDue(path);
+    if (path.lags() && delayNs <= 2 * path.usualNs()) {
+      feedback.endSilence(); // the channel works, so the others' silence is their own
+    }
     if (verdict == Verdict.SHARED && feedback.hasMissedWellAfter(sent)) {
       queue.confirm();
     }

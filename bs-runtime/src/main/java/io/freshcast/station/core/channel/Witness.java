@@ -33,11 +33,18 @@ public final class Witness {
   private long laggedSamples;
   private double usualNs;
   private double latestNs;
+  private long latestSentNs;
   private long heardNs;
   private @Nullable Peer peer;
 
   // The cross-check writes these.
   boolean lags;
+
+  /**
+   * When the first of its present run of slow samples left. It starts as if it had always been
+   * slow.
+   */
+  long slowSinceNs = Long.MIN_VALUE;
 
   /** The evidence of a queue that this path has given since any path last had a prompt answer. */
   double surprise;
@@ -56,7 +63,8 @@ public final class Witness {
     return lags && laggedSamples >= REMEMBERED;
   }
 
-  void onSample(double delayNs, long nowNs) {
+  void onSample(long sentNs, double delayNs, long nowNs) {
+    latestSentNs = sentNs;
     laggedSamples = lags ? laggedSamples + 1 : 0;
     delaysNs[(int) (samples++ % REMEMBERED)] = delayNs;
     double[] sorted = Arrays.copyOf(delaysNs, (int) Math.min(samples, REMEMBERED));
@@ -94,6 +102,14 @@ public final class Witness {
     return peer != null
         && peer.isOnline()
         && (peer.canPoll() || nowNs - heardNs < UNPOLLED_TRUST_NS);
+  }
+
+  /**
+   * Whether it can speak of the time since another path turned slow. A user that cannot be polled
+   * must have answered since then, or its silence would hide a real queue.
+   */
+  boolean isUpToDateOn(Witness slow) {
+    return (peer != null && peer.canPoll()) || latestSentNs >= slow.slowSinceNs;
   }
 
   /** Whether it can show now that the shared queue is short. */

@@ -32,6 +32,9 @@ import org.jspecify.annotations.Nullable;
  *       a lasting value is about to pass out of a request's reach.
  * </ul>
  *
+ * <p>The channel may also have its witnesses polled, at once and with no limit of its own: see
+ * {@link WitnessPolls}.
+ *
  * <p>The constants were found by experiment on the simulator's sweep.
  */
 final class AckPlanner {

@@ -123,9 +123,26 @@ class CrossCheckTest {
   }
 
   @Test
+  void aUserThatCannotBePolledDoesNotHideAQueueThatCameAfterItsLastAnswer() {
+    near.pollable = false;
+    assertThat(answers(far, 500, 500, 500, 500)).containsOnly(SHARED);
+  }
+
+  @Test
+  void pathsThatAllLagCountAgainOnceTheQuickOneHasLeft() {
+    FakePeer farther = join();
+    answers(far, 100, 100, 100);
+    answers(farther, 500, 500, 500);
+    near.online = false;
+    assertThat(answer(farther, 500)).isEqualTo(PROMPT);
+  }
+
+  @Test
   void aUserThatCannotBePolledIsAWitnessForThirtySeconds() {
     near.pollable = false;
-    assertThat(answers(far, 500, 500, 500)).endsWith(OWN);
+    answer(far, 500);
+    answer(near, 0);
+    assertThat(answers(far, 500, 500)).endsWith(OWN);
     nowNs += 30 * SECOND;
     assertThat(answer(far, 500)).isEqualTo(PROMPT);
   }

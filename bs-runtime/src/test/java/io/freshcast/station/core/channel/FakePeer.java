@@ -17,7 +17,7 @@ public final class FakePeer implements Witness.Peer {
   public static void makeLag(Witness slow) {
     CrossCheck check = new CrossCheck();
     check.judge(new FakePeer().path.witness(), 0, 0, 0, 0);
-    while (!slow.keepsLagging()) {
+    for (int samples = 0; samples < 10; samples++) {
       check.judge(slow, 0, 1e9, 0, 0);
     }
   }

@@ -66,6 +66,20 @@ class LearntChannelTest {
   }
 
   @Test
+  void aLaggingUsersUsualAnswerEndsTheStallThatOthersFadeHasCaused() {
+    Channel channel = Cell.learnt().channel;
+    PathDelay faded = new FakePeer().path;
+    PathDelay lagging = new FakePeer().path;
+    channel.onAnswer(new Sample(send(channel, 0), faded, MS, Sample.NO_CLOCK, 0), MS);
+    channel.onAnswer(new Sample(send(channel, MS), lagging, 99 * MS, Sample.NO_CLOCK, 0), 100 * MS);
+    channel.onUnanswered(send(channel, SECOND), faded, 13, 2 * SECOND);
+    Departure sent = send(channel, 3 * SECOND);
+    channel.onAnswer(new Sample(sent, lagging, 99 * MS, Sample.NO_CLOCK, 0), 3099 * MS);
+    channel.reserveAnswer(send(channel, 4 * SECOND), 50);
+    assertThat(channel.isOpen(4100 * MS)).isTrue();
+  }
+
+  @Test
   void oneLateAnswerCutsTheRateOnlyIfTheOtherPathHasFallenSilent() {
     assertThat(paceAfterALateAnswer(/* otherSurprise= */ 0)).isEqualTo(1000);
     assertThat(paceAfterALateAnswer(/* otherSurprise= */ 4)).isGreaterThan(10_000);
