@@ -35,7 +35,7 @@ final class LostSessionFile {
     exists = true;
   }
 
-  /** Deletes it, unless there has been a loss beyond those that the log now has. */
+  /** Deletes it, unless the session was lost again after the commit began. */
   synchronized void onCommitted(long lossesBefore) throws IOException {
     if (exists && losses == lossesBefore) {
       disk.delete(FILE);

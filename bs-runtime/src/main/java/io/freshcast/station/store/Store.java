@@ -208,11 +208,11 @@ public final class Store implements AutoCloseable {
     fileBytes = log.length();
     served.forEach(Runnable::run);
     try {
-      log.lostSession.onCommitted(sessionLosses);
       log.compactIfDue();
+      log.lostSession.onCommitted(sessionLosses);
     } catch (IOException e) {
       counters.add(Counters.Count.STORE_ERRORS);
-      LOG.warn("cannot compact the store, so it goes on growing: {}", Failures.cause(e));
+      LOG.warn("cannot tidy the store, so it may go on growing: {}", Failures.cause(e));
     }
   }
 

@@ -54,9 +54,9 @@ class FaultSimulationTest {
   /** Some show in one world in a thousand, so each search begins at a seed that is known to. */
   @ParameterizedTest
   @CsvSource({
-    "FORGETS_ITS_IDENTITY,rolled back,3753",
+    "FORGETS_ITS_IDENTITY,rolled back,3759",
     "REUSES_VERSIONS,never caught up,3844",
-    "TRUSTS_ANY_CLOCK,after its end,1551",
+    "TRUSTS_ANY_CLOCK,after its end,3579",
     "ACKNOWLEDGES_BEFORE_STORING,never caught up,1721",
     "LEAVES_ONCE_JOINED,slept with,1507"
   })

@@ -26,6 +26,21 @@ class Mqtt3CatchUpTest extends BrokerFixture {
   }
 
   @Test
+  void inMqtt3ATopicThatIsRetainedAgainAfterADeletionCanBeDeletedAgain() throws IOException {
+    start(4);
+    publish("t", "v", 1, RETAINED);
+    connect();
+    pass(30);
+    publish("t", "", 1, RETAINED);
+    publish("t", "retained", 1, RETAINED);
+    publish("t", "plain", 1, PLAIN);
+    pass(30);
+    publish("t", "", 1, RETAINED);
+    pass(1);
+    assertThat(inbox.topics()).isZero();
+  }
+
+  @Test
   void inMqtt3AQueuedMessageWithTheRetainFlagIsAnUpdate() throws IOException {
     start(4);
     holdRetained("again");

@@ -67,6 +67,9 @@ public final class BrokerSession implements AutoCloseable {
   /** When the last catch-up ended. */
   private long caughtUpNs;
 
+  /** A replay that is news was published after this, on the inbox's clock. */
+  private long missedSinceMs;
+
   private Stage stage = Stage.STARTING;
 
   /** When to ask again for a replay that was cut short, or {@link TimerHeap#NEVER} if none was. */
@@ -152,8 +155,7 @@ public final class BrokerSession implements AutoCloseable {
     boolean isLive = false;
     noteLiveCopy(publish);
     if (publish.duplicate() && !labels.inUse && isInBacklog()) {
-      // The window may have been full at the cut, with replays behind it that the store never heard
-      // of.
+      // The connection broke in mid-delivery, so replays may be queued whatever the store says.
       state.mayHaveQueuedReplays.set(true);
     }
     if (!receiver.isRepeat(publish)) { // a repeat only needs its acknowledgement
@@ -230,11 +232,19 @@ public final class BrokerSession implements AutoCloseable {
     return catchUp != null && catchUp.phase() == CatchUp.Phase.BACKLOG;
   }
 
+  /** Whether the last catch-up's replays have come, even if they were late. */
+  private boolean isLongAfterCatchUp() {
+    return state.clock.getAsLong() - caughtUpNs > StepRunner.PATIENCE_NS;
+  }
+
   private CatchUp newCatchUp(Collection<String> toSubscribe) {
     StepRunner steps =
         new StepRunner(state, requests, drain, labels, connack.version5(), filters.all());
     catchUp = new CatchUp(state, steps, reconciler, toSubscribe);
     doubts.onCatchUp();
+    if (stage == Stage.STARTING || isLongAfterCatchUp()) {
+      missedSinceMs = state.upToDateMs();
+    }
     return catchUp;
   }
 
@@ -339,7 +349,7 @@ public final class BrokerSession implements AutoCloseable {
     long ageMs =
         !labels.inUse || history == null || history.hasSeen(publish.checksum())
             ? Offer.Age.UNKNOWN_MS
-            : state.intake.nowMs() - reconciler.gap().beganMs;
+            : state.intake.nowMs() - missedSinceMs;
     boolean backlogMayFollow = connack.resumed() && releaseNs != TimerHeap.NEVER;
     receiver.take(publish, publish.toOffer(Offer.Retention.REPLAYED, backlogMayFollow, ageMs));
   }
@@ -365,7 +375,7 @@ public final class BrokerSession implements AutoCloseable {
         wasQueued
             || !congestion.isCalm(nowNs)
             || (catchUp != null && nowNs - subscribedNs > CongestionWatch.STALL_NS);
-    if (catchUp == null && nowNs - caughtUpNs > StepRunner.PATIENCE_NS) {
+    if (catchUp == null && isLongAfterCatchUp()) {
       sorter.learnFrom(publish);
     }
     Publish update = labels.inUse ? publish : missingFlags.withRetainFlag(publish);

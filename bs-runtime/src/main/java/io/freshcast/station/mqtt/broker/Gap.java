@@ -17,7 +17,7 @@ final class Gap {
   /** That of older Mosquittos. A shorter backlog is taken to be whole, unless proved otherwise. */
   private static final int SHORTEST_USUAL_QUEUE = 100;
 
-  private static final int MOST_WITNESSES = 100;
+  private static final int MOST_SUSPECTS = 100;
 
   enum Kind {
     /** The connection did not end, but the broker may have dropped some messages. */
@@ -30,9 +30,6 @@ final class Gap {
 
   final Kind kind;
 
-  /** Whatever the station has missed was published after this, on the clock of the inbox. */
-  final long beganMs;
-
   /** The first request after the gap. */
   private final long endedAt;
 
@@ -43,7 +40,7 @@ final class Gap {
    * Topics whose replay was news. If a check shows that one was published at QoS 1, the queue
    * should have had it, and so must have overflowed.
    */
-  private final Set<String> witnesses = new LinkedHashSet<>();
+  private final Set<String> suspects = new LinkedHashSet<>();
 
   /** The first request after the broker last may have dropped a live message. */
   private long lossEndedAt;
@@ -53,9 +50,9 @@ final class Gap {
   private boolean hadOverdueReplay;
 
   /** {@code filters} are those that the session had before the gap. */
-  Gap(Kind kind, long beganMs, long endedAt, Set<String> filters, Losses losses) {
+  Gap(Kind kind, long endedAt, Set<String> filters, Losses losses) {
     this.kind = kind;
-    this.beganMs = beganMs;
+
     this.endedAt = endedAt;
     this.losses = losses;
     lossEndedAt = endedAt;
@@ -110,25 +107,25 @@ final class Gap {
   void onNews(String topic) {
     if ((backlog > 0 || kind == Kind.CONGESTION)
         && !overflowed
-        && witnesses.size() < MOST_WITNESSES
+        && suspects.size() < MOST_SUSPECTS
         && !subscribedBefore.match(topic).isEmpty()) {
-      witnesses.add(topic);
+      suspects.add(topic);
     }
   }
 
-  List<String> witnesses() {
-    return List.copyOf(witnesses);
+  List<String> suspects() {
+    return List.copyOf(suspects);
   }
 
   /** A check has brought a topic's retained message, at the QoS that it was published with. */
   void onCheckAnswered(Publish replay, Trace trace) {
-    if (witnesses.remove(replay.topic()) && replay.qos() > 0 && !isFollowedByLive(trace)) {
+    if (suspects.remove(replay.topic()) && replay.qos() > 0 && !isFollowedByLive(trace)) {
       onOverflow();
     }
   }
 
   void onChecked(List<String> topics) {
-    topics.forEach(witnesses::remove);
+    topics.forEach(suspects::remove);
   }
 
   private void onOverflow() {

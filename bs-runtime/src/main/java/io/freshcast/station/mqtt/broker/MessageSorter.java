@@ -77,7 +77,10 @@ final class MessageSorter {
     return wasQueued ? Kind.BACKLOG : Kind.LIVE;
   }
 
-  /** Takes a live message from long after the last catch-up, which is hardly a replay. */
+  /**
+   * Takes a message from long after the last catch-up. A new retained payload that late is no
+   * replay.
+   */
   void learnFrom(Publish live) {
     if (live.retain() && !state.keepsFlags.isSet()) {
       PublishHistory history = state.intake.inbox().history(live.topic());

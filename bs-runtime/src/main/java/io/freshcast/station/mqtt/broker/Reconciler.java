@@ -102,7 +102,9 @@ final class Reconciler {
   void onLive(Publish publish) {
     Trace trace = traceOf(publish.topic());
     trace.liveAt = labels.lastRequest();
-    trace.mayBeDeleted |= !labels.inUse && (publish.deletes() || publish.checksum() == EMPTY);
+    if (!labels.inUse && (publish.deletes() || publish.checksum() == EMPTY)) {
+      trace.atDeletion = inbox.history(publish.topic());
+    }
     trace.endsWithReplay = false;
     if (publish.retain()) {
       trace.retainedLiveAt = trace.liveAt;
@@ -157,7 +159,10 @@ final class Reconciler {
     missing.clear();
   }
 
-  /** Whether a replay answers a request for whole filters. A check also brings live messages. */
+  /**
+   * Whether a replay shows that those of whole filters are coming. A check also brings live
+   * messages.
+   */
   boolean isSurelyOfAFilter(Publish replay) {
     Trace trace = traceOf(replay.topic());
     return requestOf(replay, trace) != trace.checkedAt && !labels.hasLastingLabel(replay);
@@ -226,11 +231,11 @@ final class Reconciler {
     return !toCheck.isEmpty();
   }
 
-  /** Takes the next topics to check. Witnesses go first, as the others' verdicts depend on them. */
+  /** Takes the next topics to check. Suspects go first, as the others' verdicts depend on them. */
   List<String> takeChecks(int most) {
-    List<String> witnesses = gap.witnesses();
-    if (!witnesses.isEmpty()) {
-      return witnesses;
+    List<String> suspects = gap.suspects();
+    if (!suspects.isEmpty()) {
+      return suspects;
     }
     List<String> topics = toCheck.stream().limit(most).toList();
     topics.forEach(toCheck::remove);
@@ -317,7 +322,7 @@ final class Reconciler {
 
   private Gap newGap(Gap.Kind kind) {
     long endedAt = kind == Gap.Kind.CONGESTION ? labels.lastRequest() + 1 : 0;
-    return new Gap(kind, state.upToDateMs(), endedAt, state.store.filters(), state.losses());
+    return new Gap(kind, endedAt, state.store.filters(), state.losses());
   }
 
   /** Topics come and go, so those that the inbox no longer holds make room. */

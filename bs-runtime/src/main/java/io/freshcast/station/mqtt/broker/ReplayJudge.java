@@ -57,7 +57,9 @@ final class ReplayJudge {
       boolean mayHaveBeenDropped =
           !labels.inUse && !seen && trace.liveAt < askedAt && gap.mayHaveDroppedAfterLive(trace);
       doubts.doubtOrderIf(labels.inUse && !seen, topic);
-      Verdict old = trace.mayBeDeleted ? Verdict.OVERTAKEN : Verdict.OLD;
+      boolean mayBeDeleted =
+          trace.atDeletion != null && (!seen || trace.atDeletion.hasSeen(replay.checksum()));
+      Verdict old = mayBeDeleted ? Verdict.OVERTAKEN : Verdict.OLD;
       return !mayHaveBeenDropped ? old : checked ? Verdict.NEWS : Verdict.UNSURE;
     } else if (!seen) {
       // The unretained message may have come in a catch-up that never got as far as this replay.

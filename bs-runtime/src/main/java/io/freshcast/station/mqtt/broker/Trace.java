@@ -1,5 +1,8 @@
 package io.freshcast.station.mqtt.broker;
 
+import io.freshcast.station.core.inbox.PublishHistory;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What one connection has brought of one topic. Times are the numbers of requests for replays: see
  * {@link Labels#lastRequest}. Only the {@link Reconciler} changes it.
@@ -29,8 +32,8 @@ final class Trace {
   /** Whether a labelled replay or a retained live message has come. */
   boolean hasShownItsRetained;
 
-  /** A live message with no label was empty, and so may have been a deletion. */
-  boolean mayBeDeleted;
+  /** Its history as of the last live message that had no label and was empty, as a deletion is. */
+  @Nullable PublishHistory atDeletion;
 
   Retained retained = Retained.UNKNOWN;
 }
