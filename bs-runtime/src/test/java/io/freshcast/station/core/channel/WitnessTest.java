@@ -41,6 +41,6 @@ class WitnessTest {
   }
 
   private void time(double... delaysNs) {
-    DoubleStream.of(delaysNs).forEach(delayNs -> witness.onSample(delayNs, 0));
+    DoubleStream.of(delaysNs).forEach(delayNs -> witness.onSample(0, delayNs, 0));
   }
 }
