@@ -15,6 +15,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -49,6 +50,7 @@ public final class Store implements AutoCloseable {
   private boolean filtersUnsaved;
   private volatile @Nullable String problem;
   private volatile long fileBytes;
+  private final AtomicLong failures = new AtomicLong();
 
   /** Writes this run's floor before it returns, so that no later run can reuse its versions. */
   public Store(
@@ -139,6 +141,11 @@ public final class Store implements AutoCloseable {
   /** Why the last write failed, or null if it did not. */
   public @Nullable String problem() {
     return problem;
+  }
+
+  /** How many commits have failed in this run. */
+  public long failures() {
+    return failures.get();
   }
 
   public long fileBytes() {
@@ -255,6 +262,7 @@ public final class Store implements AutoCloseable {
               : "");
     }
     problem = cause;
+    failures.incrementAndGet();
 
     synchronized (this) {
       waiting.addAll(unserved);

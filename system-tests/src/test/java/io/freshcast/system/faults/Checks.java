@@ -10,6 +10,7 @@ import io.freshcast.station.core.timer.TimerHeap;
 import io.freshcast.station.mqtt.Publish;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -123,6 +124,9 @@ final class Checks {
 
   void onRefused(String topic) {
     refusal.of(topic).strike();
+    backlog.stream()
+        .filter(message -> message.topic().equals(topic))
+        .forEach(message -> letGoEarly.put(message, lastNumber())); // nothing can replace it
   }
 
   /** {@code isCurrent} says whether the station knew of nothing that the broker kept back. */
@@ -226,7 +230,7 @@ final class Checks {
             && (doubt.of(topic).covers(before)
                 || isForgotten(before)
                 || world.published.wasLostInAKill(before)
-                || (!world.version5 && (last.qos == 0 || !isRemembered(topic, shown, before))));
+                || (!world.version5 && (last.qos == 0 || !isRemembered(topic, shown))));
     // A restored store has forgotten the messages that it had taken.
     boolean isTakenAgain =
         !world.published.wasRetained(shown)
@@ -255,7 +259,8 @@ final class Checks {
     boolean excused =
         last.lastDeletion > number
             || (last.habit != Published.Habit.RETAINED && storeMayLackIt)
-            || (last.habit == Published.Habit.MIXED && doubt.of(topic).covers(number))
+            || (last.habit == Published.Habit.MIXED
+                && (doubt.of(topic).covers(number) || followsUnseenDeletion(last, number)))
             || storeMayHoldDeletion
             || number <= letGoEarly.getOrDefault(new Message(topic, 0), -1L)
             || (lostRetained.covers(number) && world.published.wasRetained(number))
@@ -354,6 +359,7 @@ final class Checks {
       return last.lost
           || doubt.of(topic).covers(last.number)
           || isForgotten(last.number)
+          || followsUnseenDeletion(last, last.number)
           || (!world.version5 && undated.of(topic).covers(last.number));
     } else if (deleted) {
       // Only a session that has lasted shows a deletion, and in MQTT 3 only of a known topic.
@@ -385,12 +391,17 @@ final class Checks {
         .orElseThrow();
   }
 
-  /** Whether the station had a value among the last five before a later one, and so knows it. */
-  private boolean isRemembered(String topic, long number, long later) {
-    List<Long> numbers = received.getOrDefault(topic, List.of());
-    int end = numbers.indexOf(later) + 1;
+  /** Whether a value is among the last five that the station has had, which it knows again. */
+  private boolean isRemembered(String topic, long number) {
+    List<Long> numbers = received.get(topic);
+    int end = numbers.indexOf(Collections.max(numbers)) + 1;
     return numbers.subList(Math.max(0, end - 5), end).contains(number)
         && !world.published.wasLostInAKill(number);
+  }
+
+  /** MQTT 3 does not show that a value was unretained, so the deletion seems to be the later. */
+  private boolean followsUnseenDeletion(Published.Last last, long number) {
+    return !world.version5 && last.unseenDeletion != null && !world.published.wasRetained(number);
   }
 
   private boolean isForgotten(long number) {

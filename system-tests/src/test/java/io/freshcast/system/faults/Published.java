@@ -47,6 +47,10 @@ final class Published {
     long number;
     long lastDeletion;
     int lastQos;
+
+    /** The payload of the last deletion, until the station has received that. */
+    byte[] unseenDeletion;
+
     boolean received;
     boolean stored;
 
@@ -193,6 +197,7 @@ final class Published {
       retained.add(last.number);
     }
     last.lastDeletion = deletes ? number : last.lastDeletion;
+    last.unseenDeletion = deletes ? last.payload : last.unseenDeletion;
     last.lastQos = world.version5 && random.nextInt(4) == 0 ? 1 - last.qos : last.qos;
     last.received = false;
     last.crowdedOut = false;
@@ -212,6 +217,9 @@ final class Published {
   @SuppressWarnings("ReferenceEquality") // two deletions are told apart by their arrays
   void onReceived(String topic, byte[] payload) {
     of(topic).received |= payload == of(topic).payload;
+    if (payload == of(topic).unseenDeletion) {
+      of(topic).unseenDeletion = null;
+    }
     if (!stored.contains(numberOf(payload))) {
       unstored.add(numberOf(payload));
     }

@@ -96,7 +96,7 @@ public final class BrokerSession implements AutoCloseable {
     connack.tell(state.losses());
     labels = new Labels(connack.identifiers(), ++state.connectionNumber);
 
-    congestion = new CongestionWatch(connack.version5());
+    congestion = new CongestionWatch(connack.version5(), state.store.failures());
     ackDelay = new AckDelay(connack.version5());
     receiver = new PublishReceiver("", state.intake, state.store, state.receipts);
     acks = new PublishAckQueue(state.store, thread, this::acknowledge);
@@ -295,7 +295,8 @@ public final class BrokerSession implements AutoCloseable {
 
   private void acknowledge(List<PublishAckQueue.Ack> batch) {
     batch.forEach(ack -> requests.acknowledge(ack.id()));
-    congestion.onAcknowledged(batch.size() + acks.size(), state.clock.getAsLong());
+    congestion.onAcknowledged(
+        batch.size() + acks.size(), state.store.failures(), state.clock.getAsLong());
     if (isCurrent() && hasCaughtUp()) {
       state.onUpToDate();
     }

@@ -22,11 +22,13 @@ final class CongestionWatch {
   private int sinceAcknowledged;
   private int run;
   private long waitingSinceNs = TimerHeap.NEVER;
+  private long storeFailures;
   private boolean suspect;
   private long beganNs;
   private long calmNs;
 
-  CongestionWatch(boolean version5) {
+  CongestionWatch(boolean version5, long storeFailures) {
+    this.storeFailures = storeFailures;
     this.version5 = version5;
   }
 
@@ -40,8 +42,14 @@ final class CongestionWatch {
     waitingSinceNs = Math.min(waitingSinceNs, nowNs);
   }
 
-  /** Some are acknowledged now, of so many that were waiting. */
-  void onAcknowledged(int waiting, long nowNs) {
+  /**
+   * Some are acknowledged now, of so many that were waiting.
+   *
+   * @param failures how many commits of the store have failed so far
+   */
+  void onAcknowledged(int waiting, long failures, long nowNs) {
+    suspect |= failures > storeFailures;
+    storeFailures = failures;
     run = !version5 && waiting >= USUAL_WINDOW ? run + sinceAcknowledged : 0;
     suspect |= run >= LONG_RUN || waitingSinceNs < nowNs - STALL_NS;
     sinceAcknowledged = 0;

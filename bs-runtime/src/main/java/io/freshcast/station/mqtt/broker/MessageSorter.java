@@ -94,17 +94,15 @@ final class MessageSorter {
 
   /**
    * In MQTT 3 the retain flag should mark only a replay, but aedes also leaves it on queued
-   * updates. A payload that the station has not seen is taken in the queue's order, whichever it
-   * is.
+   * updates. A message of a topic that is new to the station can undo nothing, whichever it is.
    */
   private boolean isFlaggedUpdate(Publish queued) {
-    PublishHistory history = state.intake.inbox().history(queued.topic());
-    boolean isNew = history == null || !history.hasSeen(queued.checksum());
+    boolean isNewTopic = state.intake.inbox().history(queued.topic()) == null;
     boolean isFirstBacklog = labels.lastRequest() == 0;
     return !labels.inUse
         && isFirstBacklog
         && !queued.topic().equals(BrokerSession.PROBE)
-        && (isNew || !state.mayHaveQueuedReplays.isSet());
+        && (isNewTopic || !state.mayHaveQueuedReplays.isSet());
   }
 
   /** RabbitMQ gives a replay no label, and Artemis may give it that of live messages. */

@@ -69,6 +69,7 @@ final class ReplayJudge {
       return replay.checksum() == history.retained() ? Verdict.OLD : Verdict.OVERTAKEN;
     } else if (gap.kind == Gap.Kind.NO_SESSION && !trace.wasQueued) {
       // With no flags, the later message may well have been retained too.
+      doubts.doubtOrderIf(!labels.inUse, topic);
       return isKnownToBeFollowed(replay, history) ? Verdict.OLD : Verdict.NEWS;
     } else if (!checked) {
       return Verdict.UNSURE;

@@ -68,7 +68,8 @@ final class TopicChecks {
         () ->
             steps.await(
                 StepRunner.QUIET_NS,
-                () -> hasAll.getAsBoolean() || after.hasReplayed(),
+                // With no label, a sentinel that is left on its way could pass for a later one.
+                () -> after.hasReplayed() || (steps.version5 && hasAll.getAsBoolean()),
                 () -> {
                   state.mayProbe = true;
                   end.accept(after.hasReplayed() && !steps.hasLostBarrier());
