@@ -63,6 +63,21 @@ class CatchUpTest extends BrokerFixture {
   }
 
   @Test
+  void aQueuedValueIsWithheldWhileItsDeletionIsBeingConfirmed() throws IOException {
+    start(5);
+    holdRetained("t", "other");
+    publish("t", "queued", 1, RETAINED);
+    publish("t", "", 0, RETAINED);
+    inbox.takeForCore(9);
+    connect();
+    for (int n = 0; n < 50; n++) {
+      timeline.runUntil(timeline.nowNs() + 100 * World.MS);
+      assertThat(inbox.takeForCore(9)).allMatch(change -> change.payload() == null);
+    }
+    assertThat(inbox.topics()).isOne();
+  }
+
+  @Test
   void nothingIsStillWithheldOnceItHasCaughtUp() throws IOException {
     start(4);
     holdRetained("t");

@@ -209,6 +209,15 @@ final class Checks {
             && mayBeLater);
   }
 
+  /** Whether a device has the last value, which the station lost before it evicted a deletion. */
+  boolean keepsLostValue(Node node, String topic) {
+    Published.Last last = world.published.of(topic);
+    return node.wants(topic)
+        && last.lost
+        && last.lastDeletion > 0
+        && Arrays.equals(node.shown(topic), last.payload);
+  }
+
   void onStoreLost() {
     if (world.broker == null) {
       lostStore.strike();
@@ -307,13 +316,7 @@ final class Checks {
     byte[] shown = node.shown(topic);
     boolean inSync = pair == null || pair.staleSinceNs() == TimerHeap.NEVER;
     boolean refused = world.gate.inbox.refusals().containsKey(topic);
-    // The station has lost the last value, and has since evicted an earlier deletion.
-    boolean keepsLostValue =
-        node.wants(topic)
-            && last.lost
-            && last.lastDeletion > 0
-            && Arrays.equals(shown, last.payload);
-    if (pair == null && shown != null && !keepsLostValue) {
+    if (pair == null && shown != null && !keepsLostValue(node, topic)) {
       return "it keeps what the station does not have for it";
     } else if (pair != null && inSync == refused) {
       return refused ? "in sync after a refusal" : "never caught up";

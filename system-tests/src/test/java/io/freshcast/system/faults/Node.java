@@ -319,7 +319,7 @@ final class Node implements Effects {
                     .add(world.gate.numberOf(topic)));
     sinceWake.forEach((topic, numbers) -> numbers.add(due.getOrDefault(topic, 0L)));
     Set<String> different = new HashSet<>(sink.keySet());
-    different.removeAll(due.keySet());
+    different.removeIf(topic -> due.containsKey(topic) || world.checks.keepsLostValue(this, topic));
     due.forEach(
         (topic, number) -> {
           if (!world.checks.isAsNew(topic, Published.numberOf(shown(topic)), number)) {

@@ -201,7 +201,7 @@ public final class BrokerSession implements AutoCloseable {
         && (nowNs >= releaseNs
             || hasSubscribed()
             || catchUp == null
-            || catchUp.phase() == CatchUp.Phase.CLEARING)) {
+            || (catchUp.phase() == CatchUp.Phase.CLEARING && !reconciler.mayDelete()))) {
       releaseNs = TimerHeap.NEVER;
       receiver.release();
     }
