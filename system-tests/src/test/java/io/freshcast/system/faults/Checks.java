@@ -43,7 +43,7 @@ final class Checks {
   /** The last unretained QoS 0 message that the station has received of each topic. */
   private final Map<String, Long> lastAtQosZero = new HashMap<>();
 
-  /** The numbers that the station has received of each topic, in order. */
+  /** The numbers that the station has received of each topic, in order, without old replays. */
   private final Map<String, List<Long>> received = new HashMap<>();
 
   private final TopicTroubles doubt = new TopicTroubles();
@@ -140,7 +140,10 @@ final class Checks {
       backlog.add(new Message(publish.topic(), Published.numberOf(publish.payload())));
     }
     long number = Published.numberOf(publish.payload());
-    received.computeIfAbsent(publish.topic(), unused -> new ArrayList<>()).add(number);
+    List<Long> numbers = received.computeIfAbsent(publish.topic(), unused -> new ArrayList<>());
+    if (!mayBeReplay || numbers.stream().allMatch(earlier -> earlier < number)) {
+      numbers.add(number);
+    }
     boolean wasFollowed = number < lastAtQosZero.getOrDefault(publish.topic(), 0L);
     if (publish.qos() == 0 && !publish.retain()) {
       lastAtQosZero.put(publish.topic(), number);
