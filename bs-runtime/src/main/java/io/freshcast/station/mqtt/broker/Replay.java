@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -62,12 +63,18 @@ final class Replay {
         && (copies.size() < 2 * Config.MAX_TOPICS || copies.containsKey(publish.topic()))) {
       copies.merge(publish.topic(), 1, Integer::sum);
       queuedMessages += publish.qos() > 0 ? 1 : 0;
-      boolean isForEarlierRequest = labels.requestOf(publish).orElse(number) < number;
-      if (!isForEarlierRequest
-          && (!labels.hasLastingLabel(publish) || !isPassing(publish.topic()))) {
+      if (answersThis(publish)) {
         surplus.merge(publish.topic(), 1, Integer::sum);
       }
     }
+  }
+
+  /** Artemis gives a replay the labels of all subscriptions that match, the lasting one too. */
+  private boolean answersThis(Publish replay) {
+    OptionalLong request = labels.requestOf(replay);
+    return request.isPresent()
+        ? request.getAsLong() >= number
+        : !labels.hasLastingLabel(replay) || !isPassing(replay.topic());
   }
 
   /**
